@@ -1,0 +1,1 @@
+"""The evaluators of rule files. None of them knows any operator."""

@@ -1,0 +1,82 @@
+"""The errors raised for bad input, and the helpers that word them."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+from typing import Any
+
+
+class LogicPrefError(Exception):
+    """The root of every error raised for bad input.
+
+    `witness` holds the items that show the fault, in the order of the message, or is empty.
+    """
+
+    def __init__(self, message: str, witness: Iterable[Any] = ()) -> None:
+        super().__init__(message)
+        self.witness = tuple(witness)
+
+
+class OrderError(LogicPrefError):
+    """A relation is no strict partial order: it has a cycle, or lacks a transitive pair."""
+
+
+class ProtectionError(LogicPrefError):
+    """The protected pairs hold a whole detour of a pair to drop."""
+
+
+class RuleError(LogicPrefError):
+    """A rule file has a mistake, does not suit the engine, or gives no contractor."""
+
+
+class UndecidedError(RuleError):
+    """Recursion through `not` leaves a pair neither in nor out."""
+
+
+class FormulaError(LogicPrefError):
+    """A formula does not parse, or lies outside the language."""
+
+
+class FileError(LogicPrefError):
+    """A file cannot be read or written, or can be read in more than one way."""
+
+
+class LimitError(LogicPrefError):
+    """The input or the work exceeds a stated limit on size."""
+
+
+class TimeLimitError(LimitError):
+    """The time limit passed before there was an answer."""
+
+
+def suggestion(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the known name nearest to a mistyped one, or nothing.
+
+    >>> suggestion("cofee", ["tea", "coffee"])
+    " Did you mean 'coffee'?"
+    """
+    by_text = {str(candidate).casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(str(name).casefold(), by_text, n=1)
+    return f" Did you mean {by_text[nearest[0]]!r}?" if nearest else ""
+
+
+def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse an option's value unless it is one of the choices."""
+    known = list(choices)
+    if value not in known:
+        raise LogicPrefError(
+            f"Unknown {what} {value!r}.{suggestion(value, known)} Choose from: {', '.join(known)}."
+        )
+
+
+def import_optional(module: str, purpose: str, extra: str | None = None) -> ModuleType:
+    """Import a library that the core install lacks, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        command = f"pip install {package}"
+        if extra:
+            command = f'pip install ".[{extra}]" (in the logicpref folder)'
+        raise LogicPrefError(f"{purpose} needs {package}. Install it with: {command}") from error
