@@ -1,0 +1,1 @@
+"""Infinite relations written as formulas: their language, and exact computation with them."""
