@@ -1,31 +1,190 @@
-"""Formula: a relation between tuples, written as text."""
+"""Formula: a relation between tuples, usually infinite, written as text."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, final
 
-from logicpref.formula.parser import parse
-from logicpref.formula.syntax import holds
-from logicpref.formula.values import read_rows
+from logicpref.errors import FormulaError, LimitError
+from logicpref.formula.diagram import Diagram, load, workspace_for
+from logicpref.formula.printer import show_row
+from logicpref.formula.sources import Computed, Source, Word, Written, combine
+from logicpref.formula.syntax import Node
+from logicpref.formula.values import Kinds, merge_kinds, read_rows
+from logicpref.formula.witness import witness
+from logicpref.formula.workspace import NOTHING
+from logicpref.verdict import Verdict
+
+_REPR_LENGTH = 1000
 
 
+@final
 class Formula:
-    """The pairs of tuples (x, y) of which a condition holds: x is preferred to y.
+    """The pairs of tuples (x, y) that meet a condition: x is preferred to y.
 
-    >>> Formula("low(price)")({"price": 1}, {"price": 2})
+    Numbers range over all rationals and text over all strings, and every answer is exact. `|`, `&`
+    and `-` are union, intersection and difference, and `==` is equivalence. The language is
+    described in docs/formulas.md.
+
+    >>> cars = Formula("x.year > y.year or x.year = y.year and x.price < y.price")
+    >>> cars({"year": 2007, "price": 12000}, {"year": 2007, "price": 15000})
     True
+    >>> cars == Formula("prior(high(year), low(price))")
+    True
+    >>> print(Formula("low(price)") - "y.price < 100")
+    low(price) and not (y.price < 100)
     """
 
-    def __init__(self, text: "str | Formula") -> None:
-        self._text = str(text)
-        self._tree, self._kinds = parse(self._text)
+    __slots__ = ("_source",)
+    _source: Source
+
+    def __new__(cls, text: "str | Formula") -> "Formula":
+        if isinstance(text, Formula):
+            return text
+        if not isinstance(text, str):
+            raise FormulaError(
+                f"A formula is made from text, not from {type(text).__name__}. "
+                'Write something like "x.price < y.price".'
+            )
+        return _from_source(Written(text))
 
     @property
     def attributes(self) -> tuple[str, ...]:
-        """The attributes that it reads, in order of first use."""
+        """The attributes that it reads from a row, in order of first use.
+
+        >>> Formula("prior(high(year), low(price))").attributes
+        ('year', 'price')
+        """
         return tuple(self._kinds)
 
     def __call__(self, better: Mapping[str, Any], worse: Mapping[str, Any], /) -> bool:
-        return holds(self._tree, *read_rows(self._kinds, better, worse))
+        """Whether the first row is preferred to the second. The float 0.1 means one tenth."""
+        return self._source.holds(*read_rows(self._kinds, better, worse))
+
+    def is_empty(self) -> bool:
+        """Whether no pair of tuples meets it.
+
+        >>> Formula("1 < x.a < y.a < 1").is_empty()
+        True
+        """
+        return self._diagram.root == NOTHING
+
+    def implies(self, other: "str | Formula") -> Verdict:
+        """Whether each of its pairs is in the other too. The witness is a pair that is not.
+
+        >>> Formula("x.a <= y.a").implies("x.a < y.a").witness
+        ({'a': 0}, {'a': 0})
+        """
+        return self._compare(Formula(other), both_ways=False)
+
+    def equivalent(self, other: "str | Formula") -> Verdict:
+        """Whether the two have the same pairs. The witness is a pair that only one has.
+
+        >>> print(Formula("x.a < 3").equivalent("x.a <= 3"))
+        no: only the second formula prefers (a=3) to (a=2).
+        """
+        return self._compare(Formula(other), both_ways=True)
+
+    def is_order(self) -> Verdict:
+        """Whether it is a strict partial order. The witness is the tuples that break an axiom.
+
+        >>> bool(Formula("x.a < y.a").is_order()), bool(Formula("x.a != y.a").is_order())
+        (True, False)
+        """
+        from logicpref.operators.order import is_order
+
+        return is_order(self)
+
+    def closure(self) -> "Formula":
+        """The smallest transitive relation that contains it.
+
+        >>> print(Formula("x.a = 1 and y.a = 2 or x.a = 2 and y.a = 3").closure())
+        x.a = 1 and y.a = 2 or y.a = 3 and (x.a = 1 or x.a = 2)
+        """
+        from logicpref.operators.order import closure
+
+        return closure(self)
+
+    def simplified(self) -> "Formula":
+        """The same relation in plain comparisons, none of which can be left out.
+
+        >>> print(Formula("x.a < y.a and (1 <= x.a < 2 or 2 <= x.a) and y.a > 0").simplified())
+        1 <= x.a < y.a
+        """
+        return self if isinstance(self._source, Computed) else from_diagram(self._diagram)
+
+    def __or__(self, other: "str | Formula", /) -> "Formula":
+        return _combined(self, "or", other)
+
+    def __and__(self, other: "str | Formula", /) -> "Formula":
+        return _combined(self, "and", other)
+
+    def __sub__(self, other: "str | Formula", /) -> "Formula":
+        return _combined(self, "and not", other)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Formula):
+            return NotImplemented
+        try:
+            return self is other or bool(self.simplified().equivalent(other.simplified()))
+        except FormulaError:  # an attribute is text in one and a number in the other
+            return False
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._diagram.kinds))
 
     def __str__(self) -> str:
-        return self._text
+        return self._source.text
+
+    def __repr__(self) -> str:
+        try:
+            text = str(self)
+        except LimitError:
+            return f"<Formula over {', '.join(self.attributes)}, too large to write out>"
+        if len(text) > _REPR_LENGTH:
+            return f"<Formula of {len(text):,} characters: {text[:_REPR_LENGTH]}...>"
+        return f"Formula({text!r})"
+
+    def __reduce__(self) -> tuple[Any, tuple[Source]]:
+        return _from_source, (self._source,)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A Formula cannot be changed. Make a new one.")
+
+    @property
+    def _tree(self) -> Node:
+        return self._source.tree
+
+    @property
+    def _kinds(self) -> Kinds:
+        return self._source.kinds
+
+    @property
+    def _diagram(self) -> Diagram:
+        return self._source.diagram
+
+    def _compare(self, other: "Formula", both_ways: bool) -> Verdict:
+        kinds = merge_kinds([self._kinds, other._kinds])
+        workspace = workspace_for(kinds, [self._diagram, other._diagram])
+        first, second = load(workspace, self._diagram), load(workspace, other._diagram)
+        which, excess = "first", workspace.difference(first, second)
+        if excess == NOTHING and both_ways:
+            which, excess = "second", workspace.difference(second, first)
+        if excess == NOTHING:
+            return Verdict(True)
+        x, y = witness(workspace, excess)
+        reason = f"only the {which} formula prefers {show_row(x)} to {show_row(y)}."
+        return Verdict(False, reason, (x, y))
+
+
+def from_diagram(diagram: Diagram) -> Formula:
+    """A formula whose text is worked out only if someone asks for it."""
+    return _from_source(Computed(diagram))
+
+
+def _from_source(source: Source) -> Formula:
+    formula = object.__new__(Formula)
+    object.__setattr__(formula, "_source", source)
+    return formula
+
+
+def _combined(left: Formula, word: Word, right: str | Formula) -> Formula:
+    return _from_source(combine(left._source, word, Formula(right)._source))

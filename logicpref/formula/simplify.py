@@ -1,0 +1,123 @@
+"""Find a short formula for a decision diagram."""
+
+from dataclasses import replace
+from itertools import accumulate, islice
+
+from logicpref.errors import LimitError
+from logicpref.formula.cover import Case, Coverer
+from logicpref.formula.diagram import Diagram, load
+from logicpref.formula.factor import factored
+from logicpref.formula.limits import MAX_CASES
+from logicpref.formula.syntax import (
+    FALSE,
+    TRUE,
+    And,
+    Atom,
+    Bound,
+    Comparison,
+    Node,
+    Not,
+    Or,
+    all_of,
+    any_of,
+    negate,
+)
+from logicpref.formula.workspace import EVERYTHING, NOTHING, Workspace
+
+
+def simplify(diagram: Diagram) -> Node:
+    """A tree for the relation in which no part can be replaced by `true` or `false`."""
+    if not diagram.nodes:
+        return TRUE if diagram.root == EVERYTHING else FALSE
+    workspace = Workspace(diagram.axes)
+    tree = _draft(workspace, load(workspace, diagram))
+    while (pruned := _prune(workspace, tree, EVERYTHING)) != tree:
+        tree = pruned
+    return tree
+
+
+def _draft(workspace: Workspace, relation: int) -> Node:
+    """The relation as a union of cases, or as one case with exceptions, whichever is shorter.
+
+    Either form can be exponentially longer than the other, so the two are sought in turns.
+    """
+    coverer = Coverer(workspace)
+    hull = coverer.hull(relation)
+    gaps = workspace.difference(coverer.relation(hull), relation)
+    more_cases = coverer.cases(relation, workspace.difference(EVERYTHING, relation))
+    more_exceptions = coverer.cases(gaps, relation)
+    cases: list[Case] = []
+    exceptions: list[Case] = []
+    quota = 8
+    while quota <= MAX_CASES:
+        drafts = []
+        cases += islice(more_cases, quota + 1 - len(cases))
+        if len(cases) <= quota:
+            drafts.append(factored(workspace.axes, coverer.needed(cases, relation)))
+            if len(cases) <= 2:
+                return drafts[0]
+        exceptions += islice(more_exceptions, quota + 1 - len(exceptions))
+        if len(exceptions) <= quota:
+            excepted = factored(workspace.axes, coverer.needed(exceptions, gaps))
+            drafts.append(all_of([factored(workspace.axes, [hull]), negate(excepted)]))
+        if drafts:
+            # Exceptions are harder to read, so they must save a good deal.
+            return drafts[-1] if 4 * drafts[-1].size < 3 * drafts[0].size else drafts[0]
+        quota *= 2
+    raise LimitError(
+        f"The formula is too intricate to write out: it has more than {MAX_CASES:,} cases. "
+        "It can still be called on rows, compared and contracted."
+    )
+
+
+def _prune(workspace: Workspace, tree: Node, context: int) -> Node:
+    """A tree that is no longer, and agrees with this one on the pairs in the context."""
+    inside = workspace.intersection(context, workspace.build(tree))
+    if inside == NOTHING:
+        return FALSE
+    if inside == context:
+        return TRUE
+    match tree:
+        case And():
+            return all_of(_prune_parts(workspace, tree, context))
+        case Or():
+            return _pull_out(any_of(_prune_parts(workspace, tree, context)))
+        case Not(part):
+            return negate(_prune(workspace, part, context))
+        case Comparison() | Bound():
+            return _tighten(workspace, tree, context, inside)
+    return tree
+
+
+def _prune_parts(workspace: Workspace, tree: And | Or, context: int) -> list[Node]:
+    """Prune each part in turn, where the others leave the outcome to it."""
+    if isinstance(tree, And):
+        join, narrow, earlier = workspace.intersection, workspace.intersection, EVERYTHING
+    else:
+        join, narrow, earlier = workspace.union, workspace.difference, NOTHING
+    relations = map(workspace.build, tree.parts[:0:-1])
+    later = reversed(list(accumulate(relations, join, initial=earlier)))
+    parts = []
+    for part, rest in zip(tree.parts, later, strict=True):
+        parts.append(_prune(workspace, part, narrow(context, join(earlier, rest))))
+        earlier = join(earlier, workspace.build(parts[-1]))
+    return parts
+
+
+def _tighten(workspace: Workspace, atom: Atom, context: int, inside: int) -> Atom:
+    """Prefer `a > b or a = b and ...` to `a > b or a >= b and ...`."""
+    if atom.operator in ("<=", ">="):
+        equality = replace(atom, operator="=")
+        if workspace.intersection(context, workspace.build(equality)) == inside:
+            return equality
+    return atom
+
+
+def _pull_out(tree: Node) -> Node:
+    """State once the parts that every choice of a disjunction has."""
+    if not isinstance(tree, Or):
+        return tree
+    choices = [part.parts if isinstance(part, And) else (part,) for part in tree.parts]
+    common = [part for part in choices[0] if all(part in choice for choice in choices)]
+    rests = (all_of(part for part in choice if part not in common) for choice in choices)
+    return all_of([*common, any_of(rests)])
