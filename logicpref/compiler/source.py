@@ -1,0 +1,137 @@
+"""The text of a rule file, with its comments blanked and its includes taken out.
+
+Includes are resolved here because clingo would look in the working directory first, where a
+stray prefix.lp could silently stand in for the real one.
+"""
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from logicpref.errors import RuleError
+
+MAX_RULE_BYTES = 1_000_000
+# clingo walks terms recursively, and very deep ones overflow its stack.
+MAX_TERM_DEPTH = 100
+MAX_STATEMENT_CHARACTERS = 10_000
+
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_STRING_OR_COMMENT = re.compile(rf"{_STRING}|%\*|%[^\n]*")
+_IN_BLOCK_COMMENT = re.compile(r"%\*|\*%|%[^\n]*")
+_INCLUDE = re.compile(r'#include\s*"([^"\n]*)"\s*\.')
+_REFUSED = (
+    (r"#script", "#script is refused: a rule file holds rules, and never runs code"),
+    (r"#include", 'only #include "file.lp". is supported'),
+    (r"#program(?!\s+base\s*\.)", "only the base program is run, so remove this #program"),
+    (r"@\s*_*[a-z]\w*\s*\(", "external functions (@name) are refused: they call code"),
+)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A line of a rule file."""
+
+    path: Path
+    line: int
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.path}, line {self.line}"
+
+    def report(self, problem: str) -> str:
+        """The problem, located and with the line quoted."""
+        return f"{self}: {problem}.\n    {self.text[:200]}"
+
+
+@dataclass(frozen=True)
+class Source:
+    """One rule file. `code` has every line and column where the file has it."""
+
+    path: Path
+    written: str
+    code: str
+    includes: tuple[tuple[str, Place], ...]
+
+    def place(self, line: int) -> Place:
+        return _place(self.path, self.written, line)
+
+
+def read_source(path: Path) -> Source:
+    """Read a rule file, and refuse what must never reach clingo."""
+    written = _read_text(path)
+
+    def place_at(offset: int) -> Place:
+        return _place(path, written, written.count("\n", 0, offset) + 1)
+
+    code, open_comment = _blank_comments(written)
+    if open_comment is not None:
+        raise RuleError(place_at(open_comment).report("this %* comment is never closed with *%"))
+    includes = tuple((found[1], place_at(found.start())) for found in _INCLUDE.finditer(code))
+    code = _INCLUDE.sub(lambda found: _blank(found[0]), code)
+    if fault := _first_fault(code):
+        raise RuleError(place_at(fault[0]).report(fault[1]))
+    return Source(path, written, code, includes)
+
+
+def _place(path: Path, written: str, line: int) -> Place:
+    lines = written.rstrip().split("\n")
+    line = min(line, len(lines))
+    return Place(path, line, lines[line - 1].strip())
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_RULE_BYTES + 1)
+    except OSError as error:
+        raise RuleError(f"Cannot read the rule file {path}: {error.strerror}.") from None
+    if len(data) > MAX_RULE_BYTES:
+        raise RuleError(f"{path} is over the limit of {MAX_RULE_BYTES:,} bytes for a rule file.")
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Only comments may hold anything but ASCII, so a legacy code page can do no harm.
+    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _blank(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
+
+
+def _blank_comments(text: str) -> tuple[str, int | None]:
+    """The text with spaces for comments, and where a block comment opens that never closes."""
+    parts, position = [], 0
+    while found := _STRING_OR_COMMENT.search(text, position):
+        end, depth = found.end(), int(found[0] == "%*")
+        while depth:
+            if not (mark := _IN_BLOCK_COMMENT.search(text, end)):
+                return text, found.start()
+            end, depth = mark.end(), depth + {"%*": 1, "*%": -1}.get(mark[0], 0)
+        token = text[found.start() : end]
+        parts += [text[position : found.start()], token if token[0] == '"' else _blank(token)]
+        position = end
+    return "".join([*parts, text[position:]]), None
+
+
+def _first_fault(code: str) -> tuple[int, str] | None:
+    # clingo would quote half of such a character in its message, which aborts the process.
+    if found := re.search(r"[^\t\n -~]", code):
+        return found.start(), f"the character {found[0]!r} may only stand in a comment"
+    bare = re.sub(_STRING, lambda string: _blank(string[0]), code)
+    for pattern, problem in _REFUSED:
+        if found := re.search(pattern, bare):
+            return found.start(), problem
+    depth = statement_start = 0
+    for mark in re.finditer(r"[()]|(?<!\.)\.(?!\.)|\Z", bare):
+        depth += {"(": 1, ")": -1}.get(mark[0], 0)
+        if depth > MAX_TERM_DEPTH:
+            return mark.start(), f"terms nest deeper than the limit of {MAX_TERM_DEPTH}"
+        if mark[0] in ("", "."):
+            if (
+                len("".join(bare[statement_start : mark.start()].split()))
+                > MAX_STATEMENT_CHARACTERS
+            ):
+                limit = f"{MAX_STATEMENT_CHARACTERS:,} characters"
+                return mark.start(), f"this statement is longer than the limit of {limit}"
+            depth, statement_start = 0, mark.end()
+    return None
