@@ -11,6 +11,13 @@ _HOMES = {
     "errors": "LogicPrefError OrderError ProtectionError RuleError UndecidedError FormulaError "
     "FileError LimitError TimeLimitError",
     "relation": "Relation",
+    "verdict": "Verdict",
+    "operators.contract": "contract",
+    "operators.contraction": "Contraction",
+    "operators.check": "check Check",
+    "operators.explain": "Explanation",
+    "operators.enumeration": "minimal_contractors count_minimal_contractors verify_meet "
+    "MeetVerification",
     "formula.formula": "Formula",
     "formats.relations": "read_relation write_relation",
     "formats.tables": "read_table",

@@ -21,6 +21,11 @@ class Items:
     def __len__(self) -> int:
         return len(self.values)
 
+    def describe(self, better: int, worse: int) -> tuple[str, tuple[Any, Any]]:
+        """The pair with these numbers: as text for a message, and as its two items."""
+        pair = self.values[better], self.values[worse]
+        return " > ".join(map(item_name, pair)), pair
+
 
 def item_name(item: object) -> str:
     """An item as a message shows it: bare where that is unmistakable, quoted otherwise.

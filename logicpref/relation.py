@@ -189,6 +189,16 @@ def as_relation(pairs: Iterable[Any]) -> Relation:
     return pairs if isinstance(pairs, Relation) else Relation(pairs)
 
 
+def renumbered_like(model: Relation, pairs: Iterable[Any]) -> Relation:
+    """The pairs in the numbering of `model`, if that has all their items, to be combined often."""
+    relation = as_relation(pairs)
+    if relation._items is model._items or not relation._items.ids.keys() <= model._items.ids.keys():
+        return relation
+    renumbered = Relation._of(model._items, _renumber(relation, model._items))
+    renumbered._origin = relation._origin
+    return renumbered
+
+
 def align(relations: Sequence[Relation]) -> tuple[Items, list[Matrix]]:
     """The relations as matrices over one numbering: that of the first, if it has every item."""
     items = relations[0]._items

@@ -1,0 +1,207 @@
+"""All minimal contractors, one by one, and the check of the meet contractor against them."""
+
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Literal
+
+from logicpref.compiler.loader import RulePath, Rules
+from logicpref.deadline import Deadline, current_deadline, time_limited
+from logicpref.engines.kind import Pair
+from logicpref.engines.select import ENGINES
+from logicpref.errors import LogicPrefError, RuleError, TimeLimitError, require_choice
+from logicpref.operators.check import judge
+from logicpref.operators.contract import run_method
+from logicpref.operators.request import Request, prepare
+from logicpref.operators.search import removed_sets
+from logicpref.operators.witness import show
+from logicpref.relation import Relation
+
+Progress = Callable[[int], object]
+
+VERIFY_LIMIT = 10_000
+# The definition grounds every chain of three items: gigabytes, not far beyond this many pairs.
+MAX_PAIRS_BY_DEFINITION = 30_000
+_SUBSET_MINIMAL = ("--enum-mode=domRec",)
+
+
+def minimal_contractors(
+    prefs: Iterable[Pair],
+    drop: Iterable[Pair],
+    protect: Iterable[Pair] = (),
+    *,
+    limit: int | None = None,
+    by_definition: bool = False,
+    progress: Progress | None = None,
+    rules: RulePath | None = None,
+    ignore_extra: bool = False,
+    time_limit: float | None = None,
+) -> Generator[Relation, None, None]:
+    """Every minimal contractor that protects, lazily. Bad input is refused at the call.
+
+    limit: stop after this many.
+    by_definition: use the definition alone, not the quick test of Corollary 1.
+    progress: called with the number found so far.
+    time_limit: seconds from this call, after which asking for another raises TimeLimitError.
+
+    >>> sorted(map(sorted, minimal_contractors(Relation.chain("abc"), drop=[("a", "c")])))
+    [[('a', 'b'), ('a', 'c')], [('a', 'c'), ('b', 'c')]]
+    """
+    _require_limit(limit)
+    with time_limited(time_limit):
+        request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
+        found = contractors_of(request, Rules.at(rules), by_definition, current_deadline())
+    return _counted(found, limit, progress)
+
+
+def count_minimal_contractors(
+    prefs: Iterable[Pair],
+    drop: Iterable[Pair],
+    protect: Iterable[Pair] = (),
+    *,
+    limit: int | None = None,
+    progress: Progress | None = None,
+    ignore_extra: bool = False,
+    time_limit: float | None = None,
+) -> int:
+    """How many minimal contractors protect; at most `limit`.
+
+    >>> count_minimal_contractors(Relation.chain(range(8)), drop=[(0, 7)])
+    64
+    """
+    found = minimal_contractors(
+        prefs,
+        drop,
+        protect,
+        limit=limit,
+        progress=progress,
+        ignore_extra=ignore_extra,
+        time_limit=time_limit,
+    )
+    return sum(1 for _ in found)
+
+
+@dataclass(frozen=True)
+class MeetVerification:
+    """What `verify_meet` found. It is true only if the status is `equal`.
+
+    count: the minimal contractors enumerated.
+    missing: pairs in one of them that the meet lacks.
+    extra: pairs of the meet that are in none; empty unless all were enumerated.
+    """
+
+    status: Literal["equal", "different", "incomplete"]
+    count: int
+    meet: Relation
+    missing: Relation
+    extra: Relation
+    reason: str
+
+    def __bool__(self) -> bool:
+        return self.status == "equal"
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+def verify_meet(
+    prefs: Iterable[Pair],
+    drop: Iterable[Pair],
+    protect: Iterable[Pair] = (),
+    *,
+    limit: int | None = VERIFY_LIMIT,
+    progress: Progress | None = None,
+    engine: str = "auto",
+    rules: RulePath | None = None,
+    ignore_extra: bool = False,
+    time_limit: float | None = None,
+) -> MeetVerification:
+    """Whether the meet contractor is the union of the minimal ones, enumerated by definition.
+
+    `engine` and `rules` choose the meet under test. With more than `limit` minimal contractors,
+    or past the time limit, the status is `incomplete`, which is no pass.
+
+    >>> print(verify_meet(Relation.chain("abcd"), drop=[("a", "d")]))
+    Verified: the meet contractor is the union of all 4 minimal contractors.
+    """
+    _require_limit(limit)
+    require_choice("engine", engine, ENGINES)
+    with time_limited(time_limit):
+        request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
+        request.require_finite("Verifying the meet")
+        meet = run_method(request, "meet", engine, Rules.at(rules)).removed
+        union, count, obstacle = _union_by_definition(request, limit, progress)
+    missing, extra = union - meet, Relation() if obstacle else meet - union
+    status: Literal["equal", "different", "incomplete"] = "different"
+    if pair := request.kind.example(missing):
+        reason = f"Different: the meet lacks {show(request.kind, pair)} of a minimal contractor."
+    elif pair := request.kind.example(extra):
+        reason = f"Different: {show(request.kind, pair)} of the meet is in no minimal contractor."
+    elif obstacle:
+        status, reason = "incomplete", f"Not verified: {obstacle}."
+    else:
+        status = "equal"
+        union_of = (
+            f"all {count:,} minimal contractors" if count > 1 else "the one minimal contractor"
+        )
+        reason = f"Verified: the meet contractor is the union of {union_of}."
+    return MeetVerification(status, count, meet, missing, extra, reason)
+
+
+def contractors_of(
+    request: Request[Relation], rules: Rules, by_definition: bool, deadline: Deadline | None
+) -> Generator[Relation, None, None]:
+    request.require_finite("Enumerating contractors")
+    program = rules.operator("enumerate_by_definition" if by_definition else "enumerate")
+    options = ("--models=0", *(_SUBSET_MINIMAL if by_definition else ()))
+    found = removed_sets(program, request.facts, options, deadline)
+    return _checked(found, request, program.name) if rules.is_custom else found
+
+
+def _checked(
+    found: Generator[Relation, None, None], request: Request[Relation], name: str
+) -> Generator[Relation, None, None]:
+    with closing(found):
+        for removed in found:
+            if not (verdict := judge(request, removed)):
+                raise RuleError(f"{name} gives a wrong set. {verdict}", verdict.witness)
+            yield removed
+
+
+def _counted(
+    found: Generator[Relation, None, None], limit: int | None, progress: Progress | None
+) -> Generator[Relation, None, None]:
+    with closing(found):
+        count = 0
+        while count != limit and (removed := next(found, None)) is not None:
+            count += 1
+            if progress is not None:
+                progress(count)
+            yield removed
+
+
+def _union_by_definition(
+    request: Request[Relation], limit: int | None, progress: Progress | None
+) -> tuple[Relation, int, str]:
+    """The union of the minimal contractors found, their number, and why not all were."""
+    union, count = request.prefs - request.prefs, 0
+    if len(request.prefs) > MAX_PAIRS_BY_DEFINITION:
+        most = f"{MAX_PAIRS_BY_DEFINITION:,}"
+        return union, 0, f"{len(request.prefs):,} pairs are too many to enumerate (at most {most})"
+    found = contractors_of(request, Rules(), True, current_deadline())
+    try:
+        with closing(found):
+            for removed in found:
+                if count == limit:
+                    return union, count, f"there are over {count:,} minimal contractors, the limit"
+                union, count = union | removed, count + 1
+                if progress is not None:
+                    progress(count)
+    except TimeLimitError:
+        return union, count, f"the time limit passed after {count:,} minimal contractors"
+    return union, count, ""
+
+
+def _require_limit(limit: object) -> None:
+    if limit is not None and not (isinstance(limit, int) and limit >= 0):
+        raise LogicPrefError(f"A limit is a whole number, 0 or more, not {limit!r}.")
