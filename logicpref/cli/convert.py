@@ -1,0 +1,29 @@
+"""`logicpref convert`: the pairs of a file, in another format."""
+
+import argparse
+
+from logicpref.cli import files
+from logicpref.formats.relations import OUTPUT_FORMATS
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    """Add the command and its options."""
+    parser = commands.add_parser(
+        "convert",
+        help="show how a file of pairs is read, or write it in another format",
+        description="Read the pairs of a file and write them again, sorted and without repeats. "
+        "--role also names the predicate in .lp output and the key in JSON output.",
+    )
+    parser.add_argument("file", metavar="FILE", help="a file of pairs, or - for standard input")
+    parser.add_argument("--close", action="store_true", help="add every implied pair")
+    files.add_output_options(parser, OUTPUT_FORMATS)
+    files.add_reading_options(parser, tables=False)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Convert the file."""
+    relation = files.relation_from(arguments.file, arguments, None)
+    role = files.role_read(arguments.file, arguments)
+    files.emit_relation(relation.closure() if arguments.close else relation, arguments, role)
+    return 0

@@ -1,0 +1,259 @@
+"""The options and helpers by which every command reads its files and writes its result."""
+
+import argparse
+import csv
+import os
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePath
+from typing import IO, Any
+
+from logicpref.errors import FileError
+from logicpref.formats.detection import format_of_ending
+from logicpref.formats.edge_list import Precedent
+from logicpref.formats.edges import Edges
+from logicpref.formats.options import ROLES, Options
+from logicpref.formats.output import whole_text_file
+from logicpref.formats.relation_file import INPUT_FORMATS, RelationFile
+from logicpref.formats.relations import write_relation
+from logicpref.formats.source import Source, load, with_line_feeds
+from logicpref.formats.table import Table
+from logicpref.formats.tables import table_in, write_table
+from logicpref.relation import Relation
+
+_SCOPES = (*ROLES, "table")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def _yes_or_no(text: str) -> bool:
+    if text.lower() not in ("yes", "no"):
+        raise ValueError
+    return text.lower() == "yes"
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(cell.strip() for row in csv.reader([text], skipinitialspace=True) for cell in row)
+
+
+# The field of Options, the placeholder of its value, how to parse that, and the help.
+_READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
+    "--input-format": ("format", "FORMAT", str, ", ".join(INPUT_FORMATS)),
+    "--encoding": ("encoding", "NAME", str, "such as cp1252; applies to every file"),
+    "--delimiter": (
+        "delimiter",
+        "CHARACTER",
+        lambda text: _DELIMITER_NAMES.get(text, text),
+        "what stands between cells; also tab or space",
+    ),
+    "--header": ("header", "yes|no", _yes_or_no, "whether the first row names the columns"),
+    "--skip": ("skip", "LINES", int, "how many lines stand above the data"),
+    "--columns": ("columns", "BETTER,WORSE", _listed, "by name, or by position from 1"),
+    "--sheet": ("sheet", "SHEET", str, "of a workbook, by name or by position from 1"),
+    "--voter": (
+        "voter",
+        "NUMBER|all",
+        lambda text: text if text == "all" else int(text),
+        "one PrefLib ballot, or the pairs that all agree on",
+    ),
+    "--role": ("role", "ROLE", str, f"which pairs of a JSON or .lp file: {', '.join(ROLES)}"),
+}
+_TABLE_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
+    "--decimal": ("decimal", ".|,", str, "the decimal mark of a table's numbers"),
+    "--names": ("names", "A,B,...", _listed, "names for all columns of a table"),
+}
+
+
+def add_reading_options(parser: argparse.ArgumentParser, tables: bool = True) -> None:
+    """Add the options that settle how files are read; without `tables`, only those for pairs."""
+    group = parser.add_argument_group(
+        "reading files",
+        "Needed only where a message asks for one. An option is for the command's first file; "
+        "aim it at another by that file's role, as in --header drop=no.",
+    )
+    for flag, (name, placeholder, parse, help) in (
+        _READING_OPTIONS | (_TABLE_OPTIONS if tables else {})
+    ).items():
+        scoped = _scoped(parse, placeholder)
+        group.add_argument(
+            flag, dest=f"read_{name}", metavar=placeholder, type=scoped, action="append", help=help
+        )
+
+
+def _scoped(parse: Callable[[str], Any], placeholder: str) -> Callable[[str], tuple[str, Any]]:
+    def scope_and_value(text: str) -> tuple[str, Any]:
+        scope, equals, value = text.partition("=")
+        try:
+            return (scope, parse(value)) if equals and scope in _SCOPES else ("", parse(text))
+        except (ValueError, csv.Error) as error:
+            raise argparse.ArgumentTypeError(f"expected {placeholder}, not {text!r}") from error
+
+    return scope_and_value
+
+
+@dataclass
+class _Inputs:
+    """What one command has read so far."""
+
+    first: str | None = None
+    items: dict[str, Any] = field(default_factory=dict)
+    columns: Sequence[str | int] | None = None
+    with_roles: dict[str, RelationFile] = field(default_factory=dict)
+    spent: set[str] = field(default_factory=set)
+
+    def load(self, path: str) -> Source:
+        """Load a file. A pipe gives its content once, and would then pass for an empty file."""
+        if path in self.spent:
+            raise FileError(
+                f"{'Standard input' if path == '-' else path} is named twice, but can be read only "
+                "once. Save one of the two to a file, or send one JSON object or .lp text that "
+                "holds both."
+            )
+        source = load(path)
+        if path == "-" or not Path(path).is_file():
+            self.spent.add(path)
+        return source
+
+    def relation_file(self, path: str, options: Options) -> RelationFile:
+        file = self.with_roles.get(path) or RelationFile(self.load(path), options)
+        if file.roles:
+            self.with_roles[path] = file
+        return file
+
+    def respelled(self, edges: Edges) -> Edges:
+        """The pairs with each item as the first file to name it had it: 7 or "7"."""
+        names = list(map(str, edges.items))
+        if len(set(names)) < len(names):
+            [(name, _)] = Counter(names).most_common(1)
+            raise FileError(f'{edges.name} has both {name} and "{name}". Spell the item one way.')
+        return replace(edges, items=list(map(self.items.setdefault, names, edges.items)))
+
+
+def _inputs(arguments: argparse.Namespace) -> _Inputs:
+    inputs: _Inputs = vars(arguments).setdefault("_inputs", _Inputs())
+    return inputs
+
+
+def _options(arguments: argparse.Namespace, scope: str) -> Options:
+    inputs = _inputs(arguments)
+    inputs.first = inputs.first or scope
+    chosen = {}
+    for name, *_ in (_READING_OPTIONS | _TABLE_OPTIONS).values():
+        given = dict(getattr(arguments, f"read_{name}", None) or ())
+        # What is true of one file may misread another without a sign, as --header would.
+        is_general = scope == inputs.first or name in ("encoding", "decimal", "names")
+        if scope in given or (is_general and "" in given):
+            chosen[name] = given[scope if scope in given else ""]
+    if scope != "table":
+        chosen.pop("names", None)
+    return Options(**chosen, scope="" if scope == inputs.first else f"{scope}=")
+
+
+def relation_from(path: str, arguments: argparse.Namespace, role: str | None) -> Relation:
+    """The pairs that a file holds for a role. Read the command's main file first.
+
+    Items that are spelled alike are one item across a command's files, of the type that it had
+    in the first: the 7 of a JSON file is the cell 7 of a CSV file.
+    """
+    inputs, options = _inputs(arguments), _options(arguments, role or "prefs")
+    file = inputs.relation_file(os.fspath(path), options)
+    edges = file.edges(options.role or role, options, Precedent(inputs.items, inputs.columns))
+    inputs.columns = inputs.columns or options.columns
+    return inputs.respelled(edges).relation()
+
+
+def holds_role(path: str, arguments: argparse.Namespace, role: str) -> bool:
+    """Whether a file that `relation_from` has read also names pairs for another role."""
+    file = _inputs(arguments).with_roles.get(os.fspath(path))
+    return file is not None and role in file.roles
+
+
+def role_read(path: str, arguments: argparse.Namespace) -> str | None:
+    """The role of the pairs that `relation_from` gave for no role, if option or file names one."""
+    file = _inputs(arguments).with_roles.get(os.fspath(path))
+    return _options(arguments, "prefs").role or (file.default_role if file else None)
+
+
+def item_from(name: str, arguments: argparse.Namespace) -> Any:
+    """The item of the files read so far that a typed name or a table's cell stands for."""
+    return _inputs(arguments).items.get(name, name)
+
+
+def table_from(path: str, arguments: argparse.Namespace) -> Table:
+    """The table in a file."""
+    return table_in(_inputs(arguments).load(os.fspath(path)), _options(arguments, "table"))
+
+
+def text_from(path: str, arguments: argparse.Namespace) -> str:
+    """The text of a file, such as a formula, with every line end as a line feed."""
+    encoding = dict(getattr(arguments, "read_encoding", None) or ()).get("")
+    source = _inputs(arguments).load(os.fspath(path))
+    return with_line_feeds(source.text(Options(encoding=encoding, scope="")))
+
+
+def add_output_options(
+    parser: argparse.ArgumentParser, formats: Sequence[str], default: str = "text"
+) -> None:
+    """Add --format and -o. `arguments.format` is then the format to write, however it was told."""
+
+    class Format(argparse.Action):
+        def __call__(self, _: Any, arguments: Any, value: Any, flag: Any = None) -> None:
+            arguments.format, arguments.format_is_given = value, True
+
+    class Output(argparse.Action):
+        def __call__(self, _: Any, arguments: Any, path: Any, flag: Any = None) -> None:
+            arguments.output = path
+            ending = PurePath(path).suffix[1:].lower()
+            format = ending if ending in formats else format_of_ending(path)
+            if getattr(arguments, "format_is_given", False):
+                return
+            if format in formats:
+                arguments.format = format
+            elif format not in (None, "text"):
+                raise argparse.ArgumentError(
+                    self, f"this command writes {', '.join(formats)}, but not .{ending} files"
+                )
+
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--format",
+        action=Format,
+        choices=formats,
+        default=default,
+        help=f"default: by the ending of the output file, or else {default}",
+    )
+    group.add_argument(
+        "-o", "--output", action=Output, metavar="FILE", help="write here, whole or not at all"
+    )
+    if "csv" in formats:
+        group.add_argument(
+            "--guard-cells",
+            action="store_true",
+            help="put ' before each CSV cell that a spreadsheet would run as a formula",
+        )
+
+
+def output_stream(arguments: argparse.Namespace) -> AbstractContextManager[IO[str]]:
+    """Where a command writes its own text: standard output, or a file that is written whole."""
+    return whole_text_file(_destination(arguments))
+
+
+def emit_relation(relation: Relation, arguments: argparse.Namespace, role: str | None) -> None:
+    """Write pairs as the options ask. The role names the predicate in .lp and the key in JSON."""
+    write_relation(relation, _destination(arguments), role=role, **_manner(arguments))
+
+
+def emit_table(
+    table: Table, arguments: argparse.Namespace, added: Mapping[str, Sequence[Any]] | None = None
+) -> None:
+    """Write a table as the options ask, with any added columns last."""
+    write_table(table, _destination(arguments), added=added, **_manner(arguments))
+
+
+def _destination(arguments: argparse.Namespace) -> str:
+    return "-" if arguments.output is None else str(arguments.output)
+
+
+def _manner(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {"format": arguments.format, "guard_cells": getattr(arguments, "guard_cells", False)}

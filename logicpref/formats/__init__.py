@@ -1,0 +1,1 @@
+"""Reading and writing relations and tables, one module to a format."""

@@ -1,0 +1,96 @@
+"""The options that settle how a file is read, and how a message spells them."""
+
+import codecs
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from types import UnionType
+from typing import Literal
+
+from logicpref.errors import LogicPrefError, require_choice
+
+ROLES = ("prefs", "drop", "protect", "removed", "kept")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user said about one file. None leaves a matter to detection."""
+
+    format: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    skip: int = 0
+    columns: Sequence[str | int] | None = None
+    names: Sequence[str] | None = None
+    sheet: str | int | None = None
+    voter: int | Literal["all"] | None = None
+    role: str | None = None
+    # What precedes an option's value on the command line ("" or "drop="); None in Python.
+    scope: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.role is not None:
+            require_choice("role", self.role, ROLES)
+        self._require("encoding", _is_text_encoding(self.encoding), "the name of a text encoding")
+        self._require("delimiter", _is_delimiter(self.delimiter), "one character")
+        self._require("decimal", self.decimal in (None, ".", ","), "a point or a comma")
+        self._require("header", self.header in (None, True, False), "true or false")
+        self._require("skip", _is_count(self.skip, 0), "a number of lines")
+        self._require(
+            "columns",
+            self.columns is None or (_is_list(self.columns, str | int) and len(self.columns) == 2),
+            "two columns, better then worse, by name or by position from 1",
+        )
+        self._require("names", self.names is None or _is_list(self.names, str), "a list of names")
+        self._require(
+            "voter", self.voter in (None, "all") or _is_count(self.voter, 1), "1, 2, ... or 'all'"
+        )
+
+    def _require(self, option: str, holds: bool, expected: str) -> None:
+        if not holds:
+            value = getattr(self, option)
+            raise LogicPrefError(f"{self._flag(option)} takes {expected}, not {value!r}.")
+
+    def _flag(self, option: str) -> str:
+        if self.scope is None:
+            return option
+        return "--input-format" if option == "format" else f"--{option}"
+
+    def hint(self, option: str, value: object) -> str:
+        """An option with a value, as this user would type it.
+
+        >>> Options().hint("header", False), Options(scope="drop=").hint("header", False)
+        ('header=False', '--header drop=no')
+        """
+        if self.scope is None:
+            return f"{option}={value!r}"
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        elif isinstance(value, tuple):
+            value = ",".join(map(str, value))
+        elif value == "\t":
+            value = "tab"
+        return f"{self._flag(option)} {shlex.quote(f'{self.scope}{value}')}"
+
+
+def _is_text_encoding(encoding: str | None) -> bool:
+    try:
+        return encoding is None or isinstance("".encode(codecs.lookup(encoding).name), bytes)
+    except (LookupError, TypeError, ValueError):
+        return False
+
+
+def _is_delimiter(delimiter: object) -> bool:
+    return delimiter is None or (
+        isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n'
+    )
+
+
+def _is_count(value: object, least: int) -> bool:
+    return type(value) is int and value >= least
+
+
+def _is_list(values: object, kind: type | UnionType) -> bool:
+    return isinstance(values, list | tuple) and all(isinstance(value, kind) for value in values)

@@ -1,0 +1,133 @@
+"""Rankings as people type them, one to a line: `tea > coffee > cola`."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from logicpref.errors import FileError
+from logicpref.formats import limits
+from logicpref.formats.edges import EdgeCollector, Edges, Ids
+from logicpref.formats.options import Options
+from logicpref.formats.source import excerpt, is_unicode, with_line_feeds
+
+SIGN = re.compile("[<>≻≺→]")
+
+_DOWNWARD = (">", "≻", "->", "→")
+_TOKEN = re.compile(
+    r"""\s*+(?:
+        (?P<comment>\#\s.*|\#\Z|\Z)
+      | (?P<sign>->|[<>≻≺→])
+      | (?P<quoted>"(?:[^"\\]++|\\.)*+")
+      | “(?P<curly>[^”]*+)”
+      | (?P<bare>(?!")(?:(?!->|\s\#(?:\s|\Z))[^<>≻≺→{},;=~])++)
+      | (?P<mark>.)
+    )""",
+    re.VERBOSE | re.DOTALL,
+)
+_PLAIN_PAIR = re.compile(r"(\w[\w.']*+) > (\w[\w.']*+)")
+_BULLET = re.compile(r"\A\s*[-*•]\s+")
+_NUMBERED = re.compile(r"\s*[0-9]+[.)]\s+[^\s<>≻≺→]")
+_WRITTEN_BARE = re.compile(r"(?![0-9]+[.)] )\w(?:[\w.'()/&+:-]| (?! ))*+(?<![ -])")
+
+
+def read_edges(text: str, name: str, options: Options) -> Edges:
+    """The pairs of every ranking: each item is better than all that follow it on its line."""
+    collector = EdgeCollector(name)
+    for number, line in enumerate(_lines(with_line_feeds(text)), 1):
+        limits.require_within(limits.MAX_LINE_CHARACTERS, len(line), "characters on one line", name)
+        if plain := _PLAIN_PAIR.fullmatch(line):
+            collector.add(plain[1], plain[2], number)
+            continue
+        try:
+            levels = _levels(line)
+        except ValueError as fault:
+            title = f" If it is a title, pass {options.hint('skip', number)}."
+            raise FileError(
+                f"{name}, line {number} ({excerpt(line.strip())}) {fault}"
+                f"{'' if SIGN.search(line) else title}"
+            ) from fault
+        if levels:
+            sizes = list(map(len, levels))
+            above, below = ranked_pairs(sizes, name)
+            ids = collector.ids(list(chain.from_iterable(levels)))
+            collector.extend_ids(ids[above], ids[below], number)
+    return collector.edges()
+
+
+def ranked_pairs(sizes: list[int], name: str) -> tuple[Ids, Ids]:
+    """The pairs of places in a ranking whose levels hold so many tied items each.
+
+    >>> [places.tolist() for places in ranked_pairs([1, 2], "")]
+    [[0, 0], [1, 2]]
+    """
+    total = sum(sizes)
+    count = (total * total - sum(size * size for size in sizes)) // 2
+    limits.require_within(limits.MAX_PAIRS, count, "pairs", name)
+    first_below = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
+    counts = total - first_below
+    starts = np.cumsum(counts, dtype=np.int32) - counts
+    above = np.repeat(np.arange(total, dtype=np.int32), counts)
+    return above, np.arange(count, dtype=np.int32) + (first_below - starts)[above]
+
+
+def spelled(item: Any) -> str:
+    """An item as a ranking holds it: bare where that is safe, else quoted as in JSON."""
+    name = str(item)
+    if _WRITTEN_BARE.fullmatch(name):
+        return name
+    shown = json.dumps(name, ensure_ascii=False)
+    return shown if shown.isprintable() or not is_unicode(name) else json.dumps(name)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r"(?m)^.*", text))
+
+
+def _levels(line: str) -> list[list[str]]:
+    """The levels of a ranking, best first. A ValueError's text completes a message."""
+    line = _BULLET.sub("", line.lstrip("\ufeff")).strip()
+    if line.startswith("#"):
+        if SIGN.search(line) and not re.match(r"#+\s", line):
+            raise ValueError(
+                "could be a comment or a ranking. Put a space after the #, or quote the name."
+            )
+        return []
+    if _NUMBERED.match(line):
+        raise ValueError("starts like a numbered list. Remove the number, or quote the name.")
+    levels: list[list[str]] = [[]]
+    signs, form = set(), ""
+    for token in _TOKEN.finditer(line):
+        kind = token.lastgroup or ""
+        if kind == "comment":
+            break
+        if kind == "sign":
+            signs.add(token[kind] in _DOWNWARD)
+            levels.append([])
+        elif kind != "mark":
+            levels[-1].append(_name(kind, token[kind]))
+        form += token[kind] if kind == "mark" else ">" if kind == "sign" else "n"
+    if not form:
+        return []
+    if not re.fullmatch(r"(?:n|\{n(?:,n)*+\})(?:>(?:n|\{n(?:,n)*+\}))++", form):
+        raise ValueError(
+            "is no ranking. Write one to a line, as in tea > {coffee, cocoa} > cola, with double "
+            "quotes around a name that holds any of < > , ; = ~ { }."
+        )
+    if len(signs) > 1:
+        raise ValueError("mixes > and <. Split it into two lines.")
+    return levels if True in signs else levels[::-1]
+
+
+def _name(kind: str, text: str) -> str:
+    if kind != "quoted":
+        return text.strip() if kind == "bare" else text
+    with suppress(ValueError):
+        name: str = json.loads(text, strict=False)
+        if is_unicode(name):
+            return name
+    raise ValueError(r"has an unknown escape. Inside quotes, write a backslash as \\.")
