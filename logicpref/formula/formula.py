@@ -146,8 +146,10 @@ class Formula:
     def __reduce__(self) -> tuple[Any, tuple[Source]]:
         return _from_source, (self._source,)
 
-    def __setattr__(self, name: str, value: object) -> None:
+    def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError("A Formula cannot be changed. Make a new one.")
+
+    __delattr__ = __setattr__
 
     @property
     def _tree(self) -> Node:

@@ -37,6 +37,8 @@ _COMMA: ","
 """
 
 _HINTS = {
+    r"(?<=<)>": "Write != for unequal.",
+    r"\*\s*\w+\(": "Combine shorthands with pareto(...) or prior(...).",
     r"[-+*/^%]": "A formula has no arithmetic. Add the computed value to the data as an "
     "attribute of its own.",
     r"&": "Write `and` instead of &.",
@@ -44,8 +46,8 @@ _HINTS = {
     r"[!~]": "Write `not` to negate, and != for unequal.",
     r"['\"`]": "This quote is never closed. Close it; to put a quote inside quotes, double it.",
     r"[\u2018\u2019\u201c\u201d]": "This is a typographic quote. Use a straight one.",
-    r"\.?[0-9][\w.]*[^\W\d]": "This is no number. Write one like 12, -0.5, 1e6 or 1/3, or quote "
-    "it if it is text.",
+    r"[0-9][\w.]*([^\W\d]|\.[0-9]*\.)": "This is no number. Write one like 12, -0.5, 1e6 or "
+    "1/3, or quote it if it is text.",
     r"\.": "An attribute is written x.name for the better tuple and y.name for the worse. "
     "Quote a name that is not one word: x.`unit price`.",
 }
@@ -83,7 +85,7 @@ def _syntax_error(text: str, error: UnexpectedInput) -> FormulaError:
             return FormulaError("The formula is empty. For no pairs at all, write false.")
         return pointing(text, end, f"The formula ends too soon. {_expectation(error)}")
     for pattern, hint in _HINTS.items():
-        if re.match(pattern, text[position : position + _CONTEXT]):
+        if re.compile(pattern).match(text, position, position + _CONTEXT):
             return pointing(text, position, hint)
     if isinstance(error, UnexpectedToken):
         found = error.token[:_CONTEXT]

@@ -49,12 +49,15 @@ def merge_kinds(several: Iterable[Kinds]) -> dict[str, AttributeKind]:
 
 def exact_number(number: Fraction | Decimal) -> Number:
     """A finite number as an int or a Fraction, if it is within the limit on digits."""
-    # A huge exponent is refused first, because writing it out is what would take the memory.
-    if not isinstance(number, Decimal) or abs(number.adjusted()) <= MAX_DIGITS:
-        ratio = Fraction(number)
-        if abs(ratio.numerator) < _TOO_LARGE and ratio.denominator < _TOO_LARGE:
-            return ratio.numerator if ratio.denominator == 1 else ratio
-    raise too_many_digits()
+    if isinstance(number, Decimal) and number and abs(number.adjusted()) > MAX_DIGITS:
+        raise too_many_digits()  # before writing it out, which is what would take the memory
+    return _exact_ratio(*number.as_integer_ratio())
+
+
+def _exact_ratio(numerator: int, denominator: int) -> Number:
+    if max(abs(numerator), denominator) >= _TOO_LARGE:
+        raise too_many_digits()
+    return numerator if denominator == 1 else Fraction(numerator, denominator)
 
 
 def too_many_digits() -> LimitError:
@@ -70,24 +73,15 @@ def exact_value(value: Any) -> Value | None:
     """
     if isinstance(value, str):
         return str.__str__(value)  # the plain text of a subclass, such as an enum
-    if isinstance(value, numbers.Integral) or getattr(value, "dtype", None) == "bool":
-        return _whole(value)
+    if type(value).__module__ == "numpy" and (value.ndim or value.dtype.kind not in "iuf"):
+        # NumPy's booleans do not count as numbers, and its time spans do.
+        return int(value) if value.dtype.kind == "b" and not value.ndim else None
     if isinstance(value, numbers.Rational):
-        return exact_number(Fraction(value))
+        return _exact_ratio(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real | Decimal):
         decimal = Decimal(str(value))
         return exact_number(decimal) if decimal.is_finite() else None
     return None
-
-
-def _whole(value: Any) -> int | None:
-    try:
-        whole = int(value)
-    except TypeError:  # NumPy's arrays of booleans, and its time spans
-        return None
-    if abs(whole) >= _TOO_LARGE:
-        raise too_many_digits()
-    return whole
 
 
 def read_rows(kinds: Kinds, better: Any, worse: Any) -> tuple[dict[str, Value], dict[str, Value]]:

@@ -1,0 +1,1 @@
+"""Tests of infinite relations given as formulas."""
