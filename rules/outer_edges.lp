@@ -6,6 +6,7 @@
 %          asked(Better, Worse)    one removed pair
 % Defines  outer(Better, Worse)    its outer edge set
 
+#defined removed/2.
 #defined asked/2.
 
 kept(Better, Worse) :- pref(Better, Worse), not removed(Better, Worse).

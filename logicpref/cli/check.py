@@ -1,0 +1,43 @@
+"""`logicpref check`: is a set of pairs a contractor, is it minimal, does it protect?"""
+
+import argparse
+
+from logicpref.cli import files, inputs, report
+from logicpref.cli.progress import progress
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.operators.check import check
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "check",
+        help="judge a set of removed pairs",
+        description="Is a set a contractor, is it minimal, does it protect? "
+        "The exit status is 1 if any answer is no.",
+    )
+    inputs.add_change_options(parser)
+    parser.add_argument("--removed", metavar="FILE", help="the set to judge")
+    files.add_output_options(parser, ("text", "json"))
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with progress("Checking"), time_limited(arguments.time_limit):
+        change = inputs.read_change(arguments)
+        removed = inputs.read_role(change.prefs, arguments, "removed")
+        if removed is None:
+            raise LogicPrefError("Name the set to judge, with --removed FILE.")
+        verdict = check(
+            change.prefs, change.drop, removed, change.protect, ignore_extra=arguments.ignore_extra
+        )
+    if arguments.format == "json":
+        report.emit_json(arguments, {"valid": verdict.valid, **vars(verdict)})
+        return 0 if verdict else 1
+    with files.output_stream(arguments) as stream:
+        for question in ("contractor", "minimal", "protects"):
+            print(f"{question}: {'yes' if getattr(verdict, question) else 'no'}", file=stream)
+        stream.writelines(f"{reason}\n" for reason in verdict.reasons)
+        if verdict.contractor and not verdict.minimal:
+            report.write_text(stream, ["Each of these need not go:"], verdict.needless)
+    return 0 if verdict else 1

@@ -1,0 +1,75 @@
+"""`logicpref contract`: give up preferences, and list what goes."""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from logicpref.cli import files, inputs, report
+from logicpref.cli.progress import progress
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.formats.relations import OUTPUT_FORMATS
+from logicpref.operators.contraction import Contraction
+from logicpref.relation import Relation
+
+_PARTS = ("removed", "kept", "detours", "strata", "q-set", "c-p-plus")
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "contract",
+        help="give up preferences, and list what must go with them",
+        description="Give up preferences, and list what must go with them.",
+    )
+    inputs.add_change_options(parser)
+    inputs.add_method_options(parser)
+    parser.add_argument("--show", choices=_PARTS, default="removed", help="default: removed")
+    files.add_output_options(parser, OUTPUT_FORMATS)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    part = arguments.show.replace("-", "_")
+    if part == "strata" and arguments.format not in ("text", "json"):
+        raise LogicPrefError("Strata are several relations, so their format is text or json.")
+    with progress("Contracting"):
+        with time_limited(arguments.time_limit):
+            result = inputs.contract_as_asked(inputs.read_change(arguments), arguments)
+            shown = getattr(result, part)
+        lines, facts = list(summary(result)), details(result)
+    if part == "strata" and arguments.format == "text":
+        with files.output_stream(arguments) as stream:
+            for index, stratum in enumerate(shown):
+                report.write_text(stream, [f"Stratum {index}:"], stratum)
+    else:
+        heading = f"{arguments.show.capitalize()}:"
+        report.emit(arguments, [*lines, heading], facts, part, shown)
+    return 0
+
+
+def summary(result: Contraction[Any]) -> Iterator[str]:
+    how = f"{result.method}, on the {result.engine} engine"
+    if not isinstance(result.prefs, Relation):
+        yield f"Contracted by {how}."
+        return
+    dropped, removed = len(result.drop), len(result.removed)
+    yield (
+        f"{removed:,} of {report.count(len(result.prefs), 'preference')} "
+        f"go{'es' * (removed == 1)}: {dropped:,} dropped, {removed - dropped:,} more ({how})."
+    )
+    if result.optimal is not None:
+        yield (
+            "Proved optimal." if result.optimal else "Minimal, but not proved optimal in the time."
+        )
+    before = set(result.best_before)
+    newly_best = [item for item in result.best if item not in before]
+    yield f"Best before: {report.listed(result.best_before)}. Now also: {report.listed(newly_best)}."
+
+
+def details(result: Contraction[Any]) -> dict[str, Any]:
+    known: dict[str, Any] = {"method": result.method, "engine": result.engine}
+    if result.optimal is not None:
+        known["optimal"] = result.optimal
+    if isinstance(result.prefs, Relation):
+        known["best"] = result.best
+    return known

@@ -1,0 +1,58 @@
+"""`logicpref explain`: why one preference goes, or why it can stay."""
+
+import argparse
+import json
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any
+
+from logicpref.cli import files, inputs, report
+from logicpref.cli.progress import progress
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.relation import Relation
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "explain",
+        help="say why a preference goes, or why it can stay",
+        description="Contract, and say why one preference goes or why it can stay.",
+    )
+    inputs.add_change_options(parser)
+    parser.add_argument(
+        "--pair",
+        nargs=2,
+        required=True,
+        metavar=("BETTER", "WORSE"),
+        help="two items; for a formula, two rows in JSON, such as '{\"price\": 12000}'",
+    )
+    inputs.add_method_options(parser)
+    files.add_output_options(parser, ("text", "json"))
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with progress("Contracting"), time_limited(arguments.time_limit):
+        change = inputs.read_change(arguments)
+        better, worse = (
+            files.item_from(name, arguments) if isinstance(change.prefs, Relation) else _row(name)
+            for name in arguments.pair
+        )
+        explanation = inputs.contract_as_asked(change, arguments).explain((better, worse))
+    if arguments.format == "json":
+        report.emit_json(arguments, asdict(explanation))
+    else:
+        with files.output_stream(arguments) as stream:
+            print(explanation, file=stream)
+    return 0
+
+
+def _row(text: str) -> Any:
+    try:
+        row = json.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError):
+        row = None
+    if not isinstance(row, dict):
+        raise LogicPrefError(f"{text} is no row. Write it in JSON, as in '{{\"price\": 12000}}'.")
+    return row

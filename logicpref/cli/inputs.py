@@ -1,0 +1,159 @@
+"""The options that the commands about a contraction share, and the relations that they name."""
+
+import argparse
+import os
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from logicpref.cli import files
+from logicpref.engines.select import ENGINES, is_formula
+from logicpref.errors import FileError, FormulaError, LogicPrefError
+from logicpref.operators.contract import METHODS, contract
+from logicpref.operators.contraction import Contraction
+from logicpref.relation import Relation
+
+FORMULA_ENDING = ".pref"
+
+
+@dataclass(frozen=True)
+class Change:
+    """The preferences, and the pairs to drop and to protect, as a command names them."""
+
+    prefs: Any
+    drop: Any
+    protect: Any
+
+
+def add_change_options(parser: argparse.ArgumentParser) -> None:
+    """PREFS, --drop, --protect and what goes with them."""
+    parser.add_argument(
+        "prefs",
+        metavar="PREFS",
+        help=f"a file of pairs, - for standard input, or a formula in a {FORMULA_ENDING} file",
+    )
+    parser.add_argument(
+        "--drop",
+        metavar="FILE",
+        help="the preferences to give up; with a formula, this may be the text of one",
+    )
+    parser.add_argument("--protect", metavar="FILE", help="the preferences that must stay")
+    parser.add_argument("--close", action="store_true", help="first add every implied preference")
+    parser.add_argument(
+        "--ignore-extra",
+        action="store_true",
+        help="skip pairs to drop or protect that are no preference",
+    )
+    add_time_limit(parser)
+    files.add_reading_options(parser, tables=False)
+
+
+def add_time_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+
+
+def add_method_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
+    """--method, --engine and --rules."""
+    if method:
+        parser.add_argument("--method", choices=METHODS, default="prefix", help="default: prefix")
+        parser.add_argument(
+            "--weights",
+            metavar="FILE",
+            help="for the method smallest: a table with the columns better, worse and weight",
+        )
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="default: auto")
+    add_rules_option(parser)
+
+
+def add_rules_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rules", metavar="PATH", help="an edited copy of the rules, or one file of your own"
+    )
+
+
+def read_change(arguments: argparse.Namespace, *, needs_drop: bool = True) -> Change:
+    """What the options of `add_change_options` name. One JSON or .lp file may hold all three."""
+    prefs = read_prefs(arguments.prefs, arguments)
+    drop, protect = (read_role(prefs, arguments, role) for role in ("drop", "protect"))
+    if drop is None and needs_drop:
+        raise LogicPrefError("Name the preferences to give up, with --drop FILE.")
+    if arguments.close:
+        prefs = prefs.closure()
+    change = Change(prefs, () if drop is None else drop, () if protect is None else protect)
+    if arguments.ignore_extra:
+        _report_extra(change)
+    return change
+
+
+def read_prefs(path: str, arguments: argparse.Namespace) -> Any:
+    if path.lower().endswith(FORMULA_ENDING):
+        return read_formula(path, arguments)
+    return files.relation_from(path, arguments, "prefs")
+
+
+def read_role(prefs: Any, arguments: argparse.Namespace, role: str) -> Any:
+    """The relation of the option --ROLE, or that role's pairs in the main file; else None."""
+    named = getattr(arguments, role)
+    if named is None:
+        if not files.holds_role(arguments.prefs, arguments, role):
+            return None
+        named = arguments.prefs
+    return read_like(prefs, named, arguments, role)
+
+
+def read_like(prefs: Any, named: str, arguments: argparse.Namespace, role: str) -> Any:
+    """A relation of the same kind as the preferences."""
+    if is_formula(prefs):
+        return read_formula(named, arguments)
+    if named.lower().endswith(FORMULA_ENDING):
+        raise FileError(f"The preferences are pairs, so {named} must hold pairs, not a formula.")
+    return files.relation_from(named, arguments, role)
+
+
+def read_formula(named: str, arguments: argparse.Namespace) -> Any:
+    """The formula in a file, or else the text itself as one."""
+    from logicpref.formula.formula import Formula
+
+    is_file = named.lower().endswith(FORMULA_ENDING) or os.path.exists(named)  # noqa: PTH110
+    if not is_file and named != "-":
+        return Formula(named)
+    try:
+        return Formula(files.text_from(named, arguments))
+    except FormulaError as error:
+        raise FormulaError(f"{named}: {error}", error.witness) from None
+
+
+def contract_as_asked(change: Change, arguments: argparse.Namespace) -> Contraction[Any]:
+    """The contraction that the options of `add_method_options` describe."""
+    return contract(
+        change.prefs,
+        change.drop,
+        change.protect,
+        arguments.method,
+        arguments.engine,
+        arguments.rules,
+        weights=None if arguments.weights is None else _read_weights(arguments),
+        ignore_extra=arguments.ignore_extra,
+    )
+
+
+def _read_weights(arguments: argparse.Namespace) -> dict[tuple[Any, Any], Any]:
+    table = files.table_from(arguments.weights, arguments)
+    spelled = {column.casefold(): column for column in table.columns}
+    better, worse, weight = (spelled.get(name, name) for name in ("better", "worse", "weight"))
+    numbers = table.numbers(weight)
+    weights: dict[tuple[Any, Any], Any] = {}
+    for row, names in enumerate(zip(table.texts(better), table.texts(worse), strict=True)):
+        pair = files.item_from(names[0], arguments), files.item_from(names[1], arguments)
+        if numbers.missing[row]:
+            raise FileError(f"{table._place(row)} has no weight. Give one, or delete the row.")
+        if weights.setdefault(pair, numbers.values[row]) != numbers.values[row]:
+            raise FileError(f"{table._place(row)} gives {' > '.join(names)} a second weight.")
+    return weights
+
+
+def _report_extra(change: Change) -> None:
+    for verb, pairs in (("drop", change.drop), ("protect", change.protect)):
+        if isinstance(pairs, Relation) and (extra := len(pairs - change.prefs)):
+            note = f"Ignoring {extra:,} of the {len(pairs):,} pairs to {verb}: no preference."
+            print(note, file=sys.stderr)

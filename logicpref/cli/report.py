@@ -1,0 +1,76 @@
+"""Writes a command's result: a summary and pairs for people, or one JSON object for programs."""
+
+import argparse
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import IO, Any
+
+from logicpref.cli import files
+from logicpref.errors import LogicPrefError
+from logicpref.formats import json_pairs, rankings
+from logicpref.formats.edges import spelled_pairs
+from logicpref.formats.relations import stream_relation
+from logicpref.relation import Relation
+
+_NAMES_LISTED = 10
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Sequence[Any]) -> str:
+    names = ", ".join(map(rankings.spelled, items[:_NAMES_LISTED]))
+    more = len(items) - _NAMES_LISTED
+    return f"{names} and {more:,} more" if more > 0 else names or "none"
+
+
+def emit(
+    arguments: argparse.Namespace,
+    summary: Iterable[str],
+    details: Mapping[str, Any],
+    role: str,
+    relation: Any,
+) -> None:
+    """A relation, under a summary in text and beside the details in JSON; else on its own."""
+    if arguments.format == "json":
+        emit_json(arguments, {**details, role: relation})
+    elif arguments.format == "text":
+        with files.output_stream(arguments) as stream:
+            write_text(stream, summary, relation)
+    elif isinstance(relation, Relation):
+        files.emit_relation(relation, arguments, role if role in ("kept", "removed") else "prefs")
+    else:
+        raise LogicPrefError(f"A formula has no list of pairs to write as {arguments.format}.")
+
+
+def write_text(stream: IO[str], summary: Iterable[str], relation: Any) -> None:
+    """The summary stands in comments, so that the text reads back as the relation."""
+    stream.writelines(f"# {line}\n" for line in summary)
+    if isinstance(relation, Relation):
+        stream_relation(relation, stream, "text")
+    else:
+        print(relation, file=stream)
+
+
+def emit_json(arguments: argparse.Namespace, members: Mapping[str, Any]) -> None:
+    with files.output_stream(arguments) as stream:
+        for number, (key, value) in enumerate(members.items()):
+            stream.write(f"{',' if number else '{'}\n  {json.dumps(key)}: ")
+            write_json(stream, value)
+        stream.write("\n}\n")
+
+
+def write_json(stream: IO[str], value: Any) -> None:
+    """A value in which relations are lists of pairs, and formulas are their text."""
+    if isinstance(value, Relation):
+        stream.write("[")
+        for number, batch in enumerate(spelled_pairs(value, json_pairs.spelled)):
+            stream.write(", " * (number > 0) + ", ".join(f"[{a}, {b}]" for a, b in batch))
+        stream.write("]")
+    else:
+        json.dump(value, stream, ensure_ascii=False, default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    return list(value) if isinstance(value, Relation) else str(value)
