@@ -61,6 +61,7 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
 }
 _TABLE_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     "--decimal": ("decimal", ".|,", str, "the decimal mark of a table's numbers"),
+    "--footer": ("footer", "ROWS", int, "how many rows, such as totals, stand below a table"),
     "--names": ("names", "A,B,...", _listed, "names for all columns of a table"),
 }
 
@@ -142,11 +143,13 @@ def _options(arguments: argparse.Namespace, scope: str) -> Options:
     for name, *_ in (_READING_OPTIONS | _TABLE_OPTIONS).values():
         given = dict(getattr(arguments, f"read_{name}", None) or ())
         # What is true of one file may misread another without a sign, as --header would.
-        is_general = scope == inputs.first or name in ("encoding", "decimal", "names")
+        is_general = (
+            scope == inputs.first
+            or name == "encoding"
+            or (scope == "table" and f"--{name}" in _TABLE_OPTIONS)
+        )
         if scope in given or (is_general and "" in given):
             chosen[name] = given[scope if scope in given else ""]
-    if scope != "table":
-        chosen.pop("names", None)
     return Options(**chosen, scope="" if scope == inputs.first else f"{scope}=")
 
 

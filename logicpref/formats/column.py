@@ -53,6 +53,7 @@ class Column:
     """Cells as text, or as the int64 or float64 that the file held.
 
     A file that types its columns gives `sql_type`, and marks the absent cells in `nulls`.
+    `has_floats` says that the file stored real fractions here, which were spelled with a point.
     """
 
     name: str
@@ -60,6 +61,7 @@ class Column:
     setting: Setting
     sql_type: str | None = None
     nulls: NDArray[np.bool_] | None = None
+    has_floats: bool = False
 
     def texts(self, rows: Rows | slice) -> list[str]:
         """Some cells as they were written; an absent one is empty."""
@@ -120,13 +122,7 @@ class Column:
             missing = np.isnan(self.cells) | (False if self.nulls is None else self.nulls)
             return Numbers(np.where(missing, 0, self.cells), missing), np.zeros_like(missing)
         cells = self.texts(slice(None))
-        if self.setting.delimiter is not None:
-            return numerals.parse(cells, self._decimal_mark(cells))
-        # Without a delimiter the file has real numbers, which were given a point on reading.
-        mark = self._decimal_mark([cell for cell in cells if not numerals.is_plain(cell)])
-        if mark == ",":
-            cells = [cell.replace(".", ",") if numerals.is_plain(cell) else cell for cell in cells]
-        return numerals.parse(cells, mark)
+        return numerals.parse(cells, "." if self.has_floats else self._decimal_mark(cells))
 
     def _decimal_mark(self, cells: list[str]) -> str:
         setting = self.setting

@@ -14,16 +14,18 @@ import numpy as np
 
 from logicpref.errors import FileError
 from logicpref.formats import limits
-from logicpref.formats.grid import HEAD_ROWS, Block, Grid, blocks_of
+from logicpref.formats.grid import HEAD_ROWS, Block, Comment, Grid, blocks_of
 from logicpref.formats.options import Options
 from logicpref.formats.source import LINE_END, excerpt, line_at, with_line_feeds
 
 DELIMITERS = ",;\t|"
 
 _BLOCK_CHARACTERS = 2**18
+_COMMENT = re.compile(r"[#%](?:\s|\Z)")
+_COMMENT_LINE = re.compile(r"[\r\n]" + _COMMENT.pattern)
 _EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^"\r\n])"?(?=[\r\n]|\Z)', re.IGNORECASE)
 # Every character that any reader here takes for structure, so that detection never hesitates.
-_NEEDS_QUOTES = re.compile(r'[",;\t|\r\n<>≻≺]|\A[\s\ufeff#%\[{]|[\s\x1a]\Z|\A(?i:sep=)')
+_NEEDS_QUOTES = re.compile(r'[",;\t|\r\n<>≻≺]|\A[\s\ufeff#%`\[{]|[\s\x1a]\Z|\A(?i:sep=)')
 _RUNS_IN_SPREADSHEET = re.compile(r"[\t\r']|\s*[=+\-@]")
 _SIGNED_NUMBER = re.compile(r"[+-][0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 
@@ -59,7 +61,7 @@ def guarded(cell: str) -> str:
 
 
 class _Splitter:
-    """Splits plain stretches of a text in bulk, and those with quotes cell by cell."""
+    """Splits plain stretches of a text in bulk, and all others cell by cell."""
 
     def __init__(self, text: str, name: str, delimiter: str) -> None:
         self.text, self.name, self.delimiter = text, name, delimiter
@@ -72,6 +74,8 @@ class _Splitter:
             rf'\ufeff?+{lead}(?:"((?:[^"]++|"")*+)"{space}|(?!")([^{mark}\r\n]*+))'
             rf"(?:({between})|\r\n|\n|\r|\Z)"
         )
+        plain = rf'[^"{mark}\r\n]*+'
+        self.idle_quotes = re.compile(rf'(?:(?:"(?!\s){plain}(?<!\s)"|{plain})[{mark}\r\n])*+')
 
     def blocks(self) -> Iterator[Block]:
         while self.position < len(self.text):
@@ -84,11 +88,19 @@ class _Splitter:
                 self.name,
             )
             stretch = self.text[self.position : end]
-            if '"' in stretch or "\ufeff" in stretch or self.delimiter == " ":
-                yield from blocks_of(self.rows(end))
-            else:
+            if self._is_plain(stretch):
                 self.position = end
-                yield from self._plain_blocks(stretch)
+                yield from self._plain_blocks(stretch.replace('"', ""))
+            else:
+                yield from blocks_of(self.rows(end))
+
+    def _is_plain(self, stretch: str) -> bool:
+        """Whether some lines have no comment, and no quotes that make a difference."""
+        if self.delimiter == " " or "\ufeff" in stretch:
+            return False
+        if ("#" in stretch or "%" in stretch) and _COMMENT_LINE.search("\n" + stretch):
+            return False
+        return '"' not in stretch or self.idle_quotes.fullmatch(stretch + "\n") is not None
 
     def _plain_blocks(self, stretch: str) -> Iterator[Block]:
         lines = with_line_feeds(stretch).removesuffix("\n").split("\n")
@@ -122,6 +134,8 @@ class _Splitter:
                     cells.append(inside.replace('""', '"'))
                     if "\n" in inside or "\r" in inside:
                         self.line += with_line_feeds(inside).count("\n")
+            if _COMMENT.match(text, self.position):
+                cells[0] = Comment(cells[0])
             self.position = position
             self.line += 1
             yield line, cells

@@ -18,10 +18,19 @@ USUAL_HEADERS = (
     ("parent", "child"),
 )
 
-# Words that make a row look like a header, though they do not tell which column is the better.
-_HEADER_WORDS = {word for header in USUAL_HEADERS for word in header} | {
-    *("alternative", "choice", "col", "column", "first", "higher", "id", "item", "left", "less"),
-    *("lower", "more", "name", "node", "option", "over", "pref", "prefer", "right", "second"),
+_BETTER_WORDS = {better for better, _ in USUAL_HEADERS} | {"best", "higher", "liked", "more", "won"}
+_WORSE_WORDS = {worse for _, worse in USUAL_HEADERS} | {
+    "worst",
+    "lower",
+    "disliked",
+    "less",
+    "lost",
+}
+_HEADER_WORDS = {
+    *_BETTER_WORDS,
+    *_WORSE_WORDS,
+    *("alternative", "choice", "col", "column", "first", "id", "item", "left", "name", "node"),
+    *("option", "over", "pref", "prefer", "right", "second"),
 }
 _VARIABLE_NAMES = (["x", "y"], ["u", "v"], ["i", "j"], ["v1", "v2"])
 _NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?")
@@ -65,6 +74,12 @@ def is_position(name: str | int) -> bool:
     return re.fullmatch(r"[1-9][0-9]{0,5}", str(name)) is not None
 
 
+def looks_reversed(header: Sequence[str]) -> bool:
+    """Whether the names of two columns hint that the first is the worse."""
+    first, second = (set(_words(cell)) for cell in header)
+    return bool((first - second) & _WORSE_WORDS or (second - first) & _BETTER_WORDS)
+
+
 def is_header_of_numbers(pair: Sequence[str], items: Collection[str]) -> bool:
     """Whether two words stand above nothing but numbers."""
     if not items or any(map(_NUMBER.fullmatch, pair)):
@@ -74,8 +89,6 @@ def is_header_of_numbers(pair: Sequence[str], items: Collection[str]) -> bool:
 
 def resembles_items(pair: Sequence[str], items: Collection[str]) -> bool:
     """Whether two names that occur nowhere else are still plainly items: x1, x4 above x2, x5."""
-    if all(map(_NUMBER.fullmatch, pair)):
-        return True
     if [name.casefold() for name in pair] in _VARIABLE_NAMES and not any(
         _shape(name) == "v0" for name in items
     ):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from logicpref.errors import FileError
 from logicpref.formats import edge_header
 from logicpref.formats.edges import EdgeCollector, Edges
-from logicpref.formats.grid import Block, Grid, Row
+from logicpref.formats.grid import HEAD_ROWS, Block, Comment, Grid, Row
 from logicpref.formats.options import Options
 
 _MAX_TITLE_ROWS = 30
@@ -36,15 +36,19 @@ class _Layout:
 def read_edges(grid: Grid, precedent: Precedent) -> Edges:
     """The pairs of a grid. Its first row is judged last, when all other items are known."""
     collector = EdgeCollector(grid.name)
-    if not grid.head:
+    if len(grid.head) < HEAD_ROWS and all(map(_is_remark, grid.head)):
         return collector.edges()
     layout = _named_layout(grid, precedent) or _unnamed_layout(grid)
     if layout.columns[0] == layout.columns[1]:
         raise FileError(f"The better and the worse column of {grid.name} must differ.")
-    for block in grid.after(layout.first.line, layout.first):
+    for block in map(Block.without_remarks, grid.after(layout.first.line, layout.first)):
         collector.extend(*_filled_columns(grid, block, layout), block.lines)
     rest = collector.edges()
     if _is_header(grid, layout, rest.items, precedent):
+        if not (layout.is_named or grid.options.columns) and edge_header.looks_reversed(
+            layout.pair
+        ):
+            raise _which_columns(grid.name, layout.first.cells, grid.options)
         return rest
     if not all(layout.pair):
         raise _half_pair(grid, layout.first)
@@ -64,7 +68,7 @@ def header_columns(
     found = _recognised(header, options, precedent)
     if len(found) == 1:
         return found[0]
-    if by_order and len(header) == 2:
+    if by_order and len(header) == 2 and not edge_header.looks_reversed(header):
         return 0, 1
     raise _which_columns(place, header, options)
 
@@ -102,12 +106,14 @@ def _named_layout(grid: Grid, precedent: Precedent) -> _Layout | None:
 
 def _unnamed_layout(grid: Grid) -> _Layout:
     options = grid.options
-    rows = [row for row in grid.head if not row.is_comment] or grid.head
+    rows = [row for row in grid.head if not _is_remark(row)] or grid.head
     first = rows[0]
     if options.header:
         first = next((row for row in rows if len(row.filled) > 1), first)
     if len(first.filled) < 2:
         raise _half_pair(grid, first)
+    if first.is_comment and not options.header:
+        raise _comment_doubt(grid, first)
     if options.columns is not None:
         numbered = options.header is False
         header = [f"c{n + 1}" for n in range(len(first.cells))] if numbered else first.cells
@@ -118,11 +124,17 @@ def _unnamed_layout(grid: Grid) -> _Layout:
     return _Layout(first, (used[0], used[1]), is_named=False)
 
 
+def _is_remark(row: Row) -> bool:
+    return row.is_comment and len(row.cells) == 1
+
+
 def _filled_columns(grid: Grid, block: Block, layout: _Layout) -> tuple[list[str], list[str]]:
     better, worse = map(block.column, layout.columns)
     if not (all(better) and all(worse)):
         index = min(column.index("") for column in (better, worse) if "" in column)
         raise _half_pair(grid, block.row(index))
+    if Comment in (kinds := list(map(type, block.columns[0]))):
+        raise _comment_doubt(grid, block.row(kinds.index(Comment)))
     return better, worse
 
 
@@ -157,6 +169,14 @@ def _half_pair(grid: Grid, row: Row) -> FileError:
             f"the two, as in {options.hint('delimiter', ' ')}."
         )
     return FileError(f"{grid.name}, line {row.line} ({row}) lacks one item of a pair. {remedy}")
+
+
+def _comment_doubt(grid: Grid, row: Row) -> FileError:
+    return FileError(
+        f"{grid.name}, line {row.line} ({row}) could be a comment or a pair. Remove it, or put "
+        f"the name in double quotes. {grid.options.hint('skip', row.line)} leaves out all lines "
+        "up to there."
+    )
 
 
 def _which_columns(place: str, header: Sequence[str], options: Options) -> FileError:

@@ -30,7 +30,9 @@ _FACT_FORM = re.compile(r"t(?:\(t(?:[,;]t)*+\))?")
 def read_edges(text: str, name: str) -> dict[str, Edges]:
     """The pairs of each role that the file has facts for, or declares with `#defined`."""
     collectors: dict[str, EdgeCollector] = {}
-    for line, predicate, pair in _Scanner(with_line_feeds(text), name).pairs():
+    # A string has no escape for a carriage return, so that ends lines only where nothing else does.
+    scanner = _Scanner(text if "\n" in text else with_line_feeds(text), name)
+    for line, predicate, pair in scanner.pairs():
         if predicate not in collectors:
             collectors[predicate] = EdgeCollector(name)
         if pair:
@@ -65,11 +67,6 @@ def _term(item: Any) -> str:
         return name
     if "\0" in name:
         raise FileError(f"clingo would cut {excerpt(name)} at its NUL. Write JSON instead.", [item])
-    if "\r" in name:
-        raise FileError(
-            f"clingo has no escape for the carriage return in {excerpt(name)}. Write JSON instead.",
-            [item],
-        )
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
@@ -156,5 +153,5 @@ class _Scanner:
         return []
 
     def _fault(self, start: int, complaint: str) -> FileError:
-        statement = excerpt(self.text[start : start + 80].partition("\n")[0])
+        statement = excerpt(self.text[start : start + 80].splitlines()[0])
         return FileError(f"{self.name}, line {line_at(self.text, start)} ({statement}) {complaint}")

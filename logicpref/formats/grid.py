@@ -1,6 +1,6 @@
 """Rows of text cells in blocks: what CSV files and worksheets have in common."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, zip_longest
 
@@ -15,6 +15,12 @@ from logicpref.formats.source import excerpt
 
 BLOCK_CELLS = 2**16
 HEAD_ROWS = 200
+
+
+class Comment(str):
+    """The first cell of a line that starts with a bare `# ` or `% `. It may yet be a name."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -34,8 +40,8 @@ class Row:
 
     @property
     def is_comment(self) -> bool:
-        """Whether the row starts as the notes atop many data files do; `#1` is a name."""
-        return self.cells[0].startswith(("# ", "% ")) or list(self.cells) in (["#"], ["%"])
+        """Whether the line starts as a comment does."""
+        return isinstance(self.cells[0], Comment)
 
     def cell(self, position: int) -> str:
         """A cell, which is empty past the end of the row."""
@@ -76,6 +82,13 @@ class Block:
         marks = keep.tolist()
         return Block(self.lines[keep], [list(compress(column, marks)) for column in self.columns])
 
+    def without_remarks(self) -> "Block":
+        """The rows other than comments of a single cell."""
+        if Comment not in set(map(type, self.columns[0])):
+            return self
+        rows = map(self.row, range(len(self)))
+        return self.where(np.array([len(r.cells) > 1 or not r.is_comment for r in rows]))
+
     def without(self, cells: Sequence[str]) -> "Block":
         """The rows other than those with exactly these cells; no cells stand for a blank row."""
         pattern = [*cells, *[""] * (len(self.columns) - len(cells))]
@@ -113,12 +126,19 @@ class Grid:
     """The rows of a file that are not blank. `head` shows the first; `after` reads them, once.
 
     `delimiter` is None where the file itself keeps cells apart, as a worksheet does.
+    Once all is read, `float_columns` has the columns in which such a file stored a fraction.
     """
 
     def __init__(
-        self, name: str, blocks: Iterable[Block], options: Options, delimiter: str | None = None
+        self,
+        name: str,
+        blocks: Iterable[Block],
+        options: Options,
+        delimiter: str | None = None,
+        float_columns: Container[int] = (),
     ) -> None:
         self.name, self.options, self.delimiter = name, options, delimiter
+        self.float_columns = float_columns
         self._unread = self._checked(blocks)
         self._read: list[Block] = []
         self.head: list[Row] = []
@@ -139,16 +159,17 @@ class Grid:
                 yield block.without([])
 
     def after(self, line: int, header: Row | None = None) -> Iterator[Block]:
-        """The rows past a line, less repeats of the header, such as joining files leaves."""
+        """The rows past a line, less the repeated headers of joined files."""
         for blocks in (self._read, self._unread):
             for block in blocks:
                 rows = block.where(block.lines > line)
                 if header is not None:
-                    self.require_no_wider(rows, header)
-                    rows = rows.without(header.cells) if len(header.cells) > 1 else rows
+                    self._require_no_wider(rows, header)
+                    if self.options.header is None and len(header.cells) > 1:
+                        rows = rows.without(header.cells)
                 yield rows
 
-    def require_no_wider(self, block: Block, first: Row) -> None:
+    def _require_no_wider(self, block: Block, first: Row) -> None:
         """Refuse a row with cells beyond the first row's: a stray delimiter shifts columns."""
         extra = block.columns[len(first.cells) :]
         if self.delimiter is None or not any(map(any, extra)):

@@ -10,7 +10,7 @@ import numpy as np
 from logicpref.errors import FileError
 from logicpref.formats import limits
 from logicpref.formats.column import TEXT, Column, Rows, Setting
-from logicpref.formats.json_document import Document
+from logicpref.formats.json_document import Document, Numeral
 from logicpref.formats.options import Options
 from logicpref.formats.table import Table
 from logicpref.formats.table_layout import column_names
@@ -59,7 +59,7 @@ def _column(name: str, values: list[Any], setting: Setting, document: Document) 
     ]
     sql_type = "VARCHAR" if kinds == {str} else "BOOLEAN" if kinds == {bool} else None
     nulls = np.array([value is None for value in values], bool)
-    return Column(name, np.array(cells, TEXT), setting, sql_type, nulls)
+    return Column(name, np.array(cells, TEXT), setting, sql_type, nulls, Numeral in kinds)
 
 
 def _spelled(column: Column, rows: Rows) -> list[str]:

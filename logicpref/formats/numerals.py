@@ -69,11 +69,6 @@ def plain(cell: str, mark: str) -> str | None:
     return cell.replace(mark, ".")
 
 
-def is_plain(cell: str) -> bool:
-    """Whether a cell is a number as a program would write it."""
-    return _IS_PLAIN["."](cell) is not None
-
-
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return plain(cell, ".") is not None or plain(cell, ",") is not None

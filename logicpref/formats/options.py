@@ -22,6 +22,7 @@ class Options:
     decimal: str | None = None
     header: bool | None = None
     skip: int = 0
+    footer: int | None = None
     columns: Sequence[str | int] | None = None
     names: Sequence[str] | None = None
     sheet: str | int | None = None
@@ -38,6 +39,9 @@ class Options:
         self._require("decimal", self.decimal in (None, ".", ","), "a point or a comma")
         self._require("header", self.header in (None, True, False), "true or false")
         self._require("skip", _is_count(self.skip, 0), "a number of lines")
+        self._require(
+            "footer", self.footer is None or _is_count(self.footer, 0), "a number of rows"
+        )
         self._require(
             "columns",
             self.columns is None or (_is_list(self.columns, str | int) and len(self.columns) == 2),

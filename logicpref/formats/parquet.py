@@ -47,7 +47,8 @@ def read_table(content: bytes, name: str, options: Options) -> Table:
                 limits.require_within(limits.MAX_FILE_BYTES, size, "bytes of text", name)
             fetched = np.ma.asarray(cells.fetchnumpy()["cell"])
             values = fetched.filled(0) if sql_type in _HELD_AS else fetched.filled("").astype(TEXT)
-            columns.append(Column(title, values, setting, sql_type, np.ma.getmaskarray(fetched)))
+            nulls = np.ma.getmaskarray(fetched)
+            columns.append(Column(title, values, setting, sql_type, nulls, sql_type != "VARCHAR"))
     return Table._of(name, columns)
 
 

@@ -96,7 +96,7 @@ def _require_consistent(
 
 
 def _chosen(ballots: list[_Ballot], name: str, options: Options) -> list[_Ballot]:
-    if options.voter == "all" or (options.voter is None and len(ballots) < 2):
+    if options.voter == "all" or not ballots or (options.voter is None and len(ballots) < 2):
         return ballots
     voters = 0
     for ballot in ballots:

@@ -17,6 +17,7 @@ Readable = str | os.PathLike[str] | IO[str] | IO[bytes]
 LINE_END = re.compile(r"\r\n|\n|\r")
 
 _CHUNK = 2**24
+_FENCE = re.compile(r"(\s*+)```+\w*+(?=[\r\n])")
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -46,8 +47,10 @@ class Source:
         return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
 
     def body(self, options: Options) -> str:
-        """The text with the lines to skip left blank, so that the others keep their numbers."""
+        """The text less a Markdown fence and the lines to skip. Lines keep their numbers."""
         text = self.text(options)
+        if (fence := _FENCE.match(text)) and text.rstrip().endswith("```"):
+            text = fence[1] + text[fence.end() :].rstrip().rstrip("`")
         if not options.skip:
             return text
         *skipped, rest = LINE_END.split(text, maxsplit=min(options.skip, len(text) + 1))
@@ -140,8 +143,8 @@ def _decode(content: bytes, name: str, options: Options) -> str:
         if marked or encoding != "utf-8":
             raise FileError(f"{cause} Save it again as UTF-8.") from error
         # A file does not say which code page it is in, and a wrong guess would change names.
-        head = content[max(start - 20, 0) : start].splitlines(keepends=True)[-1:]
-        near = b"".join([*head, content[start : start + 20].splitlines()[0]])
+        head = re.split(rb"[\r\n]", content[max(start - 20, 0) : start])[-1]
+        near = head + content[start : start + 20].splitlines()[0]
         raise FileError(
             f"{cause} In Windows-1252 it reads {excerpt(near.decode('cp1252', 'replace').strip())}"
             f" there. If that is right, pass {options.hint('encoding', 'cp1252')}; "

@@ -16,24 +16,37 @@ from logicpref.formats.numerals import MISSING, is_number
 from logicpref.formats.options import Options
 from logicpref.formats.table import Table
 
+_TOTAL = re.compile(
+    r"(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt|average|mean):?", re.IGNORECASE
+)
+_NOTE = re.compile(r"\A[#*(]|: |\A[0-9,]+ rows?\b|\A\S+(?: \S+){4}")
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 
 
 def read_table(grid: Grid) -> Table:
-    """The table in a grid, less a title above it and columns with neither name nor cells."""
-    header = _header(grid)
-    lines, cells = _body(grid, header)
-    titles = list(header.cells) if header else []
+    """The table in a grid, less a title, a footer, and columns with neither name nor cells."""
+    options = grid.options
+    header, above = _header(grid)
+    lines, cells = _body(grid, header, above)
+    kept = slice(max(len(lines) - (options.footer or 0), 0))
+    lines, cells = lines[kept], [column[kept] for column in cells]
+    titles = list(map(str, header.cells)) if header else []
     titles += [""] * (len(cells) - len(titles))
-    used = [p for p, title in enumerate(titles) if title or (cells[p] != "").any()]
+    used = [
+        position for position, title in enumerate(titles) if title or (cells[position] != "").any()
+    ]
     samples = [cells[position][:HEAD_ROWS].tolist() for position in used]
-    setting = Setting(grid.name, grid.options, lines, grid.delimiter, samples)
-    if not used and grid.options.names:
-        return Table._of(
-            grid.name, [Column(n, np.empty(0, TEXT), setting) for n in grid.options.names]
-        )
-    names = column_names([titles[position] for position in used], grid.name, grid.options)
-    columns = [Column(name, cells[p], setting) for name, p in zip(names, used, strict=True)]
+    setting = Setting(grid.name, options, lines, grid.delimiter, samples)
+    if not used:
+        names = column_names(options.names or (), grid.name, options)
+        return Table._of(grid.name, [Column(name, np.empty(0, TEXT), setting) for name in names])
+    names = column_names([titles[position] for position in used], grid.name, options)
+    columns = [
+        Column(name, cells[position], setting, has_floats=position in grid.float_columns)
+        for name, position in zip(names, used, strict=True)
+    ]
+    if options.footer is None and len(lines) > 1:
+        _require_no_footer(columns, setting)
     return Table._of(grid.name, columns)
 
 
@@ -54,13 +67,15 @@ def column_names(titles: Sequence[str], name: str, options: Options) -> list[str
     return names
 
 
-def _body(grid: Grid, header: Row | None) -> tuple[NDArray[np.int32], list[NDArray[Any]]]:
+def _body(
+    grid: Grid, header: Row | None, above: int
+) -> tuple[NDArray[np.int32], list[NDArray[Any]]]:
     lines = [np.empty(0, np.int32)]
     parts: list[list[NDArray[Any]]] = [
         [np.empty(0, TEXT)] for _ in (header.cells if header else ())
     ]
     count = 0
-    for block in grid.after(header.line if header else 0, header):
+    for block in grid.after(above, header):
         width = max(len(parts), block.width)
         limits.require_within(limits.MAX_CELLS, (count + len(block)) * width, "cells", grid.name)
         parts += [[np.zeros(count, TEXT)] for _ in range(len(parts), width)]
@@ -71,21 +86,36 @@ def _body(grid: Grid, header: Row | None) -> tuple[NDArray[np.int32], list[NDArr
     return np.concatenate(lines), [np.concatenate(parts.pop(0)) for _ in range(len(parts))]
 
 
-def _header(grid: Grid) -> Row | None:
-    """The row that names the columns, if there is one."""
+def _require_no_footer(columns: Sequence[Column], setting: Setting) -> None:
+    """Refuse a last row that looks like a total or a note: a total would beat every real row."""
+    last = [column.cells[-1] for column in columns]
+    filled = [cell for cell in last if cell]
+    is_total = _TOTAL.fullmatch(filled[0]) and any(map(is_number, filled))
+    is_note = len(last) > 2 and filled == last[:1] and _NOTE.search(last[0])
+    if is_total or is_note:
+        raise FileError(
+            f"{setting.place(-1)} ({Row(0, filled)}) could be a footer or a row. Pass "
+            f"{setting.options.hint('footer', 1)} to leave it out, or "
+            f"{setting.options.hint('footer', 0)} to keep it."
+        )
+
+
+def _header(grid: Grid) -> tuple[Row | None, int]:
+    """The row that names the columns, if there is one, and the last line above the data."""
     if grid.options.header is False or not grid.head:
-        return None
+        return None, 0
     start = _title_rows(grid.head)
     first, below = grid.head[start], grid.head[start + 1 :]
     if grid.options.header or _is_header(grid, first, below):
-        return first
-    if start and not is_number(grid.head[0].filled[0]):
-        raise FileError(
-            f"{grid.name}, line {grid.head[0].line} ({grid.head[0]}) could be a title or a row. "
-            f"Pass {grid.options.hint('skip', first.line - 1)} or "
-            f"{grid.options.hint('header', False)}."
-        )
-    return None
+        return first, first.line
+    if all(row.is_comment for row in grid.head[:start]):
+        return None, first.line - 1
+    if is_number(grid.head[0].filled[0]):
+        return None, 0
+    raise FileError(
+        f"{grid.name}, line {grid.head[0].line} ({grid.head[0]}) could be a title or a row. Pass "
+        f"{grid.options.hint('skip', first.line - 1)} or {grid.options.hint('header', False)}."
+    )
 
 
 def _title_rows(rows: Sequence[Row]) -> int:
@@ -93,7 +123,10 @@ def _title_rows(rows: Sequence[Row]) -> int:
     margin = min(row.cells.index(row.filled[0]) for row in rows)
     widths = [len(row.cells) - margin for row in rows]
     usual = max(Counter(widths).items(), key=lambda entry: entry[::-1])[0]
-    titles = (row.is_comment or 2 * width <= usual for row, width in zip(rows, widths, strict=True))
+    titles = (
+        2 * width <= usual or (row.is_comment and width != usual)
+        for row, width in zip(rows, widths, strict=True)
+    )
     return next((index for index, is_title in enumerate(titles) if not is_title), 0)
 
 

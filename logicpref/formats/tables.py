@@ -33,6 +33,7 @@ def read_table(
     decimal: str | None = None,
     header: bool | None = None,
     skip: int = 0,
+    footer: int | None = None,
     names: Sequence[str] | None = None,
     sheet: str | int | None = None,
 ) -> Table:
@@ -40,8 +41,8 @@ def read_table(
 
     `source` is a path, an open file, or "-" for standard input. The options are needed only where
     the file can be read in two ways, and a FileError then names the one to pass. `decimal` is "."
-    or ",". `skip` counts lines above the table. `names` replaces the names of all columns, which
-    are c1, c2, ... in a file without a header.
+    or ",". `skip` counts lines above the table, and `footer` rows below it, such as totals. `names`
+    replaces the names of all columns, which are c1, c2, ... in a file without a header.
 
     >>> import io
     >>> cars = read_table(io.StringIO("make,price\nVW,15000\nKia,\n"))
@@ -55,6 +56,7 @@ def read_table(
         decimal=decimal,
         header=header,
         skip=skip,
+        footer=footer,
         names=names,
         sheet=sheet,
     )

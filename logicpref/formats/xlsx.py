@@ -16,7 +16,7 @@ from openpyxl.cell import WriteOnlyCell
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, LimitError, LogicPrefError, suggestion
 from logicpref.formats import limits
-from logicpref.formats.grid import Grid, blocks_of
+from logicpref.formats.grid import HEAD_ROWS, Grid, blocks_of
 from logicpref.formats.options import Options
 from logicpref.formats.source import excerpt, is_unicode
 
@@ -26,6 +26,7 @@ MAX_CELL_CHARACTERS = 32_767
 # The format spells what XML cannot hold as _xHHHH_, which openpyxl leaves to its caller.
 _ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_STREAMED_PART = re.compile("/(?:worksheets|media)/")
 _FIXED_DIGITS = re.compile(r"(0+)(?:\.(0+))?")
 
 
@@ -36,8 +37,9 @@ def read_grid(content: bytes, name: str, options: Options, role: str | None = No
         workbook = _open(content, stored_results=False)
         sheet = _chosen_sheet(workbook, name, options, role)
     place = name if len(workbook.worksheets) == 1 else f"{name}, sheet {sheet.title!r}"
-    rows = islice(_rows(sheet, content, place), min(options.skip, MAX_ROWS), None)
-    return Grid(place, blocks_of(rows), options)
+    float_columns: set[int] = set()
+    rows = islice(_rows(sheet, content, place, float_columns), min(options.skip, MAX_ROWS), None)
+    return Grid(place, blocks_of(rows), options, float_columns=float_columns)
 
 
 def write(stream: IO[bytes], rows: Iterable[Sequence[str | Decimal]], count: int) -> None:
@@ -95,8 +97,8 @@ def _damage_reported(name: str) -> Iterator[None]:
 def _require_modest(content: bytes, name: str) -> None:
     """Judge by the declared sizes, which zipfile never reads past."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = [part for part in archive.infolist() if "/media/" not in part.filename]
-    sheets = sum(part.file_size for part in parts if "/worksheets/" in part.filename)
+        parts = archive.infolist()
+    sheets = sum(part.file_size for part in parts if _STREAMED_PART.search(part.filename))
     others = sum(part.file_size for part in parts) - sheets
     limits.require_within(limits.MAX_SHEET_BYTES, sheets, "bytes of sheets when unpacked", name)
     limits.require_within(
@@ -128,7 +130,10 @@ def _chosen_sheet(workbook: Any, name: str, options: Options, role: str | None) 
     if role in sheets:
         return sheets[role]
     shown = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
-    filled = [sheet for sheet in shown if len(shown) == 1 or _is_filled(sheet)]
+    widths = [_width(sheet) for sheet in shown] if len(shown) > 1 else [1] * len(shown)
+    # Beside a sheet with columns, one with only a column of text is a note.
+    least = 2 if max(widths, default=0) > 1 else 1
+    filled = [sheet for sheet, width in zip(shown, widths, strict=True) if width >= least]
     if len(filled) > 1:
         raise FileError(
             f"{name} has several sheets: {', '.join(sheet.title for sheet in filled)}. "
@@ -137,12 +142,16 @@ def _chosen_sheet(workbook: Any, name: str, options: Options, role: str | None) 
     return (filled or workbook.worksheets)[0]
 
 
-def _is_filled(sheet: Any) -> bool:
+def _width(sheet: Any) -> int:
+    """The most filled cells in one of the first rows that have any."""
     rows = islice(sheet.iter_rows(values_only=True), MAX_ROWS)
-    return any(row.count(None) < len(row) for row in rows)
+    return max(islice(filter(None, (len(r) - r.count(None) for r in rows)), HEAD_ROWS), default=0)
 
 
-def _rows(sheet: Any, content: bytes, place: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    sheet: Any, content: bytes, place: str, float_columns: set[int]
+) -> Iterator[tuple[int, list[str]]]:
+    """The numbered rows as text. Columns that hold a fraction are added to `float_columns`."""
     results, results_read = None, 0
     with _damage_reported(place):
         for line, row in enumerate(sheet.iter_rows(), 1):
@@ -154,6 +163,7 @@ def _rows(sheet: Any, content: bytes, place: str) -> Iterator[tuple[int, list[st
                 results_read = line
                 _require_results(row, computed, place)
                 row = computed
+            float_columns.update(n for n, cell in enumerate(row) if type(cell.value) is float)
             yield line, list(map(_text, row))
 
 
