@@ -1,0 +1,1 @@
+"""The sql engine: plans run on the tables of a database."""

@@ -1,0 +1,122 @@
+"""How each database spells a query, a name and a text. No driver is needed for this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import sqlglot
+from sqlglot import exp
+
+from logicpref.errors import LogicPrefError, require_choice
+
+_HOLE = "\0"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What sqlglot does not know of a database.
+
+    exact_text: an expression as text that equals only the very same characters.
+    failure: a condition that stops the query with a message.
+    awkward: what may not stand in a quoted text, because some setting or layer would read it.
+    escaped: the spelling of a text that has any of that.
+    """
+
+    name: str
+    title: str
+    exact_text: str
+    failure: str
+    awkward: tuple[str, ...]
+    escaped: Callable[[str], str]
+    holds_nul: bool = True
+    ignores_case: bool = True
+    longest_name: int | None = None  # in bytes; a longer one would be cut short without an error
+    longest_decimal: int | None = 38
+    substitutes_variables: bool = False
+
+    def sql(self, template: str, /, **parts: object) -> str:
+        """A query in this dialect, from one in DuckDB's with `$holes` for parts in this one."""
+        pieces = _translated(template, self.name)
+        return "".join(str(parts[each]) if at % 2 else each for at, each in enumerate(pieces))
+
+    def identifier(self, *path: str) -> str:
+        """A user's name for a table or a column, after those that qualify it."""
+        for name in path:
+            self.require_name(name)
+        quoted = ".".join(exp.to_identifier(name, quoted=True).sql(self.name) for name in path)
+        if self.substitutes_variables and "${" in quoted:
+            return f"IDENTIFIER({self.text(quoted)})"
+        return quoted
+
+    def require_name(self, name: object) -> None:
+        if not isinstance(name, str) or not name or "\0" in name or not self.can_hold(name):
+            raise LogicPrefError(
+                f"{name!r} cannot name a table or a column. Give some text, without a NUL."
+            )
+        if self.longest_name and len(name.encode()) > self.longest_name:
+            raise LogicPrefError(
+                f"{self.title} would cut the name {name!r} short. "
+                f"Give one of at most {self.longest_name} bytes."
+            )
+
+    def can_hold(self, text: str) -> bool:
+        """Whether a cell could have this text."""
+        is_unicode = text.encode(errors="replace").decode() == text
+        return is_unicode and (self.holds_nul or "\0" not in text)
+
+    def text(self, text: str) -> str:
+        """A user's text as a constant."""
+        if any(each in text for each in self.awkward):
+            return self.escaped(text)
+        return exp.Literal.string(text).sql(self.name)
+
+    def exact(self, expression: str) -> str:
+        return self.exact_text.format(expression)
+
+
+DUCKDB = Dialect(
+    "duckdb",
+    "DuckDB",
+    exact_text='CAST({} AS TEXT) COLLATE "binary"',
+    failure="ERROR({})",
+    awkward=("\0",),
+    escaped=lambda text: f"DECODE(FROM_HEX('{text.encode().hex()}'))",
+)
+POSTGRES = Dialect(
+    "postgres",
+    "PostgreSQL",
+    exact_text='CAST({} AS TEXT) COLLATE "C"',
+    failure="CAST({} AS BOOLEAN)",
+    awkward=("\\",),
+    escaped=lambda text: "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'",
+    holds_nul=False,
+    ignores_case=False,
+    longest_name=63,
+    longest_decimal=None,
+)
+SPARK = Dialect(
+    "spark",
+    "Spark",
+    exact_text="CAST({} AS STRING) COLLATE UTF8_BINARY",
+    failure="RAISE_ERROR({})",
+    awkward=("\\", "'", "${", *map(chr, range(32))),
+    escaped=lambda text: f"CAST(X'{text.encode().hex()}' AS STRING)",
+    substitutes_variables=True,
+)
+DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK)}
+
+
+def dialect_named(name: str) -> Dialect:
+    require_choice("dialect", name, DIALECTS)
+    return DIALECTS[name]
+
+
+@cache
+def _translated(template: str, dialect: str) -> list[str]:
+    """Text and the names of holes, by turns. Users' names and values never pass the parser."""
+
+    def marked(node: exp.Expr) -> exp.Expr:
+        return exp.var(_HOLE + node.name + _HOLE) if isinstance(node, exp.Placeholder) else node
+
+    tree = sqlglot.parse_one(template, read="duckdb").transform(marked)
+    return tree.sql(dialect, unsupported_level=sqlglot.ErrorLevel.RAISE).split(_HOLE)

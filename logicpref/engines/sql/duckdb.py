@@ -1,0 +1,140 @@
+"""The adapter for DuckDB."""
+
+import os
+import pathlib
+import secrets
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import duckdb
+
+from logicpref.engines.sql.dialects import DUCKDB
+from logicpref.engines.sql.session import Column, Path, Row, Session
+from logicpref.errors import FileError
+
+_NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
+_TABLES = """
+    SELECT table_catalog, table_schema, table_name, IN_SEARCH_PATH(table_catalog, table_schema)
+    FROM system.information_schema.tables
+    ORDER BY table_catalog <> 'temp', table_catalog <> CURRENT_DATABASE(),
+        LIST_POSITION(CURRENT_SCHEMAS(TRUE), table_schema)
+"""
+
+
+class DuckDBSession(Session):
+    dialect = DUCKDB
+    driver_errors = (duckdb.Error,)
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection, *, is_ours: bool) -> None:
+        super().__init__()
+        self._connection = connection
+        self._is_ours = is_ours
+
+    @staticmethod
+    def in_memory() -> "DuckDBSession":
+        return DuckDBSession(_connect_in_memory(), is_ours=True)
+
+    @staticmethod
+    def for_scratch() -> "DuckDBSession":
+        """A session for scratch tables alone, which starts far sooner than a database does."""
+        return DuckDBSession(_shared_database(os.getpid()).cursor(), is_ours=True)
+
+    @staticmethod
+    def on_file(name: str) -> "DuckDBSession":
+        if not os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            raise FileError(f"There is no DuckDB file {name}. Name one that exists.")
+        # Absolute, so that no part of the name is read as a scheme such as md:.
+        path = pathlib.Path(name).absolute()
+        try:
+            connection = duckdb.connect(path, not os.access(path, os.W_OK), _NO_DOWNLOADS)
+        except duckdb.Error as error:
+            raise FileError(
+                f"Cannot open {name}: {error}\n"
+                "If this program has it open already, pass that connection."
+            ) from None
+        session = DuckDBSession(connection, is_ours=True)
+        # DuckDB opens a CSV or Parquet file as a database in memory, where saved tables are lost.
+        if not session.fetch("FROM duckdb_databases() WHERE path NOT NULL AND type = 'duckdb'"):
+            session.close()
+            raise FileError(f"{name} is no DuckDB database. Load it into one first.")
+        return session
+
+    def fetch_integers(self, query: str) -> Any:
+        """The one column of a query, as an array."""
+        with self.turn():
+            [integers] = self._connection.execute(query).fetchnumpy().values()
+        return integers
+
+    @contextmanager
+    def _statements(self) -> Iterator[None]:
+        try:
+            yield
+        except RuntimeError as error:
+            # This is how DuckDB reports Ctrl-C, and its threads may still be at work.
+            if isinstance(interruption := error.__cause__, KeyboardInterrupt):
+                self._cancel()
+                raise interruption from None
+            raise
+
+    def _fetch(self, query: str) -> list[Row]:
+        return self._connection.execute(query).fetchall()
+
+    def _store(self, name: str, query: str) -> int:
+        [(size,)] = self._fetch(f"CREATE TEMPORARY TABLE {name} AS {query}")
+        return int(size)
+
+    def _upload(self, name: str, rows: list[Row], like: str) -> None:
+        [item] = self._columns(f"SELECT item FROM {like}")
+        # A failed CAST would abort the transaction that the connection's owner may be in.
+        items = f"TRY_CAST(UNNEST(?) AS {item.type})"
+        self._connection.execute(
+            f"CREATE TEMPORARY TABLE {name} AS "
+            f"SELECT UNNEST(?) AS place, {items} AS better, {items} AS worse",
+            [list(column) for column in zip(*rows, strict=True)],
+        ).fetchall()
+
+    def _drop(self, names: list[str]) -> None:
+        self._fetch("; ".join(f"DROP TABLE IF EXISTS temp.main.{name}" for name in names))
+
+    def _columns(self, query: str) -> list[Column]:
+        return [Column(name, type) for name, type, *_ in self._fetch(f"DESCRIBE {query}")]
+
+    def _tables(self, schema: Path) -> list[Path]:
+        wanted = [name.lower() for name in schema]
+
+        def is_wanted(catalog: str, within: str, is_in_reach: bool) -> bool:
+            catalog, within = catalog.lower(), within.lower()
+            if len(wanted) == 1:
+                return (catalog, within) in ((current, *wanted), (*wanted, "main"))
+            return wanted == [catalog, within] if wanted else is_in_reach
+
+        [(current,)] = self._fetch("SELECT LOWER(CURRENT_DATABASE())")
+        return [row[:3] for row in self._fetch(_TABLES) if is_wanted(*row[:2], row[3])]
+
+    def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
+        table, columns = DUCKDB.identifier(*path), ", ".join(map(DUCKDB.identifier, names))
+        self._fetch(f"CREATE {'OR REPLACE ' * replace}TABLE {table} ({columns}) AS {query}")
+
+    def _cancel(self) -> None:
+        self._connection.interrupt()
+
+    def _release(self) -> None:
+        if self._is_ours:
+            self._connection.close()
+        else:
+            super()._release()
+
+
+def _connect_in_memory() -> duckdb.DuckDBPyConnection:
+    # Made only if memory runs out, and by default in the working directory.
+    overflow = pathlib.Path(tempfile.gettempdir(), f"logicpref-{secrets.token_hex(8)}")
+    return duckdb.connect(config=_NO_DOWNLOADS | {"temp_directory": str(overflow)})
+
+
+@cache
+def _shared_database(process: int) -> duckdb.DuckDBPyConnection:
+    """One for each process, because a database's threads do not survive a fork."""
+    return _connect_in_memory()
