@@ -6,7 +6,7 @@ a bare cell are layout, while spaces inside quotes are part of a name.
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice, repeat
 
@@ -26,6 +26,7 @@ _COMMENT_LINE = re.compile(r"[\r\n]" + _COMMENT.pattern)
 _EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^"\r\n])"?(?=[\r\n]|\Z)', re.IGNORECASE)
 # Every character that any reader here takes for structure, so that detection never hesitates.
 _NEEDS_QUOTES = re.compile(r'[",;\t|\r\n<>≻≺]|\A[\s\ufeff#%`\[{]|[\s\x1a]\Z|\A(?i:sep=)')
+_ARE_WORDS = re.compile(r"[\w.+-]*+").fullmatch
 _RUNS_IN_SPREADSHEET = re.compile(r"[\t\r']|\s*[=+\-@]")
 _SIGNED_NUMBER = re.compile(r"[+-][0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 
@@ -39,6 +40,15 @@ def read_grid(text: str, name: str, options: Options, usual: str = ",") -> Grid:
         options.delimiter or (declared and declared[1]) or _sniff(text, name, options, usual)
     )
     return Grid(name, _Splitter(text, name, delimiter).blocks(), options, delimiter)
+
+
+def lines(columns: Iterable[list[str]], delimiter: str, guard_cells: bool) -> str:
+    """The text of some rows, given by column."""
+    spelled = []
+    for column in columns:
+        cells = list(map(guarded, column)) if guard_cells else column
+        spelled.append(cells if _ARE_WORDS("".join(cells)) else list(map(quoted, cells)))
+    return "".join([delimiter.join(row) + "\n" for row in zip(*spelled, strict=True)])
 
 
 def quoted(cell: str) -> str:

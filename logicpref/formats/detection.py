@@ -31,7 +31,10 @@ _UNREAD_SIGNATURES = {
 }
 _JSON = re.compile(r'\s*+(?:\[\s*+(?:[\[{\]"]|\Z)|\{\s*+(?:\}|"(?:[^"\\]|\\.)*+"\s*+:))')
 _PREFLIB = re.compile(r"\s*+#\s*(?:FILE NAME|TITLE|DATA TYPE|NUMBER ALT|ALTERNATIVE NAME)")
-_FACT = re.compile(r"#(?:defined|show|const|include|script)\b|[a-z]\w*+\(.*\)\s*+(?:\.|:-)")
+_FACT = re.compile(
+    r"#(?:defined|show|const|include|script)\b"
+    r"""|[a-z]\w*+\((?:.*\)\s*+(?:\.|:-)|(?:[\w'-]++,)?"|\Z)"""
+)
 _SAMPLE_CHARACTERS = 2**16
 _SAMPLE_LINES = 50
 
@@ -76,8 +79,8 @@ def format_of_ending(path: Writable) -> str | None:
 
 
 def output_format(path: Writable, format: str | None, formats: Sequence[str]) -> str:
-    """The format to write: the one asked for, or that of the path's ending."""
-    if format is None and isinstance(path, str | os.PathLike):
+    """The format to write: the one asked for, or that of the path's ending, or for "-" the first."""
+    if format is None and path != "-" and isinstance(path, str | os.PathLike):
         format = format_of_ending(path)
         if format not in formats:
             raise FileError(

@@ -39,8 +39,6 @@ def read_edges(grid: Grid, precedent: Precedent) -> Edges:
     if len(grid.head) < HEAD_ROWS and all(map(_is_remark, grid.head)):
         return collector.edges()
     layout = _named_layout(grid, precedent) or _unnamed_layout(grid)
-    if layout.columns[0] == layout.columns[1]:
-        raise FileError(f"The better and the worse column of {grid.name} must differ.")
     for block in map(Block.without_remarks, grid.after(layout.first.line, layout.first)):
         collector.extend(*_filled_columns(grid, block, layout), block.lines)
     rest = collector.edges()
@@ -64,6 +62,8 @@ def header_columns(
         named = edge_header.named_columns(header, options.columns)
         if named is None:
             raise edge_header.missing_column(place, header, options.columns)
+        if named[0] == named[1]:
+            raise FileError(f"{place}: the better and the worse column must differ.")
         return named
     found = _recognised(header, options, precedent)
     if len(found) == 1:

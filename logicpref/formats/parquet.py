@@ -61,23 +61,24 @@ def write(table: Table, stream: IO[bytes]) -> None:
             f"and this table has: {', '.join(names) or 'none'}. Write CSV instead."
         )
     with _database("The table cannot be written as Parquet") as (database, folder):
-        rows, path = folder / "rows.jsonl", folder / "table.parquet"
-        longest = 0
-        with rows.open("w", encoding="utf-8") as lines:
+        # JSON is the one way in that keeps any text, and null apart from it, without pandas.
+        batches, path = folder / "batches.jsonl", folder / "table.parquet"
+        longest = limits.MAX_LINE_CHARACTERS
+        with batches.open("w", encoding="ascii") as lines:
             for batch in table._batches():
                 columns = [_spelled(*batch._column(name)) for name in names]
-                written = [json.dumps({"row": row}) + "\n" for row in zip(*columns, strict=True)]
-                longest = max(longest, *map(len, written))
-                lines.writelines(written)
+                longest = max(longest, lines.write(json.dumps({"cells": columns}) + "\n"))
         cells = [
-            duckdb.SQLExpression(f'"row"[{number}]')
+            duckdb.SQLExpression(f"unnest(cells[{number}])")
             .cast(_sql_type(*table._column(name)))
             .alias(name)
             for number, name in enumerate(names, 1)
         ]
-        database.sql(
-            "FROM read_ndjson(?, columns = {'row': 'VARCHAR[]'}, maximum_object_size = ?)",
-            params=[str(rows), max(longest, limits.MAX_LINE_CHARACTERS)],
+        database.read_json(
+            str(batches),
+            columns={"cells": "VARCHAR[][]"},
+            format="newline_delimited",
+            maximum_object_size=longest,
         ).select(*cells).write_parquet(str(path))
         with path.open("rb") as finished:
             shutil.copyfileobj(finished, stream)

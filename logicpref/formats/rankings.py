@@ -24,7 +24,7 @@ _TOKEN = re.compile(
       | (?P<sign>->|[<>≻≺→])
       | (?P<quoted>"(?:[^"\\]++|\\.)*+")
       | “(?P<curly>[^”]*+)”
-      | (?P<bare>(?!")(?:(?!->|\s\#(?:\s|\Z))[^<>≻≺→{},;=~])++)
+      | (?P<bare>(?!")(?:(?!->|\s\#(?:\s|\Z))[^<>≻≺→{},;|=~\t])++)
       | (?P<mark>.)
     )""",
     re.VERBOSE | re.DOTALL,
@@ -32,7 +32,7 @@ _TOKEN = re.compile(
 _PLAIN_PAIR = re.compile(r"(\w[\w.']*+) > (\w[\w.']*+)")
 _BULLET = re.compile(r"\A\s*[-*•]\s+")
 _NUMBERED = re.compile(r"\s*[0-9]+[.)]\s+[^\s<>≻≺→]")
-_WRITTEN_BARE = re.compile(r"(?![0-9]+[.)] )\w(?:[\w.'()/&+:-]| (?! ))*+(?<![ -])")
+_WRITTEN_BARE = re.compile(r"(?![0-9]+[.)] )\w(?:[\w.'(/&+:-]| (?! )|\)\Z)*+(?<![ -])")
 
 
 def read_edges(text: str, name: str, options: Options) -> Edges:
@@ -46,10 +46,9 @@ def read_edges(text: str, name: str, options: Options) -> Edges:
         try:
             levels = _levels(line)
         except ValueError as fault:
-            title = f" If it is a title, pass {options.hint('skip', number)}."
             raise FileError(
                 f"{name}, line {number} ({excerpt(line.strip())}) {fault}"
-                f"{'' if SIGN.search(line) else title}"
+                + _other_remedy(line, number, options)
             ) from fault
         if levels:
             sizes = list(map(len, levels))
@@ -84,6 +83,14 @@ def spelled(item: Any) -> str:
     return shown if shown.isprintable() or not is_unicode(name) else json.dumps(name)
 
 
+def _other_remedy(line: str, number: int, options: Options) -> str:
+    if not SIGN.search(line):
+        return f" If it is a title, pass {options.hint('skip', number)}."
+    if re.search("[,;|\t]", line):
+        return f" If the file has columns, pass {options.hint('format', 'csv')}."
+    return ""
+
+
 def _lines(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r"(?m)^.*", text))
 
@@ -116,7 +123,7 @@ def _levels(line: str) -> list[list[str]]:
     if not re.fullmatch(r"(?:n|\{n(?:,n)*+\})(?:>(?:n|\{n(?:,n)*+\}))++", form):
         raise ValueError(
             "is no ranking. Write one to a line, as in tea > {coffee, cocoa} > cola, with double "
-            "quotes around a name that holds any of < > , ; = ~ { }."
+            "quotes around a name that holds any of < > , ; | = ~ { }."
         )
     if len(signs) > 1:
         raise ValueError("mixes > and <. Split it into two lines.")

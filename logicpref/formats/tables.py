@@ -109,22 +109,18 @@ def stream_table(table: Table, stream: IO[str], format: str, *, guard_cells: boo
     elif format == "text":
         _write_aligned(table, stream)
     elif table.columns:
-        for row in chain([table.columns], _text_rows(table)):
-            cells = map(delimited.guarded, row) if guard_cells else row
-            stream.write(DELIMITER_OF[format].join(map(delimited.quoted, cells)) + "\n")
-
-
-def _text_rows(table: Table) -> Iterator[tuple[str, ...]]:
-    for batch in table._batches():
-        yield from zip(*map(batch.texts, table.columns), strict=True)
+        batches = (list(map(batch.texts, table.columns)) for batch in table._batches())
+        for columns in chain([[[name] for name in table.columns]], batches):
+            stream.write(delimited.lines(columns, DELIMITER_OF[format], guard_cells))
 
 
 def _sheet_rows(table: Table) -> Iterator[Sequence[str | Decimal]]:
     as_numbers = [_fits_sheet_numbers(table, name) for name in table.columns]
     yield table.columns
-    for row in _text_rows(table):
-        cells = zip(row, as_numbers, strict=True)
-        yield [Decimal(c) if is_number and _IS_SHEET_NUMBER(c) else c for c, is_number in cells]
+    for batch in table._batches():
+        for row in zip(*map(batch.texts, table.columns), strict=True):
+            cells = zip(row, as_numbers, strict=True)
+            yield [Decimal(c) if is_number and _IS_SHEET_NUMBER(c) else c for c, is_number in cells]
 
 
 def _fits_sheet_numbers(table: Table, name: str) -> bool:
