@@ -58,7 +58,7 @@ class Query:
         missing: str = "error",
     ) -> "Query":
         """The query that a caller's arguments ask for. With neither bound, that is level 1."""
-        require_choice("treatment of missing values", missing, MISSING)
+        require_missing(missing)
         keys = [by] if isinstance(by, str) or not isinstance(by, Iterable) else list(by)
         for name in [*keys, *(name for name in (id, level_column) if name is not None)]:
             if not isinstance(name, str):
@@ -82,6 +82,10 @@ class Query:
     def columns(self) -> tuple[str, ...]:
         """The columns that the preference reads."""
         return self.prefs.attributes if self.id is None else (self.id,)
+
+
+def require_missing(missing: str) -> None:
+    require_choice("treatment of missing values", missing, MISSING)
 
 
 def _preferences(prefs: Any, id: str | None) -> Any:

@@ -1,0 +1,110 @@
+"""Which rows of a table beat which, under a finite relation on their ids."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from logicpref.errors import LogicPrefError
+from logicpref.matrix import keys
+from logicpref.matrix.keys import Keys
+from logicpref.queries.cells import Positions
+from logicpref.queries.sources import Source
+from logicpref.relation import Relation
+
+NO_ITEM = -1
+
+
+def items_of(source: Source, id: str, relation: Relation) -> Positions:
+    """The number of each row's item in the relation. In a file, an id is matched as written."""
+    numbers, labels = relation._items.ids, source.labels(id)
+    spelled = {str(item): number for item, number in numbers.items()}
+    items = [numbers.get(label, NO_ITEM) for label in labels]
+    if (spellings := source.spellings(id)) is not None:
+        pairs = zip(spellings, items, strict=True)
+        items = [numbers.get(text, spelled.get(text, item)) for text, item in pairs]
+    elif NO_ITEM in items:
+        _require_same_types(id, labels, items, relation, spelled)
+    return np.array(items, np.intp)
+
+
+def _require_same_types(
+    id: str, labels: list[Any], items: list[int], relation: Relation, spelled: dict[str, int]
+) -> None:
+    found = set(items)
+    for label, item in zip(labels, items, strict=True):
+        if item == NO_ITEM and label is not None:
+            text = str(label).removesuffix(".0" if isinstance(label, float) else "")
+            if (alike := spelled.get(text, NO_ITEM)) not in found:
+                raise LogicPrefError(
+                    f"Column {id!r} has {label!r} where the preferences have "
+                    f"{relation._items.values[alike]!r}. Give both the same type.",
+                    [label],
+                )
+
+
+class ByRelation:
+    """A relation on the rows of one table. It need not be a strict partial order."""
+
+    def __init__(self, relation: Relation, items: Positions, groups: Positions | None) -> None:
+        self._edges = relation._matrix.keys
+        self._item_count = len(relation._items)
+        self._items = items
+        # The rows with one group and one item are one node. Those without an item are in no pair.
+        groups = np.zeros_like(items) if groups is None else groups
+        names = keys.pack(groups, np.where(items == NO_ITEM, self._item_count, items))
+        self._nodes, self._node_of = np.unique(names, return_inverse=True)
+
+    def unbeaten(self, xs: Positions, ys: Positions) -> Positions:
+        """The rows of `ys` that no row of `xs` in their group beats, in order."""
+        return ys[self._defeats(np.unique(self._node_of[xs]))[self._node_of[ys]] == 0]
+
+    def beating(self, xs: Positions, y: int) -> Positions:
+        """The rows of `xs` that beat one row."""
+        nodes, node = self._nodes[self._node_of[xs]], self._nodes[self._node_of[[y]]]
+        pairs = keys.pack(keys.columns_of(nodes), keys.columns_of(node))
+        beating: Positions = xs[
+            keys.holds(self._edges, pairs) & (keys.rows_of(nodes) == keys.rows_of(node))
+        ]
+        return beating
+
+    def ends(self, rows: Positions) -> tuple[Positions, Positions]:
+        """The rows that are preferred to some item, and those to which some item is."""
+        starts, ends = keys.rows_of(self._edges), keys.columns_of(self._edges)
+        return rows[np.isin(self._items[rows], starts)], rows[np.isin(self._items[rows], ends)]
+
+    def levels(self, rows: Positions, depth: int, top: int | None) -> Positions:
+        """The level of every row of the table among these, or 0. See `Ranking.levels`."""
+        present = np.zeros(len(self._nodes), np.bool_)
+        present[self._node_of[rows]] = True
+        defeats = self._defeats(np.flatnonzero(present))
+        best = np.flatnonzero(present & (defeats == 0))
+        node_levels = np.zeros(len(self._nodes), np.intp)
+        for level in range(1, depth + 1):
+            node_levels[best] = level
+            if level == depth or not len(best):
+                break
+            freed = [best[:0]]
+            for beaten in self._beaten(best):
+                np.subtract.at(defeats, beaten, 1)
+                freed.append(beaten[present[beaten] & (defeats[beaten] == 0)])
+            best = keys.distinct(np.concatenate(freed))
+        levels = np.zeros(len(self._items), np.intp)
+        levels[rows] = node_levels[self._node_of[rows]]
+        return levels
+
+    def _defeats(self, winners: Positions) -> Positions:
+        """For each node, how many of some nodes beat it."""
+        defeats = np.zeros(len(self._nodes), np.intp)
+        for beaten in self._beaten(winners):
+            defeats += np.bincount(beaten, minlength=len(defeats))
+        return defeats
+
+    def _beaten(self, winners: Positions) -> Iterator[Keys]:
+        """In chunks, the nodes that some nodes beat: once for each that does."""
+        names = self._nodes[winners]
+        groups, where = keys.rows_of(names), keys.spans(self._edges, keys.columns_of(names))
+        for owners, items in keys.expand(self._edges, where):
+            wanted = keys.pack(groups[owners], items)
+            found = self._nodes.searchsorted(wanted)
+            yield found[self._nodes.take(found, mode="clip") == wanted]

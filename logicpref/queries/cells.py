@@ -1,0 +1,160 @@
+"""The cells of a column as an array of keys, which compare exactly as the cells do."""
+
+import bisect
+import math
+import numbers
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from logicpref.errors import LogicPrefError
+from logicpref.formula.syntax import Value
+
+Mask: TypeAlias = NDArray[np.bool_]
+Positions: TypeAlias = NDArray[np.intp]
+
+_EXACT_TYPES = {str, int, bool, Decimal, Fraction}
+_NUMBER_TYPES = {int, bool, Decimal, Fraction}
+_WHOLE_FLOATS = 2**53
+_NEEDS = {"number": "a number", "text": "text", "open": "all text or all numbers"}
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """An array of NumPy numbers or of any objects. A missing cell may hold anything."""
+
+    values: NDArray[Any]
+    missing: Mask
+
+    @staticmethod
+    def of(values: Sequence[Any]) -> "Cells":
+        """Python values, held as NumPy numbers if that rounds none."""
+        types = set(map(type, values))
+        if types <= {int, bool, float, type(None)}:
+            missing = np.zeros(len(values), np.bool_)
+            if type(None) in types:
+                missing = np.array([value is None for value in values])
+                values = [0 if value is None else value for value in values]
+            if (array := _unrounded(values, types)) is not None:
+                return Cells(array, missing | np.isnan(array))
+            return Cells(objects(values), missing | [value != value for value in values])
+        if types == {str}:
+            return Cells(objects(values), np.zeros(len(values), np.bool_))
+        return Cells(objects(values), np.fromiter(map(_is_missing, values), np.bool_))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Keys that are the numbers themselves, or else indices into `distinct`."""
+
+    keys: NDArray[Any]
+    missing: Mask
+    distinct: Sequence[Any] | None = None
+
+    @staticmethod
+    def of(cells: Cells, name: str, kind: str, place: Callable[[int], str]) -> "Column":
+        """Cells for an attribute of some kind, or of the kind `label`: any hashable values."""
+        if cells.values.dtype != object and kind != "text":
+            return Column(cells.values, cells.missing)
+        rows = np.flatnonzero(~cells.missing)
+        values = cells.values[rows].tolist()
+        if not set(map(type, values)) <= _EXACT_TYPES:
+            values = list(map(_exact, values))
+        if kind != "label" and (stray := _first_stray(values, kind)) is not None:
+            row = int(rows[stray])
+            raise LogicPrefError(
+                f"{place(row)}: column {name!r} has {cells.values.item(row)!r}, but the formula "
+                f"needs {_NEEDS[kind]}. Convert the column, or leave the row out.",
+                [cells.values.item(row)],
+            )
+        try:
+            distinct = list(dict.fromkeys(values)) if kind == "label" else sorted(set(values))
+        except TypeError as error:
+            raise LogicPrefError(
+                f"Column {name!r} must hold plain values, such as text or numbers ({error})."
+            ) from None
+        index = dict(zip(distinct, range(len(distinct)), strict=True))
+        keys = np.zeros(len(cells.values), np.intp)
+        keys[rows] = np.fromiter(map(index.__getitem__, values), np.intp, len(rows))
+        return Column(keys, cells.missing, distinct)
+
+    def locate(self, constant: Value) -> tuple[Any, bool]:
+        """The least key that stands for the constant or more, and whether for just that.
+
+        >>> Column(np.array([0.5]), np.array([False])).locate(Fraction(1, 10))
+        (np.float64(0.1), True)
+        """
+        if self.distinct is not None:
+            key = bisect.bisect_left(self.distinct, constant)
+            return key, key < len(self.distinct) and self.distinct[key] == constant
+        assert not isinstance(constant, str)
+        if self.keys.dtype.kind != "f":
+            return math.ceil(constant), constant.denominator == 1
+        float_type = self.keys.dtype.type
+        with np.errstate(over="ignore", under="ignore"):
+            near = float_type(str(Decimal(constant.numerator) / constant.denominator))
+            while _exact(near) >= constant:
+                near = np.nextafter(near, float_type("-inf"))
+            while _exact(near) < constant:
+                near = np.nextafter(near, float_type("inf"))
+        return near, _exact(near) == constant
+
+
+def objects(values: Iterable[Any]) -> NDArray[Any]:
+    """An array with each value as it is, even a tuple."""
+    return np.fromiter(values, object)
+
+
+def combinations(columns: Iterable[Column], rows: Positions) -> Positions:
+    """A number from 0 for each row, shared by the rows that agree in all the columns."""
+    codes = np.zeros(len(rows), np.intp)
+    for column in columns:
+        distinct, digits = np.unique(column.keys[rows], return_inverse=True)
+        digits[column.missing[rows]] = len(distinct)
+        if codes.any():
+            digits = np.unique(codes * (len(distinct) + 1) + digits, return_inverse=True)[1]
+        codes = digits
+    return codes
+
+
+def _unrounded(values: Sequence[Any], types: set[type]) -> NDArray[Any] | None:
+    try:
+        array = np.array(values, np.float64 if float in types else np.int64)
+    except OverflowError:
+        return None
+    may_round = {int, float} <= types and bool((np.abs(array) >= _WHOLE_FLOATS).any())
+    return None if may_round else array
+
+
+def _is_missing(value: Any) -> bool:
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    if isinstance(value, numbers.Real | np.datetime64):
+        return bool(value != value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
+def _exact(value: Any) -> Any:
+    """The value in a type that Python compares exactly. A float means what it prints as."""
+    if isinstance(value, str):
+        return str.__str__(value)
+    if type(value) in _EXACT_TYPES or isinstance(value, np.timedelta64):
+        return value
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    if isinstance(value, numbers.Rational):
+        return Fraction(value.numerator, value.denominator)
+    return Decimal(str(value)) if isinstance(value, numbers.Real | Decimal) else value
+
+
+def _first_stray(values: list[Any], kind: str) -> int | None:
+    is_text = kind == "text" or (kind == "open" and bool(values) and isinstance(values[0], str))
+    allowed = {str} if is_text else _NUMBER_TYPES
+    if set(map(type, values)) <= allowed:
+        return None
+    return next(at for at, value in enumerate(values) if type(value) not in allowed)

@@ -1,0 +1,77 @@
+"""The finite relation that a formula gives on the rows of a table."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.formula.formula import Formula
+from logicpref.matrix.limits import require_pairs
+from logicpref.queries.cells import Positions
+from logicpref.queries.pairs import BLOCK, Bits, Pairs
+from logicpref.queries.query import require_missing
+from logicpref.queries.ranking import complete_rows, read_columns
+from logicpref.queries.sources import Source, source_of
+from logicpref.relation import Relation
+
+
+def materialise(
+    table: Any,
+    formula: Formula | str,
+    *,
+    id: str | None = None,
+    missing: str = "error",
+    time_limit: float | None = None,
+) -> Relation:
+    """Every pair of rows (better, worse) that meets a formula.
+
+    The items are the values of the column `id`, which must all differ, or else the positions of
+    the rows from 0. With `missing` as `drop` or `incomparable`, a row that lacks a value is in no
+    pair. Tables are as for `winnow`.
+
+    >>> cars = [{"make": "VW", "price": 15}, {"make": "Kia", "price": 12}]
+    >>> materialise(cars, "low(price)"), materialise(cars, "low(price)", id="make")
+    (Relation([(1, 0)]), Relation([('Kia', 'VW')]))
+    """
+    with time_limited(time_limit):
+        require_missing(missing)
+        formula = Formula(formula)
+        source = source_of(table)
+        items = range(len(source)) if id is None else _distinct_ids(source, id)
+        columns = read_columns(source, formula._kinds)
+        rows, _ = complete_rows(source, columns, missing)
+        pairs = Pairs.of(formula, columns, len(source))
+        count = 0
+        for _, _, bits in _steps(pairs, rows):
+            require_pairs(count := count + int(np.bitwise_count(bits).sum()))
+        better, worse = np.empty((2, count), np.intp)
+        for xs, ys, bits in _steps(pairs, rows):
+            flags = np.unpackbits(np.ascontiguousarray(bits).view(np.uint8), 1, bitorder="little")
+            down, across = np.divmod(np.flatnonzero(flags.view(np.bool_)), flags.shape[1])
+            part = slice(count - len(down), count)
+            better[part], worse[part], count = xs[across], ys[down], part.start
+        return Relation._from_ids(items, better, worse)
+
+
+def _steps(pairs: Pairs, rows: Positions) -> Iterator[tuple[Positions, Positions, Bits]]:
+    for start in range(0, len(rows), BLOCK):
+        xs = rows[start : start + BLOCK]
+        for ys, bits in pairs.bits(xs, rows):
+            yield xs, ys, bits
+
+
+def _distinct_ids(source: Source, id: str) -> Sequence[Any]:
+    missing = read_columns(source, {id: "label"})[id].missing
+    labels = source.labels(id)
+    seen = set()
+    for row, label in enumerate(labels):
+        if missing[row] or label in seen:
+            fault = "is missing" if missing[row] else f"is {label!r} for the second time"
+            raise LogicPrefError(
+                f"{source.place(row)}: the id in column {id!r} {fault}. Name a column that tells "
+                "all rows apart, or name none to number the rows."
+            )
+        seen.add(label)
+    return labels

@@ -1,0 +1,167 @@
+"""Tests a formula on many pairs of rows at once, in memory that is linear in the rows."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from logicpref.deadline import check_deadline
+from logicpref.formula.formula import Formula
+from logicpref.formula.syntax import TESTS, Atom, Bound, Comparison
+from logicpref.queries.cells import Column, Mask, Positions
+from logicpref.queries.circuit import Circuit, circuit_of, gate, run
+
+Bits: TypeAlias = NDArray[np.uint64]
+
+# The better rows that are tested together, as the bits of a few words.
+BLOCK = 1024
+# One step's array stays in the processor's cache, and those of all shared gates in memory.
+_STEP_BYTES = 1 << 18
+_ALL_STEPS_BYTES = 1 << 26
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The pairs of some rows, numbered from 0, that meet a formula."""
+
+    circuit: Circuit
+    keys: Mapping[str, NDArray[Any]]
+    size: int
+    step_bytes: int
+
+    @staticmethod
+    def of(formula: Formula, columns: Mapping[str, Column], size: int) -> "Pairs":
+        circuit, shared = circuit_of(formula, columns)
+        keys = {name: columns[name].keys for name in formula.attributes}
+        return Pairs(circuit, keys, size, min(_STEP_BYTES, _ALL_STEPS_BYTES // (shared + 1)))
+
+    def among(self, rows: Positions) -> "Pairs":
+        """The pairs of some of the rows, which are numbered anew."""
+        keys = {name: keys.take(rows) for name, keys in self.keys.items()}
+        return replace(self, keys=keys, size=len(rows))
+
+    def within(self, groups: Positions) -> "Pairs":
+        """The pairs whose rows are in one group."""
+        name = "=" + "".join(self.keys)  # longer than any attribute
+        circuit = gate(True, [Comparison(name, "="), self.circuit])
+        return replace(self, circuit=circuit, keys={**self.keys, name: groups})
+
+    def grid(self, xs: Positions, ys: Positions | slice) -> Mask:
+        """Whether each of a few rows (down) beats each of some others (across)."""
+        check_deadline()
+        x = {name: keys[xs, None] for name, keys in self.keys.items()}
+        y = {name: np.ascontiguousarray(keys[ys]) for name, keys in self.keys.items()}
+
+        def value_of(atom: Atom) -> Any:
+            test = TESTS[atom.operator]
+            if isinstance(atom, Comparison):
+                return test(x[atom.attribute], y[atom.attribute])
+            return _settled(test((x if atom.side == "x" else y)[atom.attribute], atom.constant))
+
+        across = len(range(self.size)[ys]) if isinstance(ys, slice) else len(ys)
+        return np.broadcast_to(run(self.circuit, value_of), (len(xs), across))
+
+    def beaten_by_few(self, xs: Positions) -> Mask:
+        """Which of all the rows one of a few rows beats."""
+        beaten = np.empty(self.size, np.bool_)
+        step = max(1, min(self.step_bytes // 8, self.step_bytes // len(xs)))
+        for start in range(0, self.size, step):
+            ys = slice(start, start + step)
+            self.grid(xs, ys).any(axis=0, out=beaten[ys])
+        return beaten
+
+    def unbeaten(self, xs: Positions, ys: Positions) -> Positions:
+        """The rows of `ys` that none of `xs` beats."""
+        for start in range(0, len(xs), BLOCK):
+            if len(ys):
+                steps = self.bits(xs[start : start + BLOCK], ys)
+                ys = np.concatenate([rows[_are_zero(bits)] for rows, bits in steps])
+        return ys
+
+    def bits(self, xs: Positions, ys: Positions) -> Iterator[tuple[Positions, Bits]]:
+        """`ys` in steps, each with a line of bits for each row: which of a block beat it."""
+        block = _Block(self, xs)
+        step = max(1, self.step_bytes // block.everyone.nbytes)
+        for start in range(0, len(ys), step):
+            check_deadline()
+            rows = ys[start : start + step]
+            value = run(self.circuit, partial(block.value_of, rows))
+            if isinstance(value, bool):
+                value = block.everyone * value
+            yield rows, np.broadcast_to(value & block.everyone, (len(rows), len(block.everyone)))
+
+    @cached_property
+    def ranks(self) -> Mapping[str, Positions]:
+        ranks = {}
+        for name, keys in self.keys.items():
+            check_deadline()
+            ranks[name] = np.unique(keys, return_inverse=True)[1]
+        return ranks
+
+
+class _Block:
+    """Some better rows. Those below any value are a prefix of their order, which is looked up."""
+
+    def __init__(self, pairs: Pairs, xs: Positions) -> None:
+        self._pairs, self._xs = pairs, xs
+        self.everyone = _packed(np.ones(len(xs), np.bool_))
+        self._prefixes: dict[str, tuple[NDArray[np.int16], Bits]] = {}
+        self._bounds: dict[Bound, Any] = {}
+
+    def value_of(self, ys: Positions, atom: Atom) -> Any:
+        if isinstance(atom, Bound):
+            return self._bound(ys, atom)
+        counts, prefixes = self._prefixes_of(atom.attribute)
+        ranks = self._pairs.ranks[atom.attribute].take(ys)
+
+        def below(limits: Positions) -> Bits:
+            return prefixes.take(counts.take(limits), axis=0)
+
+        if atom.operator in ("=", "!="):
+            bits = below(ranks + 1) ^ below(ranks)
+        else:
+            bits = below(ranks + 1 if atom.operator in ("<=", ">") else ranks)
+        return np.invert(bits, out=bits) if atom.operator in ("!=", ">", ">=") else bits
+
+    def _bound(self, ys: Positions, atom: Bound) -> Any:
+        keys, test = self._pairs.keys[atom.attribute], TESTS[atom.operator]
+        if atom.side == "y":
+            passed = _settled(test(keys.take(ys), atom.constant))
+            return passed if isinstance(passed, bool) else -passed.astype(np.uint64)[:, None]
+        if atom not in self._bounds:
+            passed = _settled(test(keys.take(self._xs), atom.constant))
+            self._bounds[atom] = passed if isinstance(passed, bool) else _packed(passed)
+        return self._bounds[atom]
+
+    def _prefixes_of(self, attribute: str) -> tuple[NDArray[np.int16], Bits]:
+        """For each rank how many of the block lie below it, and for each count which they are."""
+        if attribute not in self._prefixes:
+            ranks = self._pairs.ranks[attribute].take(self._xs)
+            order = np.argsort(ranks)
+            counts = np.arange(len(order) + 1, dtype=np.int16)
+            spans = np.diff(ranks[order], prepend=-1, append=self._pairs.size)
+            single = np.zeros((len(counts), self.everyone.nbytes), np.uint8)
+            single[counts[1:], order >> 3] = 1 << (order & 7)
+            prefixes = np.bitwise_or.accumulate(single.view(np.uint64), axis=0)
+            self._prefixes[attribute] = np.repeat(counts, spans), prefixes
+        return self._prefixes[attribute]
+
+
+def _settled(passed: Mask) -> Any:
+    """A bool in place of an array whose values are all alike."""
+    count = int(np.count_nonzero(passed))
+    return passed if 0 < count < passed.size else count > 0
+
+
+def _packed(flags: Mask) -> Bits:
+    padded = np.zeros(-(-len(flags) // 64) * 64, np.bool_)
+    padded[: len(flags)] = flags
+    return np.packbits(padded, bitorder="little").view(np.uint64)
+
+
+def _are_zero(bits: Bits) -> Mask:
+    zero: Mask = np.bitwise_or.reduce(bits, axis=1) == 0
+    return zero

@@ -1,0 +1,148 @@
+"""Every kind of table that a query takes, behind one small interface."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Protocol
+
+from logicpref.errors import LogicPrefError, suggestion
+from logicpref.formats.table import Table
+from logicpref.queries.cells import Cells, Positions
+
+_NAMES_LISTED = 30
+
+
+class Source(Protocol):
+    """A table, read by column."""
+
+    def __len__(self) -> int: ...
+
+    def cells(self, name: str, kind: str) -> Cells:
+        """A column, for an attribute of some kind or as a `label`."""
+
+    def labels(self, name: str) -> list[Any]:
+        """A column as Python values."""
+
+    def spellings(self, name: str) -> list[str] | None:
+        """A column as a file has it, if the table came from one."""
+
+    def has(self, name: str) -> bool:
+        """Whether a column has just this name."""
+
+    def place(self, row: int) -> str:
+        """Where a row is, for a message."""
+
+    def take(self, rows: Positions, added: Mapping[str, Positions]) -> Any:
+        """Some rows, as the kind of table that was given, with any further columns."""
+
+
+def source_of(table: Any) -> Source:
+    """The source for anything that a caller may pass as a table."""
+    if isinstance(table, str | os.PathLike):
+        from logicpref.formats.tables import read_table
+
+        table = read_table(table)
+    if isinstance(table, Table):
+        return _File(table)
+    if hasattr(type(table), "columns"):
+        from logicpref.queries.frames import Frame
+
+        return Frame(table)
+    if isinstance(table, Mapping | bytes) or not isinstance(table, Iterable):
+        raise no_table(f"a {type(table).__name__}")
+    rows = list(table)
+    for row_type in set(map(type, rows)):
+        if not hasattr(row_type, "keys"):
+            raise no_table(f"rows of type {row_type.__name__}")
+    return _Mappings(rows)
+
+
+def no_table(given: str) -> LogicPrefError:
+    return LogicPrefError(
+        f"Expected a table, but got {given}. Give a list of mappings, a pandas or Polars "
+        "DataFrame, an Arrow Table, or the path of a file."
+    )
+
+
+def no_column(name: str, known: Sequence[Any]) -> LogicPrefError:
+    listed = ", ".join(map(str, known[:_NAMES_LISTED])) + ", ..." * (len(known) > _NAMES_LISTED)
+    return LogicPrefError(
+        f"The table has no column {name!r}.{suggestion(name, known)} "
+        f"Its columns are: {listed or 'none'}.",
+        [name],
+    )
+
+
+class _Mappings:
+    """A list of rows, in which an absent key is a missing value."""
+
+    def __init__(self, rows: list[Any]) -> None:
+        self._rows = rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def cells(self, name: str, kind: str) -> Cells:
+        return Cells.of(self.labels(name))
+
+    def labels(self, name: str) -> list[Any]:
+        if self._rows and not self.has(name):
+            raise no_column(name, list({key: None for row in self._rows for key in _dict(row)}))
+        return [(row if type(row) is dict else _dict(row)).get(name) for row in self._rows]
+
+    def spellings(self, name: str) -> None:
+        return None
+
+    def has(self, name: str) -> bool:
+        return any(name in _dict(row) for row in self._rows)
+
+    def place(self, row: int) -> str:
+        return f"Row at position {row}"
+
+    def take(self, rows: Positions, added: Mapping[str, Positions]) -> list[Any]:
+        taken = [self._rows[row] for row in rows.tolist()]
+        for name, values in added.items():
+            taken = [{**row, name: v} for row, v in zip(taken, values.tolist(), strict=True)]
+        return taken
+
+
+def _dict(row: Any) -> Mapping[Any, Any]:
+    """A row such as sqlite3's has keys, but is no Mapping."""
+    return row if isinstance(row, Mapping) else dict(row)
+
+
+class _File:
+    """A Table, whose cells are read as text or as numbers, as the formula needs."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def cells(self, name: str, kind: str) -> Cells:
+        table = self._table
+        is_boolean = table._column(name)[0].sql_type == "BOOLEAN"
+        if kind != "text" and not is_boolean and (kind == "number" or table.is_numeric(name)):
+            numbers = table.numbers(name)
+            return Cells(numbers.values, numbers.missing)
+        cells = Cells.of(self.labels(name))
+        return Cells(Cells.of(table.texts(name)).values, cells.missing) if kind == "text" else cells
+
+    def labels(self, name: str) -> list[Any]:
+        column, rows = self._table._column(name)
+        return column.values(rows)
+
+    def spellings(self, name: str) -> list[str]:
+        return self._table.texts(name)
+
+    def has(self, name: str) -> bool:
+        return name in self._table.columns
+
+    def place(self, row: int) -> str:
+        return self._table._place(row)
+
+    def take(self, rows: Positions, added: Mapping[str, Positions]) -> Table:
+        taken = self._table.take(rows)
+        for name, values in added.items():
+            taken = taken._with_column(name, values.tolist())
+        return taken

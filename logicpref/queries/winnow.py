@@ -1,0 +1,83 @@
+"""Winnow: the rows of a table that no other row is preferred to."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.queries.cells import Positions
+from logicpref.queries.query import Query
+from logicpref.queries.ranking import Ranking
+from logicpref.queries.sources import Source, source_of
+
+
+def winnow(
+    table: Any,
+    prefs: Any,
+    *,
+    id: str | None = None,
+    by: str | Iterable[str] = (),
+    levels: int | None = None,
+    top: int | None = None,
+    ties: bool = True,
+    level_column: str | None = None,
+    missing: str = "error",
+    time_limit: float | None = None,
+) -> Any:
+    """The rows that no row beats: unchanged, in their order, as the kind of table given.
+
+    table: a list of mappings, a pandas, Polars or Arrow table, a table in a database, or what
+        `read_table` takes or returns.
+    prefs: a formula; or pairs (better, worse) of the values in the column `id`; or a contraction,
+        which stands for what it kept. It need not be a strict partial order.
+    by: compare only rows that agree in these columns. `levels` and `top` count in each group.
+    levels: return this many levels. Each is the best of the rows that the earlier ones left.
+    top: return whole levels until there are this many rows. Without `ties`, cut the last level
+        to its earliest rows, so that there are no more.
+    level_column: the name of a column to add, with each row's level from 1.
+    missing: for rows without a value in a column that `prefs` reads: `error`, `drop`, or
+        `incomparable`, which keeps them at level 1.
+    time_limit: seconds. Then TimeLimitError is raised.
+
+    >>> cars = [{"year": 2007, "price": 15}, {"year": 2006, "price": 9}, {"year": 2006, "price": 20}]
+    >>> winnow(cars, "pareto(high(year), low(price))")
+    [{'year': 2007, 'price': 15}, {'year': 2006, 'price': 9}]
+    >>> winnow(cars, "low(price)", top=2, level_column="level")
+    [{'year': 2007, 'price': 15, 'level': 2}, {'year': 2006, 'price': 9, 'level': 1}]
+    """
+    with time_limited(time_limit):
+        query = Query.of(
+            prefs,
+            id=id,
+            by=by,
+            levels=levels,
+            top=top,
+            ties=ties,
+            level_column=level_column,
+            missing=missing,
+        )
+        if hasattr(type(table), "_winnow"):
+            return table._winnow(query)
+        source = source_of(table)
+        require_new_column(source, query)
+        rows, row_levels = Ranking(source, query).levels()
+        return source.take(rows, level_column_of(query, row_levels))
+
+
+def best_positions(table: Any, prefs: Any, **options: Any) -> list[int]:
+    """The positions of the rows that `winnow` returns from a table in memory, ascending."""
+    rows, _ = Ranking(source_of(table), Query.of(prefs, **options)).levels()
+    positions: list[int] = rows.tolist()
+    return positions
+
+
+def require_new_column(source: Source, query: Query) -> None:
+    if query.level_column is not None and source.has(query.level_column):
+        raise LogicPrefError(
+            f"The table has a column {query.level_column!r} already. Give the levels another "
+            "name, with --level-column NAME (in Python, level_column=...)."
+        )
+
+
+def level_column_of(query: Query, levels: Positions) -> dict[str, Positions]:
+    return {} if query.level_column is None else {query.level_column: levels}
