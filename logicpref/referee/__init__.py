@@ -1,0 +1,1 @@
+"""Cross-checking: other implementations of contraction, judged against this one."""
