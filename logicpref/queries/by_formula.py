@@ -1,8 +1,10 @@
 """Which rows of a table beat which, under a formula."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from logicpref.formula.diagram import load, save, workspace_for
 from logicpref.formula.formula import Formula, from_diagram
@@ -10,16 +12,8 @@ from logicpref.formula.workspace import EVERYTHING
 from logicpref.queries.cells import Column, Positions, combinations
 from logicpref.queries.pairs import BLOCK, Pairs
 from logicpref.queries.shape import Shape
+from logicpref.queries.sieve import sieve
 from logicpref.queries.skyline import skyline
-
-# The sieve tries this many rows as pivots, each against so many others.
-_PIVOTS_TRIED = 128
-_ROWS_TRIED = 1024
-# A pivot must remove this share of the rows, and a round of pivots that share, to pay.
-_PIVOT_SHARE = 0.02
-_ROUND_SHARE = 0.2
-# With more columns moocore is little quicker than bits, and no time limit can stop it.
-_MOST_SKYLINE_COLUMNS = 5
 
 
 class ByFormula:
@@ -70,7 +64,7 @@ class ByFormula:
         return pointed_at(workspace.converse(relation)), pointed_at(relation)
 
     def levels(self, rows: Positions, depth: int, top: int | None) -> Positions:
-        """The level of every row of the table among these, or 0. See `Ranking.levels`."""
+        """Each row's level among `rows`. It may be 0 where `depth` or `top` rules it out."""
         levels = np.zeros(self._pairs.size, np.intp)
         groups = self._groups
         is_plain = depth == 1 and groups is None
@@ -92,7 +86,7 @@ class ByFormula:
         rows = np.concatenate([xs, ys])
         pairs = self._pairs.among(rows)
         if self._groups is not None:
-            pairs = pairs.within(self._groups[rows])
+            pairs = pairs.also("=", self._groups[rows])
         return rows[pairs.unbeaten(np.arange(len(xs)), np.arange(len(xs), len(rows)))]
 
     def _best(self, rows: Positions) -> Positions:
@@ -107,55 +101,38 @@ class ByFormula:
 
     def _best_of_group(self, rows: Positions) -> Positions:
         everyone = self._pairs if len(rows) == self._pairs.size else self._pairs.among(rows)
-        left, pairs = _sieve(everyone)
         if everyone.size <= BLOCK:
-            return rows[pairs.unbeaten(left, left)]
+            return rows[everyone.best()]
+        left, pairs = sieve(everyone, self._shape)
         if not self._shape.is_order:
             # Without transitivity, a beaten row may be the only one to beat another.
             return rows[everyone.unbeaten(np.arange(everyone.size), left)]
-        is_narrow = self._shape.is_pareto and len(self._shape.directions) <= _MOST_SKYLINE_COLUMNS
-        if is_narrow and pairs.size > BLOCK:
-            return rows[left[skyline(pairs.keys, self._shape.directions)]]
+        if pairs.size > BLOCK and self._shape.is_pareto:
+            return rows[left[skyline(self._low_is_better(pairs))]]
         return rows[left[_best_in_order(pairs)]]
 
     def _sorted_levels(self, rows: Positions) -> Positions:
         """The levels of a lexicographic order: the ranks of the rows' values, group by group."""
-        columns = []
-        for name, is_high in self._shape.directions.items():
-            column = self._columns[name]
-            if is_high:  # ~ reverses integers without overflow
-                keys = column.keys
-                column = Column(-keys if keys.dtype.kind == "f" else ~keys, column.missing)
-            columns.append(column)
+        columns = self._low_is_better(self._pairs.among(rows))
         if self._groups is None:
-            return combinations(columns, rows) + 1
-        ranks = combinations([Column(self._groups, columns[0].missing), *columns], rows)
+            return combinations(columns) + 1
+        groups = self._groups[rows]
+        ranks = combinations([groups, *columns])
         first = np.full(self._pairs.size, len(rows))
-        np.minimum.at(first, self._groups[rows], ranks)
-        levels: Positions = ranks - first[self._groups[rows]] + 1
+        np.minimum.at(first, groups, ranks)
+        levels: Positions = ranks - first[groups] + 1
         return levels
 
-
-def _sieve(pairs: Pairs) -> tuple[Positions, Pairs]:
-    """The rows that a few strong rows do not beat, and their pairs. It is right for any relation."""
-    left, random = None, np.random.default_rng(0)
-    while pairs.size > BLOCK and len(pivots := _pivots(pairs, random)):
-        kept = np.flatnonzero(~pairs.beaten_by_few(pivots))
-        left, pairs = kept if left is None else left[kept], pairs.among(kept)
-    return np.arange(pairs.size) if left is None else left, pairs
+    def _low_is_better(self, pairs: Pairs) -> list[NDArray[Any]]:
+        return [
+            _reversed(pairs.keys[name]) if is_high else pairs.keys[name]
+            for name, is_high in self._shape.directions.items()
+        ]
 
 
-def _pivots(pairs: Pairs, random: np.random.Generator) -> Positions:
-    """A few rows that between them beat many, by a trial on a sample; or none."""
-    tried = random.integers(pairs.size, size=_PIVOTS_TRIED)
-    beats = pairs.grid(tried, random.integers(pairs.size, size=_ROWS_TRIED))
-    unmet = np.packbits(beats, axis=1).view(np.uint64)
-    pivots, removed = [], 0
-    while (gains := np.bitwise_count(unmet).sum(axis=1)).max() >= _PIVOT_SHARE * _ROWS_TRIED:
-        pivots.append(strongest := gains.argmax())
-        removed += gains[strongest]
-        unmet = unmet & ~unmet[strongest]
-    return tried[pivots] if removed >= _ROUND_SHARE * _ROWS_TRIED else tried[:0]
+def _reversed(keys: NDArray[Any]) -> NDArray[Any]:
+    # Negation would overflow on unsigned integers, and on the least signed one.
+    return -keys if keys.dtype.kind == "f" else ~keys
 
 
 def _best_in_order(pairs: Pairs) -> Positions:

@@ -57,7 +57,8 @@ class ByRelation:
 
     def unbeaten(self, xs: Positions, ys: Positions) -> Positions:
         """The rows of `ys` that no row of `xs` in their group beats, in order."""
-        return ys[self._defeats(np.unique(self._node_of[xs]))[self._node_of[ys]] == 0]
+        defeats = self._defeats(keys.distinct(self._node_of[xs]))
+        return np.compress(defeats[self._node_of[ys]] == 0, ys)
 
     def beating(self, xs: Positions, y: int) -> Positions:
         """The rows of `xs` that beat one row."""
@@ -74,7 +75,7 @@ class ByRelation:
         return rows[np.isin(self._items[rows], starts)], rows[np.isin(self._items[rows], ends)]
 
     def levels(self, rows: Positions, depth: int, top: int | None) -> Positions:
-        """The level of every row of the table among these, or 0. See `Ranking.levels`."""
+        """Each row's level among `rows`. It may be 0 where `depth` or `top` rules it out."""
         present = np.zeros(len(self._nodes), np.bool_)
         present[self._node_of[rows]] = True
         defeats = self._defeats(np.flatnonzero(present))

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
 from logicpref.formula.syntax import Value
 
@@ -110,16 +111,29 @@ def objects(values: Iterable[Any]) -> NDArray[Any]:
     return np.fromiter(values, object)
 
 
-def combinations(columns: Iterable[Column], rows: Positions) -> Positions:
-    """A number from 0 for each row, shared by the rows that agree in all the columns."""
-    codes = np.zeros(len(rows), np.intp)
+def combinations(columns: Iterable[NDArray[Any]]) -> Positions:
+    """The rank of each row from 0 in lexicographic order. Rows that agree in all share theirs."""
+    first, *others = columns
+    distinct, ranks = np.unique(first, return_inverse=True)
+    for column in others:
+        if len(distinct) < len(ranks):
+            check_deadline()
+            distinct, digits = np.unique(column, return_inverse=True)
+            distinct, ranks = np.unique(ranks * len(distinct) + digits, return_inverse=True)
+    return ranks
+
+
+def groups_of(columns: Iterable[Column]) -> Positions:
+    """A number from 0 for each row, shared by the rows with equal or equally missing cells."""
+    parts = []
     for column in columns:
-        distinct, digits = np.unique(column.keys[rows], return_inverse=True)
-        digits[column.missing[rows]] = len(distinct)
-        if codes.any():
-            digits = np.unique(codes * (len(distinct) + 1) + digits, return_inverse=True)[1]
-        codes = digits
-    return codes
+        has_gaps = column.missing.any()
+        parts += (
+            [np.where(column.missing, 0, column.keys), column.missing]
+            if has_gaps
+            else [column.keys]
+        )
+    return combinations(parts)
 
 
 def _unrounded(values: Sequence[Any], types: set[type]) -> NDArray[Any] | None:
@@ -148,7 +162,7 @@ def _exact(value: Any) -> Any:
     if isinstance(value, numbers.Integral | np.bool_):
         return int(value)
     if isinstance(value, numbers.Rational):
-        return Fraction(value.numerator, value.denominator)
+        return Fraction(value)
     return Decimal(str(value)) if isinstance(value, numbers.Real | Decimal) else value
 
 

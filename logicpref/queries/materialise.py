@@ -12,7 +12,7 @@ from logicpref.matrix.limits import require_pairs
 from logicpref.queries.cells import Positions
 from logicpref.queries.pairs import BLOCK, Bits, Pairs
 from logicpref.queries.query import require_missing
-from logicpref.queries.ranking import complete_rows, read_columns
+from logicpref.queries.ranking import complete_rows, read_column
 from logicpref.queries.sources import Source, source_of
 from logicpref.relation import Relation
 
@@ -40,7 +40,7 @@ def materialise(
         formula = Formula(formula)
         source = source_of(table)
         items = range(len(source)) if id is None else _distinct_ids(source, id)
-        columns = read_columns(source, formula._kinds)
+        columns = {name: read_column(source, name, kind) for name, kind in formula._kinds.items()}
         rows, _ = complete_rows(source, columns, missing)
         pairs = Pairs.of(formula, columns, len(source))
         count = 0
@@ -63,7 +63,7 @@ def _steps(pairs: Pairs, rows: Positions) -> Iterator[tuple[Positions, Positions
 
 
 def _distinct_ids(source: Source, id: str) -> Sequence[Any]:
-    missing = read_columns(source, {id: "label"})[id].missing
+    missing = read_column(source, id, "label").missing
     labels = source.labels(id)
     seen = set()
     for row, label in enumerate(labels):

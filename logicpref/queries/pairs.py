@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from logicpref.deadline import check_deadline
 from logicpref.formula.formula import Formula
-from logicpref.formula.syntax import TESTS, Atom, Bound, Comparison
+from logicpref.formula.syntax import TESTS, Atom, Bound, Comparison, Operator
 from logicpref.queries.cells import Column, Mask, Positions
 from logicpref.queries.circuit import Circuit, circuit_of, gate, run
 
@@ -18,6 +18,8 @@ Bits: TypeAlias = NDArray[np.uint64]
 
 # The better rows that are tested together, as the bits of a few words.
 BLOCK = 1024
+# So few are quicker to test one by one than to rank the table for.
+FEW = 32
 # One step's array stays in the processor's cache, and those of all shared gates in memory.
 _STEP_BYTES = 1 << 18
 _ALL_STEPS_BYTES = 1 << 26
@@ -30,7 +32,7 @@ class Pairs:
     circuit: Circuit
     keys: Mapping[str, NDArray[Any]]
     size: int
-    step_bytes: int
+    step_bytes: int = _STEP_BYTES
 
     @staticmethod
     def of(formula: Formula, columns: Mapping[str, Column], size: int) -> "Pairs":
@@ -43,11 +45,11 @@ class Pairs:
         keys = {name: keys.take(rows) for name, keys in self.keys.items()}
         return replace(self, keys=keys, size=len(rows))
 
-    def within(self, groups: Positions) -> "Pairs":
-        """The pairs whose rows are in one group."""
+    def also(self, test: Operator, column: NDArray[Any]) -> "Pairs":
+        """The pairs that also pass a test between their values in one more column."""
         name = "=" + "".join(self.keys)  # longer than any attribute
-        circuit = gate(True, [Comparison(name, "="), self.circuit])
-        return replace(self, circuit=circuit, keys={**self.keys, name: groups})
+        circuit = gate(True, [Comparison(name, test), self.circuit])
+        return replace(self, circuit=circuit, keys={**self.keys, name: column})
 
     def grid(self, xs: Positions, ys: Positions | slice) -> Mask:
         """Whether each of a few rows (down) beats each of some others (across)."""
@@ -67,14 +69,20 @@ class Pairs:
     def beaten_by_few(self, xs: Positions) -> Mask:
         """Which of all the rows one of a few rows beats."""
         beaten = np.empty(self.size, np.bool_)
-        step = max(1, min(self.step_bytes // 8, self.step_bytes // len(xs)))
+        step = max(1, self.step_bytes // max(8, len(xs) // 4))
         for start in range(0, self.size, step):
             ys = slice(start, start + step)
             self.grid(xs, ys).any(axis=0, out=beaten[ys])
         return beaten
 
+    def best(self) -> Positions:
+        """The rows that none beats, by trying every pair."""
+        return self.unbeaten(np.arange(self.size), np.arange(self.size))
+
     def unbeaten(self, xs: Positions, ys: Positions) -> Positions:
         """The rows of `ys` that none of `xs` beats."""
+        if 0 < len(xs) <= FEW:
+            return ys[~self.beaten_by_few(xs)[ys]]
         for start in range(0, len(xs), BLOCK):
             if len(ys):
                 steps = self.bits(xs[start : start + BLOCK], ys)
@@ -91,7 +99,7 @@ class Pairs:
             value = run(self.circuit, partial(block.value_of, rows))
             if isinstance(value, bool):
                 value = block.everyone * value
-            yield rows, np.broadcast_to(value & block.everyone, (len(rows), len(block.everyone)))
+            yield rows, np.broadcast_to(value, (len(rows), len(block.everyone)))
 
     @cached_property
     def ranks(self) -> Mapping[str, Positions]:
@@ -108,36 +116,35 @@ class _Block:
     def __init__(self, pairs: Pairs, xs: Positions) -> None:
         self._pairs, self._xs = pairs, xs
         self.everyone = _packed(np.ones(len(xs), np.bool_))
-        self._prefixes: dict[str, tuple[NDArray[np.int16], Bits]] = {}
+        self._prefixes: dict[str, tuple[NDArray[np.int16], Bits, Bits]] = {}
         self._bounds: dict[Bound, Any] = {}
 
     def value_of(self, ys: Positions, atom: Atom) -> Any:
         if isinstance(atom, Bound):
             return self._bound(ys, atom)
-        counts, prefixes = self._prefixes_of(atom.attribute)
         ranks = self._pairs.ranks[atom.attribute].take(ys)
+        counts, prefixes, suffixes = self._prefixes_of(atom.attribute)
 
-        def below(limits: Positions) -> Bits:
-            return prefixes.take(counts.take(limits), axis=0)
+        def passing(test: Operator) -> Bits:
+            below = (counts[1:] if test in ("<=", ">") else counts).take(ranks)
+            return (prefixes if "<" in test else suffixes).take(below, axis=0)
 
-        if atom.operator in ("=", "!="):
-            bits = below(ranks + 1) ^ below(ranks)
-        else:
-            bits = below(ranks + 1 if atom.operator in ("<=", ">") else ranks)
-        return np.invert(bits, out=bits) if atom.operator in ("!=", ">", ">=") else bits
+        if atom.operator == "=":
+            return passing("<=") & passing(">=")
+        return passing("<") | passing(">") if atom.operator == "!=" else passing(atom.operator)
 
     def _bound(self, ys: Positions, atom: Bound) -> Any:
         keys, test = self._pairs.keys[atom.attribute], TESTS[atom.operator]
         if atom.side == "y":
             passed = _settled(test(keys.take(ys), atom.constant))
-            return passed if isinstance(passed, bool) else -passed.astype(np.uint64)[:, None]
+            return passed if isinstance(passed, bool) else passed[:, None] * self.everyone
         if atom not in self._bounds:
             passed = _settled(test(keys.take(self._xs), atom.constant))
             self._bounds[atom] = passed if isinstance(passed, bool) else _packed(passed)
         return self._bounds[atom]
 
-    def _prefixes_of(self, attribute: str) -> tuple[NDArray[np.int16], Bits]:
-        """For each rank how many of the block lie below it, and for each count which they are."""
+    def _prefixes_of(self, attribute: str) -> tuple[NDArray[np.int16], Bits, Bits]:
+        """For each rank how many of the block lie below; for each count those, and the rest."""
         if attribute not in self._prefixes:
             ranks = self._pairs.ranks[attribute].take(self._xs)
             order = np.argsort(ranks)
@@ -146,7 +153,7 @@ class _Block:
             single = np.zeros((len(counts), self.everyone.nbytes), np.uint8)
             single[counts[1:], order >> 3] = 1 << (order & 7)
             prefixes = np.bitwise_or.accumulate(single.view(np.uint64), axis=0)
-            self._prefixes[attribute] = np.repeat(counts, spans), prefixes
+            self._prefixes[attribute] = np.repeat(counts, spans), prefixes, prefixes ^ self.everyone
         return self._prefixes[attribute]
 
 
@@ -157,11 +164,15 @@ def _settled(passed: Mask) -> Any:
 
 
 def _packed(flags: Mask) -> Bits:
-    padded = np.zeros(-(-len(flags) // 64) * 64, np.bool_)
+    words = 1 << ((len(flags) - 1) // 64).bit_length()  # a power of two is copied fastest
+    padded = np.zeros(64 * words, np.bool_)
     padded[: len(flags)] = flags
     return np.packbits(padded, bitorder="little").view(np.uint64)
 
 
 def _are_zero(bits: Bits) -> Mask:
-    zero: Mask = np.bitwise_or.reduce(bits, axis=1) == 0
+    # NumPy is slow along a short axis, so eight words are folded at a time.
+    while bits.shape[1] % 8 == 0:
+        bits = np.ascontiguousarray(bits != 0).view(np.uint64)
+    zero: Mask = reduce(np.bitwise_or, bits.T) == 0
     return zero

@@ -1,50 +1,53 @@
 """Ranking: a query's preference, applied to the columns that it reads from one table."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
-from logicpref.formula.formula import Formula
 from logicpref.queries.by_formula import ByFormula
 from logicpref.queries.by_relation import ByRelation, items_of
-from logicpref.queries.cells import Column, Positions, combinations
+from logicpref.queries.cells import Column, Positions, groups_of
 from logicpref.queries.query import Query
 from logicpref.queries.sources import Source
-from logicpref.relation import Relation
 
 
 class Ranking:
     """`rows` are those that can be compared, and `incomparable` the others that count."""
 
-    def __init__(self, source: Source, query: Query) -> None:
-        if not isinstance(query.prefs, Formula | Relation):
+    def __init__(self, source: Source, query: Query, earlier: "Ranking | None" = None) -> None:
+        """An earlier ranking with the same table and options saves reading its columns again."""
+        if hasattr(query.prefs, "_gather"):
             raise LogicPrefError(
                 "The preferences are in a database, but the table is not. Put both in one place."
             )
         self.source, self.query = source, query
-        kinds = query.prefs._kinds if query.id is None else {query.id: "label"}
-        self.columns = read_columns(source, kinds)
-        self.rows, gaps = complete_rows(source, self.columns, query.missing)
+        self._read: dict[tuple[str, str], Column] = earlier._read if earlier else {}
+        self.kinds: Mapping[str, str] = (
+            query.prefs._kinds if query.id is None else {query.id: "label"}
+        )
+        self.rows, gaps = complete_rows(source, self._columns(self.kinds), query.missing)
         self.incomparable = gaps if query.missing == "incomparable" else gaps[:0]
-        self.groups = None
-        if query.by:
-            labels = read_columns(source, dict.fromkeys(query.by, "label"))
-            self.groups = combinations(labels.values(), np.arange(len(source)))
-        self.order = self.under(query.prefs)
+        self.groups: Positions | None = earlier.groups if earlier else None
+        if query.by and not earlier:
+            self.groups = groups_of(self._columns(dict.fromkeys(query.by, "label")).values())
+
+    @cached_property
+    def order(self) -> ByFormula | ByRelation:
+        """The query's own preferences on the table."""
+        return self.under(self.query.prefs)
 
     def under(self, prefs: Any) -> ByFormula | ByRelation:
-        """Preferences that read the same columns or fewer, on the same rows and groups."""
+        """Any preferences of the query's kind, on the same table and groups."""
         if self.query.id is None:
-            return ByFormula(prefs, self.columns, len(self.source), self.groups)
+            return ByFormula(prefs, self._columns(prefs._kinds), len(self.source), self.groups)
         return ByRelation(prefs, items_of(self.source, self.query.id, prefs), self.groups)
 
     def levels(self) -> tuple[Positions, Positions]:
-        """The rows that the query returns, in order, and their levels.
-
-        The order may leave at 0, or may give, any level that `depth` and `top` rule out.
-        """
+        """The rows that the query returns, in order, and their levels."""
         query = self.query
         depth = min(bound for bound in (query.levels, query.top) if bound is not None)
         depth = max(1, min(depth, len(self.rows)))
@@ -56,6 +59,12 @@ class Ranking:
             rows = self._top(rows, levels[rows], query.top)
         return rows, levels[rows]
 
+    def _columns(self, kinds: Mapping[str, str]) -> dict[str, Column]:
+        for name, kind in kinds.items():
+            if (name, kind) not in self._read:
+                self._read[name, kind] = read_column(self.source, name, kind)
+        return {name: self._read[name, kind] for name, kind in kinds.items()}
+
     def _top(self, rows: Positions, levels: Positions, top: int) -> Positions:
         groups = np.zeros_like(rows) if self.groups is None else self.groups[rows]
         tiers = groups * (len(self.source) + 1) + levels
@@ -65,12 +74,9 @@ class Ranking:
         return np.sort(rows[order[earlier - groups.searchsorted(groups) < top]])
 
 
-def read_columns(source: Source, kinds: Mapping[str, str]) -> dict[str, Column]:
-    """The columns with these names, each for its kind of attribute."""
-    return {
-        name: Column.of(source.cells(name, kind), name, kind, source.place)
-        for name, kind in kinds.items()
-    }
+def read_column(source: Source, name: str, kind: str) -> Column:
+    check_deadline()
+    return Column.of(source.cells(name, kind), name, kind, source.place)
 
 
 def complete_rows(

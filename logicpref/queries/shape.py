@@ -34,6 +34,8 @@ class Shape:
     @cached_property
     def directions(self) -> Mapping[str, bool]:
         """A guess at whether high is better in each attribute, the weightiest first."""
+        if not _proves(lambda: self._formula._diagram):
+            return {}
         diagram = self._formula._diagram
         zero = dict.fromkeys(diagram.kinds, 0)
         steps = {name: 1 if diagram.holds(zero | {name: 1}, zero) else -1 for name in zero}
@@ -48,7 +50,7 @@ class Shape:
 
     def _means(self, combine: Callable[[list[Preference]], Preference]) -> bool:
         def is_equivalent() -> object:
-            kinds = self._formula._diagram.kinds
+            kinds = self._formula._diagram.kinds if self.directions else {}
             if set(kinds.values()) != {"number"}:
                 return False
             parts = [(high if is_high else low)(name) for name, is_high in self.directions.items()]

@@ -39,7 +39,7 @@ def winnow(
         `incomparable`, which keeps them at level 1.
     time_limit: seconds. Then TimeLimitError is raised.
 
-    >>> cars = [{"year": 2007, "price": 15}, {"year": 2006, "price": 9}, {"year": 2006, "price": 20}]
+    >>> cars = [dict(year=2007, price=15), dict(year=2006, price=9), dict(year=2006, price=20)]
     >>> winnow(cars, "pareto(high(year), low(price))")
     [{'year': 2007, 'price': 15}, {'year': 2006, 'price': 9}]
     >>> winnow(cars, "low(price)", top=2, level_column="level")

@@ -1,0 +1,199 @@
+"""Winnow against moocore, paretoset and DuckDB; its memory; and what Proposition 4 saves."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import duckdb
+import numpy as np
+import pandas as pd
+
+import logicpref as lp
+from benchmarks.harness import (
+    SHARED,
+    alone,
+    duration,
+    outcome,
+    print_table,
+    ratio,
+    require_same,
+    timed,
+)
+from logicpref.errors import import_optional
+from logicpref.formula.syntax import And, Bound, Comparison, Node, Not, Or
+
+MOST_OF_BEST_PEER = 1.5
+LEAST_GAIN_ON_DUCKDB = 10
+# When the rows double, the growth in memory doubles if it is linear, and quadruples if quadratic.
+MOST_MEMORY_GROWTH = 2.5
+SPAN = 10**6
+
+Row = list[object]
+
+
+def generated(spread: str, count: int, width: int) -> pd.DataFrame:
+    """Independent columns, or anti-correlated ones: points near a plane, as is usual."""
+    random = np.random.default_rng(width)
+    if spread == "independent":
+        return _frame(random.random((count, width)))
+    return _frame(random.dirichlet(np.ones(width), count) * random.normal(1, 0.05, (count, 1)))
+
+
+def _frame(points: Any) -> pd.DataFrame:
+    return pd.DataFrame({f"c{number}": axis.copy() for number, axis in enumerate(points.T, 1)})
+
+
+def _whole(spread: str, count: int, width: int) -> pd.DataFrame:
+    """Whole numbers, so that a constant means the same in SQL."""
+    return (generated(spread, count, width) * SPAN).astype(np.int64)
+
+
+def pareto_of(table: pd.DataFrame) -> str:
+    return f"pareto({', '.join(f'low({name})' for name in table)})"
+
+
+def contracted(table: pd.DataFrame, shift: int = 0) -> Any:
+    """The Pareto order, less that a central best row (shifted) beats a point somewhat worse."""
+    best = lp.winnow(table, pareto_of(table))
+    row = best.loc[best.max(axis=1).idxmin()] + shift
+    pins = (
+        f"x.{name} = {value} and y.{name} = {value + SPAN // 10}" for name, value in row.items()
+    )
+    return lp.contract(pareto_of(table), " and ".join(pins))
+
+
+def pareto_tables() -> Iterator[tuple[str, pd.DataFrame]]:
+    for spread, count in (("independent", 10**6), ("anti-correlated", 10**5)):
+        for width in range(2, 6):
+            yield spread, generated(spread, count, width)
+    if (nba := SHARED / "data" / "nba.csv").exists():
+        yield nba.name, _frame(np.loadtxt(nba, delimiter=",", usecols=range(8)))
+
+
+def against_skyline_packages() -> Iterator[Row]:
+    """Ours starts from text and a DataFrame, and ends with one. The peers map array to mask."""
+    peers = [
+        partial(import_optional("moocore", "This benchmark").is_nondominated, keep_weakly=True),
+        partial(import_optional("paretoset", "This benchmark").paretoset, distinct=False),
+    ]
+    for name, table in pareto_tables():
+        points = np.ascontiguousarray(table.to_numpy())
+        best, ours = timed(partial(lp.winnow, table, pareto_of(table)))
+        theirs = []
+        for peer in peers:
+            peer(points[:100])  # paretoset compiles on first use
+            mask, seconds = timed(partial(peer, points))
+            require_same(name, best.index.tolist(), np.flatnonzero(mask).tolist())
+            theirs.append(seconds)
+        share = ours / min(theirs)
+        times = map(duration, [ours, *theirs])
+        yield [
+            *_sizes(name, table, best),
+            *times,
+            ratio(share),
+            outcome(share <= MOST_OF_BEST_PEER),
+        ]
+
+
+def against_duckdb() -> Iterator[Row]:
+    for spread, width in (("independent", 3), ("anti-correlated", 2), ("anti-correlated", 4)):
+        table = _whole(spread, 10**5, width)
+        kept = contracted(table).kept
+        query = f"SELECT rowid FROM t y WHERE NOT EXISTS (FROM t x WHERE {_sql(kept._tree)})"
+        with duckdb.connect() as database:
+            database.execute("SET enable_progress_bar = false")
+            database.from_df(table).create("t")
+            found, theirs = timed(partial(_fetched, database, query))
+        best, ours = timed(partial(lp.winnow, table, kept))
+        require_same(spread, best.index.tolist(), sorted(row for (row,) in found))
+        gain = theirs / ours
+        times = map(duration, [ours, theirs])
+        yield [
+            *_sizes(spread, table, best),
+            *times,
+            ratio(gain),
+            outcome(gain >= LEAST_GAIN_ON_DUCKDB),
+        ]
+
+
+def _fetched(database: Any, query: str) -> Any:
+    return database.execute(query).fetchall()
+
+
+def _sql(tree: Node) -> str:
+    match tree:
+        case And(parts) | Or(parts):
+            return f"({f' {type(tree).__name__} '.join(map(_sql, parts))})"
+        case Not(part):
+            return f"(NOT {_sql(part)})"
+        case Comparison(attribute, test):
+            return f"x.{attribute} {test} y.{attribute}"
+        case Bound(side, attribute, test, constant):
+            return f"{side}.{attribute} {test} {constant}"
+    return str(tree.value)
+
+
+def memory() -> Iterator[Row]:
+    for name, width, count in (("Pareto", 4, 250_000), ("contracted", 3, 250_000)):
+        counts = [count, 2 * count, 4 * count]
+        peaks = [alone(_winnow_once, name, each, width)[1] for each in counts]
+        growth = (peaks[2] - peaks[1]) / (peaks[1] - peaks[0])
+        shown = (f"{peak:.0f} MB" for peak in peaks)
+        yield [name, width, *shown, ratio(growth), outcome(growth <= MOST_MEMORY_GROWTH)]
+
+
+def _winnow_once(name: str, count: int, width: int) -> None:
+    table = _whole("anti-correlated", count, width)
+    lp.winnow(table, pareto_of(table) if name == "Pareto" else contracted(table))
+
+
+def proposition_4() -> Iterator[Row]:
+    for spread, count, width in (("independent", 10**6, 3), ("anti-correlated", 10**5, 4)):
+        table = _whole(spread, count, width)
+        earlier = lp.winnow(table, pareto_of(table))
+        for shift in (1, 0):
+            result = contracted(table, shift)
+            best, anew = timed(partial(lp.winnow, table, result))
+            change, ours = timed(partial(lp.rewinnow, table, earlier, result))
+            require_same(spread, change.best.index.tolist(), best.index.tolist())
+            ran_on = "skipped" if change.skipped else f"{change.candidates:,}"
+            times = map(duration, [anew, ours])
+            yield [
+                *_sizes(spread, table, best),
+                len(change.new),
+                ran_on,
+                *times,
+                ratio(anew / ours),
+            ]
+
+
+def _sizes(name: str, table: pd.DataFrame, best: pd.DataFrame) -> Row:
+    return [name, f"{len(table):,}", table.shape[1], f"{len(best):,}"]
+
+
+def main() -> None:
+    sizes = ["table", "rows", "columns", "best rows"]
+    print_table(
+        f"Pareto preferences (target: at most {MOST_OF_BEST_PEER}x the time of the faster peer)",
+        [*sizes, "logicpref", "moocore", "paretoset", "of the faster", "target"],
+        against_skyline_packages(),
+    )
+    print_table(
+        f"Contracted Pareto preferences (target: {LEAST_GAIN_ON_DUCKDB}x faster than DuckDB)",
+        [*sizes, "logicpref", "DuckDB, NOT EXISTS", "faster by", "target"],
+        against_duckdb(),
+    )
+    print_table(
+        "Peak memory of the process, on anti-correlated rows (target: linear, a growth of 2x)",
+        ["preference", "columns", "250,000 rows", "500,000", "1,000,000", "growth", "target"],
+        memory(),
+    )
+    print_table(
+        "Proposition 4, with the check of the earlier best rows",
+        [*sizes, "new rows", "candidates", "winnow", "rewinnow", "faster by"],
+        proposition_4(),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,172 @@
+"""`logicpref winnow`: the best rows of a table, before and after giving up preferences."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from logicpref.cli import files, inputs, report
+from logicpref.cli.progress import progress
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.formats.detection import format_of_ending
+from logicpref.formats.table import Table
+from logicpref.formats.tables import OUTPUT_FORMATS, stream_table
+from logicpref.operators.contraction import Contraction
+from logicpref.queries.by_relation import NO_ITEM, items_of
+from logicpref.queries.cells import Positions
+from logicpref.queries.change import Change
+from logicpref.queries.query import MISSING, Query
+from logicpref.queries.ranking import Ranking
+from logicpref.queries.sources import source_of
+from logicpref.queries.winnow import level_column_of, require_new_column
+
+_NEW_ROWS_EXPLAINED = 20
+_FOR_CONTRACTION = ("protect", "method", "engine", "rules", "ignore-extra")
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "winnow",
+        help="find the best rows of a table",
+        description="Find the rows of a table that no other row beats. PREFS is a formula, a "
+        f"{inputs.FORMULA_ENDING} file with one, or with --id a file of pairs.",
+    )
+    add = parser.add_argument
+    add("table", metavar="TABLE", help="a CSV, TSV, JSON, xlsx or Parquet file, or -")
+    add("--prefer", dest="prefs", metavar="PREFS", required=True, help="the preferences")
+    add("--id", metavar="COLUMN", help="the column that holds the items of the pairs")
+    add("--close", action="store_true", help="first add every implied preference")
+    add("--by", metavar="COLUMN", action="append", help="compare within groups; may be repeated")
+    add("--levels", type=int, metavar="N", help="return this many levels of best rows")
+    add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")
+    add("--no-ties", action="store_true", help="cut the last level, so that there are at most K")
+    add("--level-column", metavar="NAME", help="add a column with each row's level")
+    add(
+        "--missing",
+        choices=MISSING,
+        default="error",
+        help="what to do with rows that lack a value; default: error",
+    )
+    add("--drop", metavar="PREFS", help="the preferences to give up")
+    add("--protect", metavar="PREFS", help="the preferences that must stay")
+    add("--ignore-extra", action="store_true", help="skip what is no preference")
+    inputs.add_method_options(parser, weights=False)
+    inputs.add_time_limit(parser)
+    files.add_reading_options(parser)
+    files.add_output_options(parser, OUTPUT_FORMATS)
+    parser.set_defaults(run=run, weights=None, method=None, engine=None)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with progress("Winnowing"), time_limited(arguments.time_limit):
+        table = files.table_from(arguments.table, arguments)
+        prefs, contraction = _read_preferences(arguments)
+        source, query = source_of(table), _query(prefs, table, arguments)
+        require_new_column(source, query)
+        ranking = Ranking(source, query)
+        rows, levels = ranking.levels()
+        before = after = source.take(rows, level_column_of(query, levels))
+        news: list[str] = []
+        if contraction is not None:
+            change = Change(ranking, contraction)
+            earlier, (rows, levels) = rows, _rows_after(change, rows)
+            after = source.take(rows, level_column_of(query, levels))
+            news = list(_news(change, np.setdiff1d(rows, earlier), _namer(table, query)))
+            ranking = change.after
+        notes = list(_notes(ranking))
+    if contraction is not None and arguments.format == "text":
+        with files.output_stream(arguments) as stream:
+            for moment, best in (("before", before), ("after", after)):
+                print(f"Best {moment} the change: {report.count(len(best), 'row')}", file=stream)
+                stream_table(best, stream, "text")
+                print(file=stream)
+            print(*news, sep="\n", file=stream)
+    else:
+        files.emit_table(after, arguments)
+        if contraction is not None:
+            notes += [f"Best rows: {len(before):,} before the change, {len(after):,} after.", *news]
+    sys.stderr.writelines(f"{note}\n" for note in notes)
+    return 0
+
+
+def _read_preferences(arguments: argparse.Namespace) -> tuple[Any, Contraction[Any] | None]:
+    prefs = _read_stated(arguments.prefs, arguments)
+    drop, protect = (inputs.read_role(prefs, arguments, role) for role in ("drop", "protect"))
+    prefs = prefs.closure() if arguments.close else prefs
+    if drop is None:
+        for option in _FOR_CONTRACTION:
+            if getattr(arguments, option.replace("-", "_")):
+                raise LogicPrefError(f"--{option} needs --drop. Give both or neither.")
+        return prefs, None
+    arguments.method, arguments.engine = arguments.method or "prefix", arguments.engine or "auto"
+    change = inputs.Change(prefs, drop, () if protect is None else protect)
+    return prefs, inputs.contract_as_asked(change, arguments)
+
+
+def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
+    """What plainly is pairs or a formula is read as that, so that a wrong --id is named."""
+    has_pairs = format_of_ending(named) not in (None, "text")
+    if arguments.id is not None and not has_pairs:
+        has_pairs = not set(named) & set("(<=>") or Path(named[:255]).exists()
+    return (inputs.read_prefs if has_pairs else inputs.read_formula)(named, arguments)
+
+
+def _query(prefs: Any, table: Table, arguments: argparse.Namespace) -> Query:
+    level_column = arguments.level_column
+    has_levels = arguments.levels is not None or arguments.top is not None
+    if has_levels and arguments.format == "text" and "level" not in table.columns:
+        level_column = level_column or "level"
+    return Query.of(
+        prefs,
+        id=arguments.id,
+        by=arguments.by or (),
+        levels=arguments.levels,
+        top=arguments.top,
+        ties=not arguments.no_ties,
+        level_column=level_column,
+        missing=arguments.missing,
+    )
+
+
+def _rows_after(change: Change, earlier: Positions) -> tuple[Positions, Positions]:
+    query = change.after.query
+    if query.levels != 1 or query.top is not None:
+        return change.after.levels()
+    rows, _ = change.best(earlier)
+    return rows, np.ones_like(rows)
+
+
+def _news(change: Change, new: Positions, name: Callable[[Positions], str]) -> Iterator[str]:
+    for index, row in enumerate(new[:_NEW_ROWS_EXPLAINED].tolist()):
+        lost = change.lost(row)
+        cause = f"no longer beaten by {name(lost)}" if len(lost) else "as other rows moved"
+        yield f"New: {name(new[index : index + 1])}, {cause}."
+    if len(new) > _NEW_ROWS_EXPLAINED:
+        yield f"And {report.count(len(new) - _NEW_ROWS_EXPLAINED, 'more new row')}."
+    if not len(new):
+        yield "No row is new."
+
+
+def _namer(table: Table, query: Query) -> Callable[[Positions], str]:
+    """Rows go by their id or their first cell, if that tells them apart, or else by their line."""
+    column = query.id or next(iter(table.columns), "")
+    names = table.texts(column) if query.id or (column and not table.is_numeric(column)) else []
+    if len(set(names) - {""}) == len(table):
+        return lambda rows: report.listed([names[row] for row in rows])
+    return lambda rows: report.listed([table._place(row).rpartition(", ")[2] for row in rows])
+
+
+def _notes(ranking: Ranking) -> Iterator[str]:
+    """What the rows do not show, but may mean that the question was not the intended one."""
+    query, source = ranking.query, ranking.source
+    if gaps := len(source) - len(ranking.rows):
+        fate = "Left out" if query.missing == "drop" else "Not compared"
+        yield f"{fate}: {report.count(gaps, 'row')} with a missing value."
+    if query.id is not None:
+        items = items_of(source, query.id, query.prefs)[ranking.rows]
+        if unknown := int(np.count_nonzero(items == NO_ITEM)):
+            yield f"In no preference, and so unbeaten: {report.count(unknown, 'row')}."

@@ -1,0 +1,14 @@
+"""Fixtures for the tests of queries."""
+
+import pytest
+
+from logicpref.queries import by_formula, materialise, pairs, sieve, skyline
+
+
+@pytest.fixture
+def tiny_blocks(monkeypatch):
+    """Send tables that are small enough for the definition down the paths for large ones."""
+    for module in (by_formula, materialise, pairs, sieve, skyline):
+        monkeypatch.setattr(module, "BLOCK", 4)
+    monkeypatch.setattr(pairs, "FEW", 1)
+    monkeypatch.setattr(pairs, "_STEP_BYTES", 128)
