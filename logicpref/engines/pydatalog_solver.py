@@ -1,7 +1,8 @@
 """Evaluates clauses on pyDatalog, around its traps, in whichever process this is called.
 
-pyDatalog does every join and every positive recursion. It is handed one group of predicates at a
-time, and never a cycle through negation, on which it can hang or answer wrongly.
+pyDatalog does every join and negation, but is never handed a recursive program: it can answer
+wrongly on a cycle through negation, and loops for ever even on `p(A, C) <= p(A, B) & p(C, B)`.
+So it applies the rules once, and is asked again until they give nothing new.
 """
 
 import itertools
@@ -54,39 +55,46 @@ def _well_founded(rules: RuleMap, model: Model, wanted: Sequence[str]) -> Model 
 def _least_model(clauses: Sequence[Clause], facts: Model, negated_facts: Model) -> Model:
     """The heads' rows, with each negated literal looked up in `negated_facts`."""
     pyDatalog.clear()
+    # The name in pyDatalog of a predicate's chosen columns, as positive or negated literals see it.
     tables: dict[tuple[str, tuple[int, ...], bool], str] = {}
+    heads = {clause.head.predicate: len(clause.head.variables) for clause in clauses}
+    outputs = {name: f"logicpref_out_{number}" for number, name in enumerate(heads)}
 
-    def atom(literal: Literal, names: Mapping[str, str]) -> str:
+    def test(literal: Literal, names: Mapping[str, str]) -> str:
         # An anonymous variable under `not` is projected away: pyDatalog wants negation ground.
         columns = tuple(at for at, name in enumerate(literal.variables) if name in names)
+        arguments = [names[literal.variables[at]] for at in columns] or ["0"]
+        if literal.predicate == EQUALS:
+            return f"({' != '.join(arguments)})"
         key = literal.predicate, columns, literal.positive
         if key not in tables:
-            tables[key] = f"logicpref_{len(tables)}"
+            tables[key] = f"logicpref_in_{len(tables)}"
             rows = (facts if literal.positive else negated_facts).get(literal.predicate, ())
             _assert_table(tables[key], rows, columns)
-        arguments = [names[literal.variables[at]] for at in columns] or ["0"]
-        return f"{tables[key]}({', '.join(arguments)})"
+        return f"{'' if literal.positive else '~'}{tables[key]}({', '.join(arguments)})"
 
-    queries: dict[str, str] = {}
-    lines = []
-    for clause in clauses:
+    def translated(clause: Clause) -> str:
         head, body = without_equalities(clause)
         positive = _joined_order([each for each in body if each.positive])
         bound = dict.fromkeys(name for each in positive for name in each.variables)
         names = {name: f"V{number}" for number, name in enumerate(bound)}
-        # Tests come last: before its variables are bound, a negated literal silently fails.
-        parts = [atom(each, names) for each in positive] + [
-            f"({' != '.join(names[name] for name in each.variables)})"
-            if each.predicate == EQUALS
-            else f"~{atom(each, names)}"
-            for each in body
-            if not each.positive
-        ]
-        lines.append(f"{atom(head, names)} <= {' & '.join(parts)}")
-        columns = ("A", "B")[: len(head.variables)]
-        queries[head.predicate] = atom(Literal(head.predicate, columns), {"A": "A", "B": "B"})
-    pyDatalog.load("\n".join(lines))
-    return {name: _ask(query) for name, query in queries.items()}
+        # Negations come last: before its variables are bound, a negated literal silently fails.
+        tests = [test(each, names) for each in positive + [x for x in body if not x.positive]]
+        arguments = ", ".join(names[name] for name in head.variables)
+        return f"{outputs[head.predicate]}({arguments}) <= {' & '.join(tests)}"
+
+    pyDatalog.load("\n".join(map(translated, clauses)))
+    derived = {name: set(facts.get(name, ())) for name in heads}
+    is_growing = True
+    while is_growing:
+        is_growing = False
+        for name, arity in heads.items():
+            added = _ask(f"{outputs[name]}({', '.join('AB'[:arity])})") - derived[name]
+            derived[name] |= added
+            if added and (table := tables.get((name, tuple(range(arity)), True))):
+                _assert_table(table, added, tuple(range(arity)))
+                is_growing = True
+    return derived
 
 
 def _assert_table(table: str, rows: Iterable[tuple[int, ...]], columns: tuple[int, ...]) -> None:
