@@ -179,6 +179,11 @@ class Relation(Set[Pair]):
         # Unpickling reads only this public form, so stored relations outlive any change of layout.
         return Relation, (list(self),)
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from logicpref.pictures.draw import notebook_display
+
+        return notebook_display(self)
+
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, itertools.islice(self, _PAIRS_IN_REPR)))
         more = f", ... {len(self):,} pairs in all" if len(self) > _PAIRS_IN_REPR else ""

@@ -36,7 +36,9 @@ def run(arguments: argparse.Namespace) -> int:
     with progress("Contracting"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments)
         better, worse = (
-            files.item_from(name, arguments) if isinstance(change.prefs, Relation) else _row(name)
+            files.item_from(name, arguments)
+            if isinstance(change.prefs, Relation)
+            else row_from_json(name)
             for name in arguments.pair
         )
         explanation = inputs.contract_as_asked(change, arguments).explain((better, worse))
@@ -48,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _row(text: str) -> Any:
+def row_from_json(text: str) -> Any:
     try:
         row = json.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError):

@@ -25,7 +25,7 @@ class Change:
     protect: Any
 
 
-def add_change_options(parser: argparse.ArgumentParser) -> None:
+def add_change_options(parser: argparse.ArgumentParser, *, tables: bool = False) -> None:
     """PREFS, --drop, --protect and what goes with them."""
     parser.add_argument(
         "prefs",
@@ -45,17 +45,32 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
         help="skip pairs to drop or protect that are no preference",
     )
     add_time_limit(parser)
-    files.add_reading_options(parser, tables=False)
+    files.add_reading_options(parser, tables=tables)
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """A table whose best rows show the effect of a change."""
+    parser.add_argument("--table", metavar="FILE", help="show the best rows of this table")
+    parser.add_argument("--id", metavar="COLUMN", help="the column that names each row")
+    parser.add_argument(
+        "--missing",
+        choices=("error", "drop", "incomparable"),
+        default="error",
+        help="what to do with rows that lack a value; default: error",
+    )
 
 
 def add_time_limit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
 
 
-def add_method_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
-    """--method, --engine and --rules."""
+def add_method_options(
+    parser: argparse.ArgumentParser, *, method: bool = True, weights: bool = True
+) -> None:
+    """--method, --weights, --engine and --rules."""
     if method:
         parser.add_argument("--method", choices=METHODS, default="prefix", help="default: prefix")
+    if method and weights:
         parser.add_argument(
             "--weights",
             metavar="FILE",

@@ -94,6 +94,16 @@ def contract(  # type: ignore[misc]
     >>> result.best
     ('coffee', 'tea')
     """
+    source = rules_for(method, engine, rules)
+    if weights is not None and method != "smallest":
+        raise LogicPrefError("Only the method smallest takes weights.")
+    with time_limited(time_limit):
+        request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
+        return run_method(request, method, engine, source, weights)
+
+
+def rules_for(method: str, engine: str, rules: RulePath | None) -> Rules:
+    """The rules to run, once the three options are known to go together."""
     require_choice("method", method, METHODS)
     require_choice("engine", engine, ENGINES)
     source = Rules.at(rules)
@@ -102,11 +112,7 @@ def contract(  # type: ignore[misc]
             f"{rules} is an operator of its own, so the method {method} would go unused. "
             "Leave the method out, or name a folder of rules."
         )
-    if weights is not None and method != "smallest":
-        raise LogicPrefError("Only the method smallest takes weights.")
-    with time_limited(time_limit):
-        request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
-        return run_method(request, method, engine, source, weights)
+    return source
 
 
 def run_method(

@@ -124,6 +124,11 @@ class Contraction(Generic[V]):
         """Why a preference went, or why it could stay. For formulas, give a pair of rows."""
         return explain(self._request, self.removed, require_pair(pair))
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from logicpref.pictures.draw import notebook_display
+
+        return notebook_display(self)
+
     def __repr__(self) -> str:
         return f"<Contraction by {self.method} on {self.engine}: removed {self.removed!r}>"
 

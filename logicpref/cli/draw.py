@@ -1,0 +1,47 @@
+"""`logicpref draw`: a picture of preferences, or of a contraction of them."""
+
+import argparse
+
+from logicpref.cli import files, inputs
+from logicpref.cli.progress import progress
+from logicpref.deadline import time_limited
+from logicpref.pictures.draw import MAX_ITEMS, draw
+from logicpref.pictures.picture import FORMATS
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "draw",
+        help="draw preferences, or a change to them",
+        description="Draw pairs as a Hasse diagram, a formula on one attribute as regions of the "
+        "plane, or the best rows of a table as a scatter plot. With --drop, the change is marked.",
+    )
+    inputs.add_change_options(parser, tables=True)
+    inputs.add_method_options(parser)
+    inputs.add_table_options(parser)
+    parser.add_argument("--axes", nargs=2, metavar=("X", "Y"), help="the two columns to plot")
+    parser.add_argument(
+        "--max-items", type=int, default=MAX_ITEMS, metavar="N", help=f"default: {MAX_ITEMS}"
+    )
+    parser.add_argument("--format", choices=FORMATS, help="default: by the ending of the output")
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: DOT or SVG, to stdout")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with progress("Drawing"), time_limited(arguments.time_limit):
+        change = inputs.read_change(arguments, needs_drop=False)
+        is_change = change.drop != () or change.protect != ()
+        picture = draw(
+            inputs.contract_as_asked(change, arguments) if is_change else change.prefs,
+            table=arguments.table and files.table_from(arguments.table, arguments),
+            axes=arguments.axes,
+            id=arguments.id,
+            missing=arguments.missing,
+            max_items=arguments.max_items,
+        )
+        if arguments.output in (None, "-"):
+            picture.save("-", arguments.format or ("svg" if picture._dot is None else "dot"))
+        else:
+            picture.save(arguments.output, arguments.format)
+    return 0

@@ -1,0 +1,1 @@
+"""Pictures: Hasse diagrams through Graphviz, and plots through Matplotlib."""

@@ -1,0 +1,73 @@
+"""`draw`: picks the picture that suits a relation, a formula or a contraction."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from logicpref.engines.select import gather, is_formula
+from logicpref.errors import LogicPrefError
+from logicpref.operators.contraction import Contraction
+from logicpref.operators.order import require_order
+from logicpref.pictures.hasse import hasse
+from logicpref.pictures.picture import Picture, diagram
+from logicpref.pictures.style import ALSO_REMOVED, DROPPED, KEPT, PROTECTED
+from logicpref.relation import Relation
+
+MAX_ITEMS = 20
+# A notebook shows every value that a cell ends in, and must not stall on one.
+_MOST_PAIRS_UNASKED = 1_000_000
+
+
+def draw(
+    subject: Any,
+    *,
+    table: Any = None,
+    axes: Sequence[str] | None = None,
+    id: str | None = None,
+    missing: str = "error",
+    max_items: int = MAX_ITEMS,
+) -> Picture:
+    """A picture of preferences, or of a contraction of them.
+
+    A finite relation gives a Hasse diagram, of at most `max_items` items around the change. A
+    formula on one attribute gives regions of the plane. With `table`, either gives a scatter plot
+    of the best rows on the two columns `axes`, named by the column `id`.
+
+    >>> picture = draw(Relation.chain(["tea", "coffee", "cola"]))
+    >>> picture.dot.count("->")
+    2
+    """
+    change = subject if isinstance(subject, Contraction) else None
+    parts = (change.drop, change.removed, change.protect) if change else ((), (), ())
+    kind, (prefs, drop, removed, protect) = gather(change.prefs if change else subject, *parts)
+    if table is not None:
+        from logicpref.pictures.scatter import scatter
+
+        return scatter(table, prefs, change.kept if change else None, axes, id, missing)
+    if axes is not None or id is not None:
+        raise LogicPrefError("The axes and the id are columns of a table. Give the table too.")
+    if is_formula(prefs):
+        from logicpref.pictures.regions import regions
+
+        marked = [(DROPPED, drop), (ALSO_REMOVED, removed), (PROTECTED, protect)]
+        return regions([*marked, (KEPT, prefs)])
+    if not isinstance(max_items, int) or max_items < 2:
+        raise LogicPrefError(f"A diagram has at least 2 items, not {max_items!r}.")
+    if not isinstance(prefs, Relation):
+        raise LogicPrefError("Only a relation in memory can be drawn. Load it: Relation(stored).")
+    prefs = prefs.closure()
+    require_order(kind, prefs)
+    return diagram(hasse(prefs, drop, removed, protect, max_items))
+
+
+def notebook_display(subject: Any) -> dict[str, str]:
+    """The picture if there can be one. Without, a notebook falls back on the repr."""
+    prefs = subject.prefs if isinstance(subject, Contraction) else subject
+    if isinstance(prefs, Relation) and not 0 < len(prefs) <= _MOST_PAIRS_UNASKED:
+        return {}
+    # The diagram of a set that is no order, such as the removed pairs, would show other pairs.
+    if isinstance(prefs, Relation) and not prefs.is_order():
+        return {}
+    try:
+        return draw(subject)._repr_mimebundle_()
+    except LogicPrefError:
+        return {}

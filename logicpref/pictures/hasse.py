@@ -1,0 +1,68 @@
+"""A finite relation, or a change to one, as a Hasse diagram in Graphviz's language."""
+
+from collections.abc import Iterable, Iterator
+
+from logicpref.matrix.matrix import Matrix
+from logicpref.pictures.neighbourhood import among, chosen_items, items_of
+from logicpref.pictures.style import ALSO_REMOVED, DROPPED, KEPT, PROTECTED, Style, printable
+from logicpref.relation import Relation, align
+
+# More marked lines than this for each item hide the diagram beneath them.
+_MARKED_LINES_PER_ITEM = 2
+# Graphviz reads no quoted string of over 16 kB, but joins several with `+`.
+_CHARACTERS_PER_STRING = 1000
+# In a label a backslash starts a command, and an ampersand a character entity.
+_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "&": "&amp;"})
+
+
+def hasse(prefs: Relation, drop: Relation, removed: Relation, protect: Relation, most: int) -> str:
+    """The direct edges of what is kept, best on top, with the change marked on them."""
+    items, (order, dropped, gone, protected) = align([prefs, drop, removed, protect])
+    chosen = chosen_items(order, dropped, gone, most)
+    direct = Relation._of(items, among(order - gone, chosen)).reduction()._matrix
+    whole = {DROPPED: dropped, ALSO_REMOVED: gone - dropped, PROTECTED: protected}
+    marked = {
+        style: _first(among(pairs, chosen), _MARKED_LINES_PER_ITEM * most)
+        for style, pairs in whole.items()
+        if pairs
+    }
+    drawn = {KEPT: direct - marked.get(PROTECTED, Matrix.empty(len(items))), **marked}
+    legend = [f"{KEPT.line}: {KEPT.label}"] * bool(marked) + [
+        f"{style.line}: {style.label}{_share(len(pairs), len(whole[style]))}"
+        for style, pairs in marked.items()
+    ]
+    if len(chosen) < (total := len(items_of(order))):
+        where = "around the change" if drop else "the best"
+        legend.append(f"{len(chosen)} of {total:,} items shown, {where}")
+    lines = [
+        f'graph [fontname="Helvetica", fontsize=10, label={_quoted(chr(10).join(legend))}]',
+        'node [fontname="Helvetica", shape=box, style=rounded, height=0.3]',
+        "edge [arrowsize=0.7]",
+        *(f"n{item} [label={_quoted(printable(items.values[item]))}]" for item in chosen.tolist()),
+        *_edges(drawn.items()),
+    ]
+    return "digraph preferences {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
+
+
+def _first(pairs: Matrix, most: int) -> Matrix:
+    return Matrix(pairs.size, keys=pairs.keys[:most])
+
+
+def _share(shown: int, total: int) -> str:
+    return "" if shown == total else f" ({shown:,} of {total:,})"
+
+
+def _edges(groups: Iterable[tuple[Style, Matrix]]) -> Iterator[str]:
+    for style, pairs in groups:
+        look = f'color="{style.colour}", style={style.line}, penwidth={1 if style is KEPT else 1.8}'
+        if style.line == "double":
+            look = f'color="{style.colour}:invis:{style.colour}"'
+        for key in pairs.keys.tolist():
+            better, worse = divmod(key, 1 << 32)
+            yield f'n{better} -> n{worse} [{look}, class="{style.label.replace(" ", "-")}"]'
+
+
+def _quoted(text: str) -> str:
+    starts = range(0, len(text) or 1, _CHARACTERS_PER_STRING)
+    parts = (text[start : start + _CHARACTERS_PER_STRING].translate(_ESCAPES) for start in starts)
+    return " + ".join(f'"{part}"' for part in parts)

@@ -1,0 +1,71 @@
+"""The best rows of a table, before and after a change, as a scatter plot."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from logicpref.errors import LogicPrefError
+from logicpref.pictures.canvas import plot
+from logicpref.pictures.picture import Picture
+from logicpref.pictures.style import DROPPED, PROTECTED, printable
+from logicpref.queries.cells import Column
+from logicpref.queries.sources import Source, source_of
+from logicpref.queries.winnow import best_positions
+
+_MOST_LABELS = 30
+# Past this many, the other rows go into an SVG as one image rather than a shape each.
+_MOST_SHAPES = 5000
+
+
+def scatter(
+    table: Any, before: Any, after: Any, columns: Sequence[str] | None, id: str | None, missing: str
+) -> Picture:
+    """`after` is None where there is no change. With a formula, `id` only names the points."""
+    source = source_of(table)
+    table = source.take(np.arange(len(source)), {})
+    kinds = {**getattr(before, "_kinds", {}), **getattr(after, "_kinds", {})}
+    names = columns or [name for name, kind in kinds.items() if kind == "number"][:2]
+    if isinstance(names, str) or len(names) != 2:
+        raise LogicPrefError(
+            "A scatter plot needs two numeric columns. Name them with --axes X Y "
+            "(in Python, axes=(x, y))."
+        )
+    xs, ys = (_coordinates(source, name) for name in names)
+    options = {"id": None if kinds else id, "missing": missing}
+    old = best_positions(table, before, **options)
+    new = [] if after is None else sorted(set(best_positions(table, after, **options)) - set(old))
+    others = np.setdiff1d(np.arange(len(source)), old + new)
+    captions = (source.spellings(id) or source.labels(id)) if id else []
+    captioned = range(len(source)) if len(source) <= _MOST_LABELS else (new + old)[:_MOST_LABELS]
+    unplaced = int((~np.isfinite(xs + ys)).sum())
+
+    def paint(axes: Any) -> None:
+        groups = [
+            (others, "other rows", ".", "#999999"),
+            (old, "best" if after is None else "best before and after", "o", PROTECTED.colour),
+            (new, "newly best", "*", DROPPED.colour),
+        ]
+        for rows, label, marker, colour in groups[: 2 if after is None else 3]:
+            size = {".": 60 if len(others) < 200 else 12, "o": 60, "*": 190}[marker]
+            look = {"c": colour, "marker": marker, "rasterized": len(rows) > _MOST_SHAPES}
+            axes.scatter(xs[rows], ys[rows], size, label=f"{label} ({len(rows):,})", **look)
+        for row in captioned if captions else ():
+            where = {"xytext": (7, 5), "textcoords": "offset points", "fontsize": 9}
+            axes.annotate(printable(captions[row]), (xs[row], ys[row]), **where)
+        for axis, name, values in ((axes.xaxis, names[0], xs), (axes.yaxis, names[1], ys)):
+            axis.set_label_text(printable(name))
+            axis.get_major_locator().set_params(integer=bool((np.rint(values) == values).all()))
+        axes.margins(0.1)
+        if unplaced:
+            axes.set_title(f"Not shown: {unplaced:,} without both values", fontsize=9, loc="left")
+
+    return plot(paint)
+
+
+def _coordinates(source: Source, name: str) -> Any:
+    cells = source.cells(name, "number")
+    Column.of(cells, name, "number", source.place)  # refuses a cell that is no number
+    values = np.full(len(source), np.nan)
+    values[~cells.missing] = cells.values[~cells.missing]
+    return values
