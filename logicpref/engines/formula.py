@@ -6,7 +6,6 @@ from typing import Any
 from logicpref.compiler.evaluate import evaluate
 from logicpref.compiler.program import Program
 from logicpref.engines.kind import Pair
-from logicpref.errors import FormulaError
 from logicpref.formula.diagram import diagram_of, load, save, workspace_for
 from logicpref.formula.formula import Formula, from_diagram
 from logicpref.formula.printer import show_row
@@ -39,8 +38,6 @@ class FormulaKind:
         return witness(workspace, load(workspace, relation._diagram))
 
     def single(self, pair: Pair) -> Formula:
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise FormulaError(f"Expected a pair of rows (better, worse), not {pair!r}.")
         x, y = read_rows(self._kinds, *pair)
         pinned = [Bound("x", attribute, "=", value) for attribute, value in x.items()]
         pinned += [Bound("y", attribute, "=", value) for attribute, value in y.items()]

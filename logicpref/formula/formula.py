@@ -96,8 +96,8 @@ class Formula:
     def closure(self) -> "Formula":
         """The smallest transitive relation that contains it.
 
-        >>> print(Formula("x.a = 1 and y.a = 2 or x.a = 2 and y.a = 3").closure())
-        x.a = 1 and y.a = 2 or y.a = 3 and (x.a = 1 or x.a = 2)
+        >>> print(Formula("x.a < 1 and y.a = 1 or x.a = 1 and y.a > 1").closure())
+        x.a <= 1 and x.a < y.a and y.a >= 1
         """
         from logicpref.operators.order import closure
 

@@ -1,7 +1,7 @@
 """Find a short formula for a decision diagram."""
 
 from dataclasses import replace
-from itertools import accumulate, islice
+from itertools import accumulate
 
 from logicpref.errors import LimitError
 from logicpref.formula.cover import Case, Coverer
@@ -17,12 +17,16 @@ from logicpref.formula.syntax import (
     Comparison,
     Node,
     Not,
+    Operator,
     Or,
     all_of,
     any_of,
     negate,
 )
 from logicpref.formula.workspace import EVERYTHING, NOTHING, Workspace
+
+_CASES_PER_EXCEPTION = 3  # exceptions are harder to read, so they must save a good deal
+_STRICTER: dict[Operator, tuple[Operator, ...]] = {"<=": ("=",), ">=": ("=",), "!=": ("<", ">")}
 
 
 def simplify(diagram: Diagram) -> Node:
@@ -37,9 +41,10 @@ def simplify(diagram: Diagram) -> Node:
 
 
 def _draft(workspace: Workspace, relation: int) -> Node:
-    """The relation as a union of cases, or as one case with exceptions, whichever is shorter.
+    """The relation as a union of cases, or as one case with far fewer exceptions.
 
-    Either form can be exponentially longer than the other, so the two are sought in turns.
+    Either form can be exponentially longer than the other, so the two are sought in turns, and the
+    exceptions get at most half of the work.
     """
     coverer = Coverer(workspace)
     hull = coverer.hull(relation)
@@ -48,25 +53,30 @@ def _draft(workspace: Workspace, relation: int) -> Node:
     more_exceptions = coverer.cases(gaps, relation)
     cases: list[Case] = []
     exceptions: list[Case] = []
-    quota = 8
-    while quota <= MAX_CASES:
-        drafts = []
-        cases += islice(more_cases, quota + 1 - len(cases))
-        if len(cases) <= quota:
-            drafts.append(factored(workspace.axes, coverer.needed(cases, relation)))
-            if len(cases) <= 2:
-                return drafts[0]
-        exceptions += islice(more_exceptions, quota + 1 - len(exceptions))
-        if len(exceptions) <= quota:
-            excepted = factored(workspace.axes, coverer.needed(exceptions, gaps))
-            drafts.append(all_of([factored(workspace.axes, [hull]), negate(excepted)]))
-        if drafts:
-            # Exceptions are harder to read, so they must save a good deal.
-            return drafts[-1] if 4 * drafts[-1].size < 3 * drafts[0].size else drafts[0]
-        quota *= 2
+    budget, spent_on_exceptions = workspace.budget, 0
+    while len(cases) <= MAX_CASES:
+        is_due = len(cases) >= _CASES_PER_EXCEPTION * (len(exceptions) + 1)
+        if is_due and 2 * spent_on_exceptions <= (before := budget.spent):
+            if (exception := next(more_exceptions, None)) is None:
+                excepted = factored(workspace.axes, coverer.needed(exceptions, gaps))
+                return all_of([factored(workspace.axes, [hull]), _unless(excepted)])
+            exceptions.append(exception)
+            spent_on_exceptions += budget.spent - before
+        elif (case := next(more_cases, None)) is None:
+            return factored(workspace.axes, coverer.needed(cases, relation))
+        else:
+            cases.append(case)
     raise LimitError(
         f"The formula is too intricate to write out: it has more than {MAX_CASES:,} cases. "
         "It can still be called on rows, compared and contracted."
+    )
+
+
+def _unless(tree: Node) -> Node:
+    return (
+        any_of(map(negate, tree.parts))
+        if isinstance(tree, And) and tree.depth == 1
+        else negate(tree)
     )
 
 
@@ -106,10 +116,11 @@ def _prune_parts(workspace: Workspace, tree: And | Or, context: int) -> list[Nod
 
 def _tighten(workspace: Workspace, atom: Atom, context: int, inside: int) -> Atom:
     """Prefer `a > b or a = b and ...` to `a > b or a >= b and ...`."""
-    if atom.operator in ("<=", ">="):
-        equality = replace(atom, operator="=")
-        if workspace.intersection(context, workspace.build(equality)) == inside:
-            return equality
+    if workspace.axes[workspace.level_of[atom.attribute]].kind == "number":
+        for test in _STRICTER.get(atom.operator, ()):
+            stricter = replace(atom, operator=test)
+            if workspace.intersection(context, workspace.build(stricter)) == inside:
+                return stricter
     return atom
 
 

@@ -13,7 +13,16 @@ from logicpref.formula.grammar import require_short
 from logicpref.formula.parser import parse
 from logicpref.formula.printer import show
 from logicpref.formula.simplify import simplify
-from logicpref.formula.syntax import Node, Value, all_of, any_of, holds, negate, require_shallow
+from logicpref.formula.syntax import (
+    FALSE,
+    Node,
+    Value,
+    all_of,
+    any_of,
+    holds,
+    negate,
+    require_shallow,
+)
 from logicpref.formula.values import Kinds, merge_kinds
 
 Row: TypeAlias = Mapping[str, Value]
@@ -125,6 +134,8 @@ Source: TypeAlias = Written | Computed | Combined
 
 def combine(left: Source, operation: Word, right: Source) -> Source:
     """The two joined by a word. A long run of one operation stays flat."""
+    if operation == "and not" and left is right:
+        return Computed(diagram_of(FALSE, {}))
     word: Literal["and", "or"] = "or" if operation == "or" else "and"
     parts: tuple[Source, ...] = ()
     excluded: tuple[Source, ...] = ()

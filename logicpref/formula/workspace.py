@@ -29,7 +29,8 @@ class Workspace:
 
     def __init__(self, axes: Sequence[Axis]) -> None:
         self.axes = tuple(axes)
-        self.spend = _Budget().spend
+        self.budget = Budget()
+        self.spend = self.budget.spend
         self.masks = [self.masks_of(axis) for axis in axes]
         self.level_of = {axis.attribute: level for level, axis in enumerate(axes)}
         self.levels = [len(axes), len(axes)]
@@ -241,16 +242,16 @@ class Workspace:
         return self.box([masks.ordered(EQUAL) for masks in self.masks])
 
 
-class _Budget:
+class Budget:
     """Counts memory. Apart from its workspace, so that no cycle delays freeing the caches."""
 
     def __init__(self) -> None:
-        self._left = MAX_DIAGRAM_BYTES
+        self.spent = 0
 
     def spend(self, byte_count: int) -> None:
         check_deadline()
-        self._left -= byte_count
-        if self._left < 0:
+        self.spent += byte_count
+        if self.spent > MAX_DIAGRAM_BYTES:
             raise LimitError(
                 f"The decision diagrams for these formulas outgrow {MAX_DIAGRAM_BYTES // 2**20} "
                 "MB. Use fewer constants or attributes, or drop fewer cases at a time."

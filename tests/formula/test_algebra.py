@@ -130,7 +130,6 @@ def test_a_single_pair_brings_its_own_constants_and_settles_open_kinds():
     ("pair", "message"),
     [
         (({"a": 1}, {"b": 1}), "no attribute 'a'"),
-        (({"a": 1},), "pair of rows"),
         (("tea", "coffee"), "compares rows"),
     ],
 )
