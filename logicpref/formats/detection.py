@@ -79,7 +79,7 @@ def format_of_ending(path: Writable) -> str | None:
 
 
 def output_format(path: Writable, format: str | None, formats: Sequence[str]) -> str:
-    """The format to write: the one asked for, or that of the path's ending, or for "-" the first."""
+    """The format asked for, or else that of the path's ending; for "-", the first of all."""
     if format is None and path != "-" and isinstance(path, str | os.PathLike):
         format = format_of_ending(path)
         if format not in formats:

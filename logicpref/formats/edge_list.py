@@ -43,9 +43,8 @@ def read_edges(grid: Grid, precedent: Precedent) -> Edges:
         collector.extend(*_filled_columns(grid, block, layout), block.lines)
     rest = collector.edges()
     if _is_header(grid, layout, rest.items, precedent):
-        if not (layout.is_named or grid.options.columns) and edge_header.looks_reversed(
-            layout.pair
-        ):
+        is_by_order = not (layout.is_named or grid.options.columns)
+        if is_by_order and edge_header.looks_reversed(layout.pair):
             raise _which_columns(grid.name, layout.first.cells, grid.options)
         return rest
     if not all(layout.pair):

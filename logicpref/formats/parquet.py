@@ -62,21 +62,23 @@ def write(table: Table, stream: IO[bytes]) -> None:
         )
     with _database("The table cannot be written as Parquet") as (database, folder):
         # JSON is the one way in that keeps any text, and null apart from it, without pandas.
-        batches, path = folder / "batches.jsonl", folder / "table.parquet"
+        draft, path = folder / "rows.jsonl", folder / "table.parquet"
         longest = limits.MAX_LINE_CHARACTERS
-        with batches.open("w", encoding="ascii") as lines:
+        with draft.open("w", encoding="ascii") as lines:
             for batch in table._batches():
-                columns = [_spelled(*batch._column(name)) for name in names]
-                longest = max(longest, lines.write(json.dumps({"cells": columns}) + "\n"))
+                columns = [map(_as_json, _spelled(*batch._column(name))) for name in names]
+                rows = [f'{{"cells":[{",".join(row)}]}}\n' for row in zip(*columns, strict=True)]
+                longest = max(longest, *map(len, rows))
+                lines.writelines(rows)
         cells = [
-            duckdb.SQLExpression(f"unnest(cells[{number}])")
+            duckdb.SQLExpression(f"cells[{number}]")
             .cast(_sql_type(*table._column(name)))
             .alias(name)
             for number, name in enumerate(names, 1)
         ]
         database.read_json(
-            str(batches),
-            columns={"cells": "VARCHAR[][]"},
+            str(draft),
+            columns={"cells": "VARCHAR[]"},
             format="newline_delimited",
             maximum_object_size=longest,
         ).select(*cells).write_parquet(str(path))
@@ -116,6 +118,10 @@ def _spelled(column: Column, rows: Rows) -> list[str | None]:
         cells = zip(column.texts(rows), column.nulls[rows].tolist(), strict=True)
         return [None if is_null else cell for cell, is_null in cells]
     return [None if value is None else str(value) for value in column.values(rows)]
+
+
+def _as_json(cell: str | None) -> str:
+    return "null" if cell is None else json.encoder.encode_basestring_ascii(cell)
 
 
 def _sql_type(column: Column, rows: Rows) -> str:
