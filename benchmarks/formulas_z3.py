@@ -1,6 +1,6 @@
 """The paper's Algorithm 1 on z3's quantifier elimination: a peer, and an oracle for the tests."""
 
-from functools import partial
+from functools import cache, partial
 
 import z3
 
@@ -17,6 +17,7 @@ class Space:
         self.attributes = attributes
         self.x, self.y = self.fresh(), self.fresh()
         self._texts: dict[str, int] = {}
+        self._translate = cache(self._translate)  # z3's Python layer is slow to build terms
 
     def fresh(self) -> Tuple:
         """A tuple of new variables."""

@@ -1,5 +1,6 @@
 """Find a short formula for a decision diagram."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import accumulate
 
@@ -125,10 +126,18 @@ def _tighten(workspace: Workspace, atom: Atom, context: int, inside: int) -> Ato
 
 
 def _pull_out(tree: Node) -> Node:
-    """State once the parts that every choice of a disjunction has."""
+    """State once a part that all choices of a disjunction have, or a bracket that several have."""
     if not isinstance(tree, Or):
         return tree
     choices = [part.parts if isinstance(part, And) else (part,) for part in tree.parts]
-    common = [part for part in choices[0] if all(part in choice for choice in choices)]
-    rests = (all_of(part for part in choice if part not in common) for choice in choices)
-    return all_of([*common, any_of(rests)])
+    counts = Counter(part for choice in choices for part in dict.fromkeys(choice))
+    for shared, count in counts.most_common():
+        if count == len(choices) or (count > 1 and shared.size > 1):
+            rests = [
+                all_of(part for part in choice if part != shared)
+                for choice in choices
+                if shared in choice
+            ]
+            others = [all_of(choice) for choice in choices if shared not in choice]
+            return any_of([*others, all_of([shared, any_of(rests)])])
+    return tree

@@ -4,6 +4,7 @@ import functools
 import gc
 import operator
 import pickle
+import re
 import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,7 @@ import logicpref as lp
 from logicpref import Formula, LimitError
 from logicpref.deadline import time_limited
 from logicpref.formula import limits, simplify, workspace
+from tests.conftest import ROOT
 
 
 def nested(depth):
@@ -62,6 +64,14 @@ def parity(count):
 def test_text_past_a_limit_is_refused(text, message):
     with pytest.raises(LimitError, match=message):
         Formula(text)
+
+
+def test_the_documented_limits_are_those_in_force():
+    page = (ROOT / "docs" / "formulas.md").read_text(encoding="utf-8")
+    stated = re.findall(r"\| ([0-9,]+)( MB)? \|\n", page)
+    assert sorted(
+        int(number.replace(",", "")) * (2**20 if unit else 1) for number, unit in stated
+    ) == sorted(value for name, value in vars(limits).items() if name.startswith("MAX_"))
 
 
 def test_the_deepest_formula_works_throughout():

@@ -134,6 +134,14 @@ def test_no_text_is_not_mistaken_for_no_pairs(text):
         Formula(text)
 
 
+@pytest.mark.parametrize(
+    "text", ["1" * 200_000 + "k", "'" * 200_001, "1" + " " * 200_000 + "?"], ids=len
+)
+def test_a_long_bad_word_does_not_make_the_lexer_backtrack_for_ever(text):
+    with pytest.raises(FormulaError, match="column"):
+        Formula(f"x.a = {text}")
+
+
 PIECES = "x.a y.a o'.m a ( ) , < = != 1 0.5 'p' ' ` # and or not true low first ranked pareto \n"
 
 

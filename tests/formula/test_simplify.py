@@ -70,6 +70,11 @@ def test_intervals_merge_and_common_factors_come_out(text, simple):
     assert str(Formula(text).simplified()) == simple
 
 
+def test_a_bracket_that_only_some_choices_share_is_written_once():
+    printed = str(Formula("x.a = 0 or (x.b = 1 or x.c = 2) and (x.d = 3 or x.e = 4)").simplified())
+    assert printed.count("=") == 5
+
+
 def test_a_relation_with_exponentially_many_cases_prints_by_its_exceptions():
     text = " and ".join(f"(x.a{n} < y.a{n} or x.b{n} = 1)" for n in range(14))
     printed = str(Formula(text).simplified())
