@@ -29,6 +29,8 @@ class Dialect:
     awkward: tuple[str, ...]
     escaped: Callable[[str], str]
     holds_nul: bool = True
+    row_number: str = "ROW_NUMBER() OVER ()"
+    type_function: str = "TYPEOF"
     ignores_case: bool = True
     longest_name: int | None = None  # in bytes; a longer one would be cut short without an error
     longest_decimal: int | None = 38
@@ -45,10 +47,12 @@ class Dialect:
             self.require_name(name)
         quoted = ".".join(exp.to_identifier(name, quoted=True).sql(self.name) for name in path)
         if self.substitutes_variables and "${" in quoted:
-            return f"IDENTIFIER({self.text(quoted)})"
+            # Spark replaces ${name} even within quotes. It joins adjacent texts only after that.
+            text = exp.Literal.string(quoted).sql(self.name).replace("${", "$' '{")
+            return f"IDENTIFIER({text})"
         return quoted
 
-    def require_name(self, name: object) -> None:
+    def require_name(self, name: object) -> str:
         if not isinstance(name, str) or not name or "\0" in name or not self.can_hold(name):
             raise LogicPrefError(
                 f"{name!r} cannot name a table or a column. Give some text, without a NUL."
@@ -58,6 +62,7 @@ class Dialect:
                 f"{self.title} would cut the name {name!r} short. "
                 f"Give one of at most {self.longest_name} bytes."
             )
+        return name
 
     def can_hold(self, text: str) -> bool:
         """Whether a cell could have this text."""
@@ -90,6 +95,7 @@ POSTGRES = Dialect(
     awkward=("\\",),
     escaped=lambda text: "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'",
     holds_nul=False,
+    type_function="PG_TYPEOF",
     ignores_case=False,
     longest_name=63,
     longest_decimal=None,
@@ -101,6 +107,7 @@ SPARK = Dialect(
     failure="RAISE_ERROR({})",
     awkward=("\\", "'", "${", *map(chr, range(32))),
     escaped=lambda text: f"CAST(X'{text.encode().hex()}' AS STRING)",
+    row_number="MONOTONICALLY_INCREASING_ID()",
     substitutes_variables=True,
 )
 DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK)}

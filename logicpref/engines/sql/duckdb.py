@@ -11,8 +11,9 @@ from typing import Any
 
 import duckdb
 
+from logicpref.engines.sql.column import Column
 from logicpref.engines.sql.dialects import DUCKDB
-from logicpref.engines.sql.session import Column, Path, Row, Session
+from logicpref.engines.sql.session import Path, Row, Session
 from logicpref.errors import FileError
 
 _NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
@@ -74,9 +75,9 @@ class DuckDBSession(Session):
             yield
         except RuntimeError as error:
             # This is how DuckDB reports Ctrl-C, and its threads may still be at work.
-            if isinstance(interruption := error.__cause__, KeyboardInterrupt):
+            if str(error) == "Query interrupted":
                 self._cancel()
-                raise interruption from None
+                raise KeyboardInterrupt from None
             raise
 
     def _fetch(self, query: str) -> list[Row]:
@@ -112,7 +113,7 @@ class DuckDBSession(Session):
             return wanted == [catalog, within] if wanted else is_in_reach
 
         [(current,)] = self._fetch("SELECT LOWER(CURRENT_DATABASE())")
-        return [row[:3] for row in self._fetch(_TABLES) if is_wanted(*row[:2], row[3])]
+        return [row[:3] for row in self._fetch(_TABLES) if is_wanted(row[0], row[1], row[3])]
 
     def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
         table, columns = DUCKDB.identifier(*path), ", ".join(map(DUCKDB.identifier, names))

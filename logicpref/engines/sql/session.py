@@ -7,9 +7,10 @@ import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from logicpref.deadline import check_deadline, current_deadline
+from logicpref.engines.sql.column import Column
 from logicpref.engines.sql.dialects import Dialect
 from logicpref.errors import LogicPrefError
 
@@ -17,13 +18,6 @@ Row = tuple[Any, ...]
 Path = tuple[str, ...]
 
 _SECONDS_BETWEEN_CANCELS = 0.05
-
-
-class Column(NamedTuple):
-    """A column's name, and its type as the database spells it."""
-
-    name: str
-    type: str
 
 
 class Scratch:
@@ -102,7 +96,8 @@ class Session(ABC):
                     "The database is closed. Read or save results inside its `with` block."
                 )
             self._drop_unused()
-            with self._cancelled_after(deadline and deadline.remaining()), self._statements():
+            seconds = None if deadline is None else deadline.remaining()
+            with self._statements(), self._cancelled_after(seconds):
                 yield
         except self.driver_errors as error:
             check_deadline()

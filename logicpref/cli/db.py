@@ -1,0 +1,150 @@
+"""`logicpref db`: contract and winnow inside a DuckDB or PostgreSQL database."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from logicpref.cli import files, inputs, report, sql
+from logicpref.cli.progress import progress
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.formats.column import TEXT, Column, Setting
+from logicpref.formats.options import Options
+from logicpref.formats.relations import OUTPUT_FORMATS
+from logicpref.formats.table import Table
+from logicpref.relation import Relation
+
+if TYPE_CHECKING:
+    from logicpref.databases.database import Database
+    from logicpref.databases.relation import StoredRelation
+    from logicpref.databases.table import StoredTable
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "db",
+        help="contract or winnow inside a database",
+        description="Contract or winnow inside a DuckDB or PostgreSQL database.",
+    )
+    tasks = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    contract = _add_task(tasks, "contract", "give up preferences in a table of pairs", _contract)
+    contract.add_argument("prefer", metavar="PREFS", help="a table of pairs")
+    sql.add_contraction_options(contract, "TABLE", needs_drop=True)
+    contract.add_argument(
+        "--show", choices=("removed", "kept"), default="removed", help="default: removed"
+    )
+    files.add_output_options(contract, OUTPUT_FORMATS)
+
+    winnow = _add_task(tasks, "winnow", "find the best rows of a table", _winnow)
+    winnow.add_argument("table", metavar="TABLE", help="a table or a view")
+    sql.add_query_options(winnow, "PREFS", "a formula or its file; with --id, a table of pairs")
+    add = winnow.add_argument
+    add("--id", metavar="COLUMN", help="the column that holds the items of the pairs")
+    add("--levels", type=int, metavar="N", help="return this many levels of best rows")
+    add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")
+    add("--no-ties", action="store_true", help="cut the last level, so that there are at most K")
+    add("--level-column", metavar="NAME", help="add a column with each row's level")
+    files.add_output_options(winnow, ("text", "csv", "tsv"))
+
+
+def _add_task(
+    tasks: "argparse._SubParsersAction[argparse.ArgumentParser]",
+    name: str,
+    help: str,
+    run: Callable[[argparse.Namespace], int],
+) -> argparse.ArgumentParser:
+    parser = tasks.add_parser(name, help=help, description=f"{help.capitalize()}.")
+    add = parser.add_argument
+    add("database", metavar="DATABASE", help="a DuckDB file, or a postgresql:// URL")
+    add("--columns", metavar="BETTER,WORSE", help="of every table of pairs; default: better,worse")
+    add("--into", metavar="TABLE", help="save the result there, in place of printing it")
+    add("--replace", action="store_true", help="let --into replace a table that is no input")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def _contract(arguments: argparse.Namespace) -> int:
+    with _database(arguments, "Contracting") as db:
+        result = sql.contraction(arguments, partial(_relation, db, arguments))
+        shown = getattr(result, arguments.show)
+        pairs = None if _saved(shown, arguments) else Relation(map(_named, shown))
+    summary = (
+        f"Removed {len(result.removed):,} of {report.count(len(result.prefs), 'preference')}, "
+        f"{len(result.drop):,} of them dropped ({result.method}, on the sql engine)."
+    )
+    if pairs is None:
+        print(f"{summary}\nSaved {report.count(len(shown), 'pair')} in {arguments.into}.")
+    else:
+        lines = [summary, f"{arguments.show.capitalize()}:"]
+        details = {"method": result.method, "engine": result.engine}
+        report.emit(arguments, lines, details, arguments.show, pairs)
+    return 0
+
+
+def _winnow(arguments: argparse.Namespace) -> int:
+    from logicpref.queries.winnow import winnow
+
+    with _database(arguments, "Winnowing") as db:
+        table = db.table(sql.in_schema(arguments.table, arguments))
+        read: Callable[[str], Any] = partial(_relation, db, arguments)
+        if arguments.id is None:
+            read = partial(inputs.read_formula, arguments=arguments)
+        best = winnow(
+            table,
+            sql.preferences(arguments, read),
+            id=arguments.id,
+            by=arguments.by or (),
+            levels=arguments.levels,
+            top=arguments.top,
+            ties=not arguments.no_ties,
+            level_column=arguments.level_column,
+            missing=arguments.missing,
+        )
+        rows = None if _saved(best, arguments) else _as_text(best, arguments.table)
+    if rows is None:
+        print(f"Saved {report.count(len(best), 'row')} in {arguments.into}.")
+    else:
+        files.emit_table(rows, arguments)
+    return 0
+
+
+@contextmanager
+def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Database"]:
+    from logicpref.databases.database import Database
+
+    if arguments.into is None and arguments.replace:
+        raise LogicPrefError("--replace applies to the table of --into. Give both or neither.")
+    if arguments.into is not None and (arguments.output or arguments.format != "text"):
+        raise LogicPrefError("--into saves the result in the database. Leave out --format and -o.")
+    with progress(activity), time_limited(arguments.time_limit), Database(arguments.database) as db:
+        yield db
+
+
+def _relation(db: "Database", arguments: argparse.Namespace, table: str) -> "StoredRelation":
+    columns: Any = files._listed(arguments.columns or "better,worse")
+    return db.relation(sql.in_schema(table, arguments), columns)
+
+
+def _saved(result: "StoredRelation | StoredTable", arguments: argparse.Namespace) -> bool:
+    if arguments.into is not None:
+        result.save(sql.in_schema(arguments.into, arguments), arguments.replace)
+    return arguments.into is not None
+
+
+def _named(pair: tuple[Any, Any]) -> list[int | str]:
+    """Files of pairs hold whole numbers and text."""
+    return [item if type(item) is int else str(item) for item in pair]
+
+
+def _as_text(table: "StoredTable", name: str) -> Table:
+    rows, setting = list(table), Setting(name, Options())
+
+    def cells(column: str) -> Any:
+        return np.array(["" if row[column] is None else str(row[column]) for row in rows], TEXT)
+
+    return Table._of(name, [Column(column, cells(column), setting) for column in table.columns])

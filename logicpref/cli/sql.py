@@ -1,0 +1,107 @@
+"""`logicpref sql`: print the query for a table's best rows."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from logicpref.cli import inputs
+from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError
+from logicpref.operators.contract import METHODS, contract
+from logicpref.operators.contraction import Contraction
+
+
+def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "sql",
+        help="print the SQL query for a table's best rows",
+        description="Print the SQL query for the best rows of a table, under a formula.",
+    )
+    parser.add_argument("table", metavar="TABLE", help="the name of a table")
+    add_query_options(parser, "FORMULA", "a formula, or a file with one")
+    parser.add_argument(
+        "--dialect",
+        choices=("duckdb", "postgres", "spark"),
+        default="duckdb",
+        help="default: duckdb",
+    )
+    parser.set_defaults(run=run)
+
+
+def add_query_options(parser: argparse.ArgumentParser, placeholder: str, help: str) -> None:
+    """The options that the printed query shares with `db winnow`."""
+    parser.add_argument("--prefer", metavar=placeholder, required=True, help=help)
+    add_contraction_options(parser, placeholder, needs_drop=False)
+    parser.add_argument(
+        "--by", metavar="COLUMN", action="append", help="compare within groups; may be repeated"
+    )
+    parser.add_argument(
+        "--missing",
+        choices=("error", "drop", "incomparable"),
+        default="error",
+        help="what to do with rows that lack a value; default: error",
+    )
+
+
+def add_contraction_options(
+    parser: argparse.ArgumentParser, placeholder: str, *, needs_drop: bool
+) -> None:
+    """The options of every command on tables."""
+    add = parser.add_argument
+    add("--drop", metavar=placeholder, required=needs_drop, help="the preferences to give up")
+    add("--protect", metavar=placeholder, help="the preferences that must stay")
+    add("--close", action="store_true", help="first add every implied preference")
+    add("--ignore-extra", action="store_true", help="skip what is no preference")
+    methods = [method for method in METHODS if method != "smallest"]
+    add("--method", choices=methods, help="default: prefix")
+    add("--schema", metavar="NAME", help="the schema of every table named")
+    inputs.add_rules_option(parser)
+    inputs.add_time_limit(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from logicpref.databases.winnow_sql import to_sql
+
+    with time_limited(arguments.time_limit):
+        prefs = preferences(arguments, lambda named: inputs.read_formula(named, arguments))
+        query = to_sql(
+            prefs,
+            in_schema(arguments.table, arguments),
+            dialect=arguments.dialect,
+            by=arguments.by or (),
+            missing=arguments.missing,
+        )
+    print(f"{query};")
+    return 0
+
+
+def in_schema(table: str, arguments: argparse.Namespace) -> tuple[str, ...]:
+    return (table,) if arguments.schema is None else (arguments.schema, table)
+
+
+def preferences(arguments: argparse.Namespace, read: Callable[[str], Any]) -> Any:
+    """What --prefer names, after any contraction."""
+    if arguments.drop is not None:
+        return contraction(arguments, read).kept
+    for option in ("protect", "method", "rules", "ignore-extra"):
+        if getattr(arguments, option.replace("-", "_")) not in (None, False):
+            raise LogicPrefError(
+                f"--{option} would go unused without --drop. Give both or neither."
+            )
+    return _stated(arguments, read)
+
+
+def contraction(arguments: argparse.Namespace, read: Callable[[str], Any]) -> Contraction[Any]:
+    return contract(
+        _stated(arguments, read),
+        read(arguments.drop),
+        () if arguments.protect is None else read(arguments.protect),
+        arguments.method or "prefix",
+        rules=arguments.rules,
+        ignore_extra=arguments.ignore_extra,
+    )
+
+
+def _stated(arguments: argparse.Namespace, read: Callable[[str], Any]) -> Any:
+    prefs = read(arguments.prefer)
+    return prefs.closure() if arguments.close else prefs

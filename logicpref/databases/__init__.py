@@ -1,0 +1,1 @@
+"""Relations and tables that stay inside a database."""

@@ -1,0 +1,47 @@
+"""Writes a formula as an SQL condition on two rows, x and y."""
+
+from collections.abc import Callable
+
+from logicpref.databases.constants import compared, compared_untyped
+from logicpref.engines.sql.column import Column
+from logicpref.engines.sql.dialects import Dialect
+from logicpref.formula.formula import Formula
+from logicpref.formula.syntax import And, Bound, Comparison, Node, Not, Or, Side
+
+UNKNOWN_TYPE = ""
+
+
+def condition(formula: Formula, dialect: Dialect, column_of: Callable[[str], Column]) -> str:
+    """Whether x beats y, for rows without missing values. It can stand beside an AND."""
+
+    def cell(side: Side, attribute: str) -> str:
+        column = column_of(attribute)
+        name = f"{side}.{column.name}" if column.type else dialect.identifier(side, column.name)
+        is_text = column.family == "text" or formula._kinds[attribute] == "text"
+        return dialect.exact(name) if is_text else name
+
+    def bound(atom: Bound) -> str:
+        column, left = column_of(atom.attribute), cell(atom.side, atom.attribute)
+        if isinstance(atom.constant, str):
+            if not dialect.can_hold(atom.constant):
+                return "FALSE" if atom.operator == "=" else "TRUE"
+            return f"{left} {atom.operator} {dialect.text(atom.constant)}"
+        if column.type == UNKNOWN_TYPE:
+            return compared_untyped(dialect, left, atom.operator, atom.constant)
+        return compared(dialect, left, column, atom.operator, atom.constant)
+
+    def written(node: Node) -> str:
+        match node:
+            case Comparison(attribute, test):
+                return f"{cell('x', attribute)} {test} {cell('y', attribute)}"
+            case Bound():
+                return bound(node)
+            case And(parts):
+                return " AND ".join(map(written, parts))
+            case Or(parts):
+                return f"({' OR '.join(map(written, parts))})"
+            case Not(part):
+                return f"NOT {written(part)}" if isinstance(part, Or) else f"NOT ({written(part)})"
+        return "TRUE" if node.value else "FALSE"
+
+    return written(formula._tree)

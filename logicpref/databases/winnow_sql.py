@@ -1,0 +1,92 @@
+"""The winnow of a table as the text of one SQL query."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from logicpref.databases.catalog import TableName, path_of
+from logicpref.databases.condition import UNKNOWN_TYPE, condition
+from logicpref.engines.select import is_formula
+from logicpref.engines.sql.column import Column
+from logicpref.engines.sql.dialects import Dialect, dialect_named
+from logicpref.errors import LogicPrefError
+from logicpref.formula.formula import Formula
+from logicpref.operators.contraction import Contraction
+from logicpref.queries.query import Query
+
+# By the kind of attribute. Whatever a column's type, a NaN shows in the text of its cell.
+_HAS_VALUE = {
+    "number": "COALESCE(LOWER(CAST($cell AS TEXT)), 'nan') <> 'nan'",
+    "text": "NOT $cell IS NULL",
+    "open": "NOT $cell IS NULL AND NOT (LOWER(CAST($cell AS TEXT)) = 'nan' AND "
+    "LOWER(CAST($type AS TEXT)) IN ('float', 'real', 'double', 'double precision', 'numeric'))",
+}
+
+
+def to_sql(
+    prefs: "Formula | str | Contraction[Any]",
+    table: TableName,
+    *,
+    dialect: str = "duckdb",
+    by: str | Iterable[str] = (),
+    missing: str = "error",
+) -> str:
+    """The query for the rows of a table that no row beats, under a formula.
+
+    table: one name, or a tuple such as (schema, name).
+    dialect: `duckdb`, `postgres` or `spark`.
+    by, missing: as for `winnow`. With `error`, a missing value makes the query itself fail.
+
+    >>> print(to_sql("low(price)", "cars", missing="incomparable"))
+    SELECT y.*
+    FROM "cars" AS y
+    WHERE NOT EXISTS (
+        SELECT 1
+        FROM "cars" AS x
+        WHERE "x"."price" < "y"."price"
+          AND COALESCE(LOWER(CAST("x"."price" AS TEXT)), 'nan') <> 'nan'
+          AND COALESCE(LOWER(CAST("y"."price" AS TEXT)), 'nan') <> 'nan'
+      )
+    """
+    if not is_formula(prefs.prefs if isinstance(prefs, Contraction) else prefs):
+        raise LogicPrefError(
+            "Only a formula can be written as a query. For pairs of items, use "
+            "winnow(db.table(...), prefs, id=...)."
+        )
+    query, target = Query.of(prefs, by=by, missing=missing), dialect_named(dialect)
+    source = target.identifier(*path_of(target, table))
+    beats = [condition(query.prefs, target, lambda name: Column(name, UNKNOWN_TYPE))]
+    beats += [
+        f"{target.identifier('x', key)} IS NOT DISTINCT FROM {target.identifier('y', key)}"
+        for key in query.by
+    ]
+    has_x, has_y = (_has_values(query.prefs, target, side) for side in "xy")
+    beats += {"error": [], "drop": has_x, "incomparable": has_x + has_y}[missing]
+    rival = f"SELECT 1\n    FROM {source} AS x\n    WHERE " + "\n      AND ".join(beats)
+    wanted = [f"NOT EXISTS (\n    {rival}\n  )"]
+    if missing == "drop":
+        wanted += has_y
+    elif missing == "error" and has_x:
+        wanted.append(_refusal(query, target, source, has_x))
+    return f"SELECT y.*\nFROM {source} AS y\nWHERE " + "\n  AND ".join(wanted)
+
+
+def _has_values(formula: Formula, dialect: Dialect, side: str) -> list[str]:
+    return [
+        dialect.sql(
+            _HAS_VALUE[kind],
+            cell=(cell := dialect.identifier(side, attribute)),
+            type=f"{dialect.type_function}({cell})",
+        )
+        for attribute, kind in formula._kinds.items()
+    ]
+
+
+def _refusal(query: Query, dialect: Dialect, source: str, has_values: list[str]) -> str:
+    columns = " or ".join(query.columns)
+    message = f"{dialect.text(f'Rows without a value in {columns}: ')} || COUNT(*)"
+    complete = "\n      AND ".join(has_values)
+    return (
+        f"(\n    SELECT CASE WHEN COUNT(*) = 0 THEN TRUE\n"
+        f"      ELSE {dialect.failure.format(message)} END\n"
+        f"    FROM {source} AS x\n    WHERE NOT ({complete})\n  )"
+    )

@@ -1,0 +1,88 @@
+"""The commands `db contract`, `db winnow` and `sql`."""
+
+import json
+import shlex
+
+import duckdb
+import pytest
+
+from logicpref.cli.main import main
+from tests.conftest import ROOT
+from tests.databases.backends import PAIRS, only
+
+CARS = f"--prefer {ROOT}/examples/cars.pref --drop {ROOT}/examples/cars_drop.pref"
+
+
+@pytest.fixture
+def run(capsys):
+    def run(words, status=0):
+        assert main(shlex.split(words)) == status
+        captured = capsys.readouterr()
+        return captured.err if status else captured.out
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def shop(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with duckdb.connect("shop.db") as connection:
+        connection.execute("CREATE TABLE cars AS FROM read_csv(?)", [f"{ROOT}/examples/cars.csv"])
+        connection.execute(
+            "CREATE TABLE prefs AS FROM (VALUES ('t1', 't2'), ('t2', 't3')) AS t(better, worse);"
+            "CREATE TABLE unwanted AS SELECT 't1' AS better, 't3' AS worse"
+        )
+
+
+def rows(query):
+    with duckdb.connect("shop.db") as connection:
+        return sorted(connection.execute(query).fetchall())
+
+
+def test_contract_prints_or_saves(run):
+    command = "db contract shop.db prefs --drop unwanted --close"
+    assert json.loads(run(f"{command} --format json"))["removed"] == [["t1", "t2"], ["t1", "t3"]]
+    assert "Saved 1 pair in out" in run(f"{command} --show kept --into out")
+    assert rows("FROM out") == [("t2", "t3")]
+    assert "--replace" in run(f"{command} --into out", status=2)
+    run(f"{command} --method suffix --into out --replace")
+    assert rows("FROM out") == [("t1", "t3"), ("t2", "t3")]
+    assert "is an input" in run(f"{command} --into unwanted --replace", status=2)
+
+
+def test_winnow_prints_or_saves(run):
+    assert run(f"db winnow shop.db cars {CARS} --format csv").splitlines() == [
+        "id,make,year,price",
+        "t1,VW,2007,15000",
+        "t4,Kia,2007,12000",
+    ]
+    options = "--prefer prefs --id id --by make --top 2 --level-column level --schema main"
+    run(f"db winnow shop.db cars {options} --into best")
+    assert rows("SELECT id, level FROM best") == [("t1", 1), ("t2", 2), ("t3", 1), ("t4", 1)]
+
+
+def test_the_printed_query_runs(run):
+    assert [row[0] for row in rows(run(f"sql cars {CARS}"))] == ["t1", "t4"]
+    assert "FROM `s`.`cars`" in run(f"sql cars {CARS} --dialect spark --schema s")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("db contract shop.db prefs --drop unwanted", "pass --close"),
+        ("db contract shop.db prefs --drop unwanted --columns better", "two names"),
+        ("db contract shop.db prefs --drop unwanted --replace", "--into"),
+        ("db contract shop.db prefs --drop unwanted --into a -o a.csv", "Leave out"),
+        ("db winnow shpo.db cars --prefer true", "no DuckDB file shpo.db"),
+        ("sql cars --prefer true --protect true", "without --drop"),
+    ],
+)
+def test_bad_input_has_status_2(run, words, message):
+    assert message in run(words, status=2)
+
+
+@only("postgres")
+def test_a_url_names_a_server(run, backend):
+    backend.create("prefs", PAIRS, [("a", "b")])
+    run(f"db contract {backend.url} prefs --drop prefs --into removed")
+    assert backend.rows("removed") == [("a", "b")]
