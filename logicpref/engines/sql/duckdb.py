@@ -4,17 +4,20 @@ import os
 import pathlib
 import secrets
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 
 from logicpref.engines.sql.column import Column
 from logicpref.engines.sql.dialects import DUCKDB
-from logicpref.engines.sql.session import Path, Row, Session
+from logicpref.engines.sql.session import SECONDS_BETWEEN_CANCELS, Path, Row, Session
 from logicpref.errors import FileError
+
+T = TypeVar("T")
 
 _NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
 _TABLES = """
@@ -66,22 +69,33 @@ class DuckDBSession(Session):
     def fetch_integers(self, query: str) -> Any:
         """The one column of a query, as an array."""
         with self.turn():
-            [integers] = self._connection.execute(query).fetchnumpy().values()
+            columns = self._interruptibly(lambda: self._connection.execute(query).fetchnumpy())
+        [integers] = columns.values()
         return integers
 
-    @contextmanager
-    def _statements(self) -> Iterator[None]:
-        try:
-            yield
-        except RuntimeError as error:
-            # This is how DuckDB reports Ctrl-C, and its threads may still be at work.
-            if str(error) == "Query interrupted":
-                self._cancel()
-                raise KeyboardInterrupt from None
-            raise
+    def _fetch(self, query: str, parameters: object = None) -> list[Row]:
+        return self._interruptibly(lambda: self._connection.execute(query, parameters).fetchall())
 
-    def _fetch(self, query: str) -> list[Row]:
-        return self._connection.execute(query).fetchall()
+    def _interruptibly(self, work: Callable[[], T]) -> T:
+        """DuckDB can be deaf to Ctrl-C for a whole statement, so the main thread only waits."""
+        if threading.current_thread() is not threading.main_thread():
+            return work()
+        outcome: Future[T] = Future()
+
+        def run() -> None:
+            if outcome.set_running_or_notify_cancel():
+                try:
+                    outcome.set_result(work())
+                except BaseException as error:
+                    outcome.set_exception(error)
+
+        try:
+            threading.Thread(target=run, daemon=True).start()
+            return outcome.result()
+        finally:
+            while not outcome.cancel() and not outcome.done():
+                self._cancel()
+                wait([outcome], SECONDS_BETWEEN_CANCELS)
 
     def _store(self, name: str, query: str) -> int:
         [(size,)] = self._fetch(f"CREATE TEMPORARY TABLE {name} AS {query}")
@@ -91,11 +105,11 @@ class DuckDBSession(Session):
         [item] = self._columns(f"SELECT item FROM {like}")
         # A failed CAST would abort the transaction that the connection's owner may be in.
         items = f"TRY_CAST(UNNEST(?) AS {item.type})"
-        self._connection.execute(
+        self._fetch(
             f"CREATE TEMPORARY TABLE {name} AS "
             f"SELECT UNNEST(?) AS place, {items} AS better, {items} AS worse",
             [list(column) for column in zip(*rows, strict=True)],
-        ).fetchall()
+        )
 
     def _drop(self, names: list[str]) -> None:
         self._fetch("; ".join(f"DROP TABLE IF EXISTS temp.main.{name}" for name in names))

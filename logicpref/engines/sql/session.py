@@ -17,7 +17,7 @@ from logicpref.errors import LogicPrefError
 Row = tuple[Any, ...]
 Path = tuple[str, ...]
 
-_SECONDS_BETWEEN_CANCELS = 0.05
+SECONDS_BETWEEN_CANCELS = 0.05
 
 
 class Scratch:
@@ -88,7 +88,7 @@ class Session(ABC):
     def turn(self) -> Iterator[None]:
         """Sole use of the connection. A driver's error, or the time limit, ends it as our own."""
         deadline = current_deadline()
-        while not self._lock.acquire(timeout=_SECONDS_BETWEEN_CANCELS):
+        while not self._lock.acquire(timeout=SECONDS_BETWEEN_CANCELS):
             check_deadline()
         try:
             if self._is_closed:
@@ -135,7 +135,7 @@ class Session(ABC):
             while not done.wait(wait):
                 with suppress(*self.driver_errors):
                     self._cancel()
-                wait = _SECONDS_BETWEEN_CANCELS
+                wait = SECONDS_BETWEEN_CANCELS
 
         watcher = threading.Thread(target=watch, daemon=True)
         watcher.start()
@@ -156,10 +156,10 @@ class Session(ABC):
                 with self._statements():
                     self._drop(list(self._existing))
 
-    @abstractmethod
     @contextmanager
     def _statements(self) -> Iterator[None]:
         """What the driver needs around each unit of work."""
+        yield
 
     @abstractmethod
     def _fetch(self, query: str) -> list[Row]: ...
