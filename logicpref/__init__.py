@@ -5,41 +5,123 @@ loaded on first use, so that importing the package costs next to nothing.
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING
 
 _HOMES = {
-    "errors": "LogicPrefError OrderError ProtectionError RuleError UndecidedError FormulaError "
-    "FileError LimitError TimeLimitError",
-    "relation": "Relation",
-    "verdict": "Verdict",
-    "operators.contract": "contract",
-    "operators.contraction": "Contraction",
-    "operators.check": "check Check",
-    "operators.explain": "Explanation",
-    "operators.rule_files": "copy_rules plan",
-    "operators.enumeration": "minimal_contractors count_minimal_contractors verify_meet "
-    "MeetVerification",
-    "formula.formula": "Formula",
-    "queries.winnow": "winnow",
-    "queries.change": "rewinnow",
-    "queries.materialise": "materialise",
     "databases.database": "Database",
     "databases.winnow_sql": "to_sql",
-    "referee.crosscheck": "crosscheck",
-    "operators.revise": "revise Revision",
-    "operators.states": "revise_state contract_state",
+    "errors": "LogicPrefError OrderError ProtectionError RuleError UndecidedError FormulaError "
+    "FileError LimitError TimeLimitError",
     "explorer": "Explorer",
-    "pictures.draw": "draw",
+    "formats.convert": "from_networkx to_networkx from_frame to_frame",
     "formats.relations": "read_relation write_relation",
     "formats.tables": "read_table",
-    "formats.convert": "from_networkx to_networkx from_frame to_frame",
+    "formula.formula": "Formula",
+    "operators.check": "check",
+    "operators.contract": "contract",
+    "operators.contraction": "Contraction",
+    "operators.enumeration": "minimal_contractors count_minimal_contractors verify_meet",
+    "operators.revise": "revise",
+    "operators.rule_files": "copy_rules plan",
+    "operators.states": "revise_state contract_state",
+    "pictures.draw": "draw",
+    "queries.change": "rewinnow",
+    "queries.materialise": "materialise",
+    "queries.winnow": "winnow",
+    "referee.crosscheck": "crosscheck",
+    "relation": "Relation",
+    "verdict": "Verdict",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 
+if TYPE_CHECKING:
+    from logicpref.databases.database import Database
+    from logicpref.databases.winnow_sql import to_sql
+    from logicpref.errors import (
+        FileError,
+        FormulaError,
+        LimitError,
+        LogicPrefError,
+        OrderError,
+        ProtectionError,
+        RuleError,
+        TimeLimitError,
+        UndecidedError,
+    )
+    from logicpref.explorer import Explorer
+    from logicpref.formats.convert import from_frame, from_networkx, to_frame, to_networkx
+    from logicpref.formats.relations import read_relation, write_relation
+    from logicpref.formats.tables import read_table
+    from logicpref.formula.formula import Formula
+    from logicpref.operators.check import check
+    from logicpref.operators.contract import contract
+    from logicpref.operators.contraction import Contraction
+    from logicpref.operators.enumeration import (
+        count_minimal_contractors,
+        minimal_contractors,
+        verify_meet,
+    )
+    from logicpref.operators.revise import revise
+    from logicpref.operators.rule_files import copy_rules, plan
+    from logicpref.operators.states import contract_state, revise_state
+    from logicpref.pictures.draw import draw
+    from logicpref.queries.change import rewinnow
+    from logicpref.queries.materialise import materialise
+    from logicpref.queries.winnow import winnow
+    from logicpref.referee.crosscheck import crosscheck
+    from logicpref.relation import Relation
+    from logicpref.verdict import Verdict
+else:
+    # Hidden from type checkers, which would otherwise accept any misspelt name.
+    def __getattr__(name: str) -> object:
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'logicpref' has no attribute {name!r}")
+        value = getattr(importlib.import_module(f"logicpref.{_HOME_OF[name]}"), name)
+        globals()[name] = value
+        return value
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'logicpref' has no attribute {name!r}")
-    value = getattr(importlib.import_module(f"logicpref.{_HOME_OF[name]}"), name)
-    globals()[name] = value
-    return value
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+__all__ = [
+    "Contraction",
+    "Database",
+    "Explorer",
+    "FileError",
+    "Formula",
+    "FormulaError",
+    "LimitError",
+    "LogicPrefError",
+    "OrderError",
+    "ProtectionError",
+    "Relation",
+    "RuleError",
+    "TimeLimitError",
+    "UndecidedError",
+    "Verdict",
+    "check",
+    "contract",
+    "contract_state",
+    "copy_rules",
+    "count_minimal_contractors",
+    "crosscheck",
+    "draw",
+    "from_frame",
+    "from_networkx",
+    "materialise",
+    "minimal_contractors",
+    "plan",
+    "read_relation",
+    "read_table",
+    "revise",
+    "revise_state",
+    "rewinnow",
+    "to_frame",
+    "to_networkx",
+    "to_sql",
+    "verify_meet",
+    "winnow",
+    "write_relation",
+]

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -131,6 +132,8 @@ def read_formula(named: str, arguments: argparse.Namespace) -> Any:
 
     is_file = named.lower().endswith(FORMULA_ENDING) or os.path.exists(named)  # noqa: PTH110
     if not is_file and named != "-":
+        if re.fullmatch(r"[^=<>()]*\.[A-Za-z]\w*", named):
+            raise FileError(f"There is no file {named}, and that is no formula either.")
         return Formula(named)
     try:
         return Formula(files.text_from(named, arguments))
