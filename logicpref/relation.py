@@ -176,8 +176,7 @@ class Relation(Set[Pair]):
         return hash(frozenset(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Unpickling reads only this public form, so stored relations outlive any change of layout.
-        return Relation, (list(self),)
+        return Relation._from_ids, self._ids()
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         from logicpref.pictures.draw import notebook_display

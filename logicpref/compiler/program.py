@@ -63,7 +63,8 @@ class Program:
 
     @property
     def name(self) -> str:
-        return str(self.files[0].source.path)
+        path = self.files[0].source.path
+        return f"rules/{path.name}" if self.shipped else str(path)
 
     @property
     def optimises(self) -> bool:

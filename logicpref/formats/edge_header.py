@@ -33,6 +33,8 @@ _HEADER_WORDS = {
     *("option", "over", "pref", "prefer", "right", "second"),
 }
 _VARIABLE_NAMES = (["x", "y"], ["u", "v"], ["i", "j"], ["v1", "v2"])
+# player1, player2 is a usual header, even above player3, player4.
+_NUMBERED_TITLES = re.compile(r"(?P<stem>\D{2,})(?:0\n(?P=stem)1|1\n(?P=stem)2)")
 _NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?")
 
 
@@ -92,6 +94,8 @@ def resembles_items(pair: Sequence[str], items: Collection[str]) -> bool:
     if [name.casefold() for name in pair] in _VARIABLE_NAMES and not any(
         _shape(name) == "v0" for name in items
     ):
+        return False
+    if _NUMBERED_TITLES.fullmatch("\n".join(pair)):
         return False
     if not items:
         return not all(_HEADER_WORDS.intersection(_words(name)) for name in pair)

@@ -9,7 +9,7 @@ from typing import Literal
 
 from logicpref.errors import LogicPrefError, require_choice
 
-ROLES = ("prefs", "drop", "protect", "removed", "kept")
+ROLES = ("prefs", "drop", "protect", "add", "removed", "kept")
 
 
 @dataclass(frozen=True)

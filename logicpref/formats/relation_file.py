@@ -67,6 +67,8 @@ class RelationFile:
     def _edges_of_role(self, role: str | None, options: Options, precedent: Precedent) -> Edges:
         roles = list(self.roles)
         role = role or self.default_role
+        if role == "prefs" and "prefs" not in roles and "kept" in roles:
+            role = "kept"  # what one change kept is the preference that the next starts from
         if role in roles and self.format == "lp":
             return self._facts[role]
         if role in roles:
@@ -74,10 +76,9 @@ class RelationFile:
             return json_pairs.read_edges(self._document, key, options, precedent)
         if role == "protect" and {"prefs", "drop"} <= set(roles):  # a whole case, with none
             return EdgeCollector(self.name).edges()
-        instead = "kept" if role == "prefs" and "kept" in roles else roles[0]
         raise FileError(
             f"{self.name} has no pairs for {role!r}, only for {', '.join(map(repr, roles))}. "
-            f"To use those instead, pass {options.hint('role', instead)}."
+            f"To use those instead, pass {options.hint('role', roles[0])}."
         )
 
     def _parquet_edges(self, options: Options, precedent: Precedent) -> Edges:

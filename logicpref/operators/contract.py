@@ -17,10 +17,6 @@ if TYPE_CHECKING:
     from logicpref.formula.formula import Formula
 
 METHODS = ("prefix", "suffix", "meet", "smallest")
-_TRY_MEET = (
-    "The pairs to drop are not finitely stratifiable, and have no {} contractor that the rules "
-    "can find. The method meet always has an answer."
-)
 
 
 @overload
@@ -142,16 +138,24 @@ def run_method(
         except UndecidedError as error:
             if rules.is_custom:
                 raise
-            raise UndecidedError(f"{error}\n{_TRY_MEET.format(method)}", error.witness) from None
+            raise UndecidedError(f"{error}\n{_try_meet(method)}", error.witness) from None
     # The theorems vouch for the shipped rules, except where a formula has endless strata.
     unproved = is_formula(request.prefs) and method != "meet" and not rules.is_custom
     if rules.is_custom or unproved:
         verdict = judge(request, removed, minimality=unproved)
         if verdict.reasons:
-            advice = f"\n{_TRY_MEET.format(method)}" if unproved else ""
+            advice = f"\n{_try_meet(method)}" if unproved else ""
             raise RuleError(f"{program.name} gives a wrong set. {verdict}{advice}", verdict.witness)
     name = method if rules.file is None else rules.file.name
     return Contraction(request, removed, name, engine, rules, optimal)
+
+
+def _try_meet(method: str) -> str:
+    mirrored = " by their starts" if method == "suffix" else ""
+    return (
+        f"The pairs to drop are not finitely stratifiable{mirrored}, and the rules find no "
+        f"{method} contractor. The method meet always has an answer."
+    )
 
 
 def rule_file_of(method: str, is_protecting: bool) -> str:

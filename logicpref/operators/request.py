@@ -62,7 +62,7 @@ def _within(kind: Kind[V], prefs: V, pairs: V, verb: str, ignore_extra: bool) ->
     count = len(extra) if isinstance(extra, Relation) else 1
     raise LogicPrefError(
         f"{source}{': c' if source else 'C'}annot {verb} {located(kind, pairs, pair)}: "
-        f"{why_no_preference(kind, prefs, pair)}\n"
+        f"{why_no_preference(kind, prefs, pair)}{_misspelt_attribute(prefs, pairs)}\n"
         + (f"There are {count:,} such pairs. " if count > 1 else "")
         + "To skip whatever is no preference, pass --ignore-extra (in Python, ignore_extra=True).",
         pair,
@@ -80,6 +80,14 @@ def why_no_preference(kind: Kind[V], prefs: V, pair: Pair) -> str:
     if holds(kind, prefs, pair[::-1]):
         return f"it is no preference; the opposite, {show(kind, pair[::-1])}, is."
     return "it is no preference."
+
+
+def _misspelt_attribute(prefs: object, pairs: object) -> str:
+    known = getattr(prefs, "attributes", ())
+    for name in getattr(pairs, "attributes", ()):
+        if name not in known and (hint := suggestion(name, known)):
+            return f" The preferences do not mention {name!r}.{hint}"
+    return ""
 
 
 def _possible_protection(kind: Kind[V], drop: V, protect: V) -> V:

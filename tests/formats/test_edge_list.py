@@ -214,3 +214,13 @@ def test_wordnet_loads_as_it_is(shared):
         expected = {(row["parent"], row["child"]) for row in csv.DictReader(stream)}
     assert len(expected) == 84_427
     assert set(lp.read_relation(path)) == expected
+
+
+@pytest.mark.parametrize("header", ["item1,item2", "player_0,player_1"])
+def test_numbered_titles_above_names_of_their_shape_are_never_taken_for_a_pair(header):
+    stem = header.split(",")[0][:-1]
+    text = f"{header}\n{stem}3,{stem}4\n"
+    with pytest.raises(lp.FileError, match="header"):
+        lp.read_relation(io.StringIO(text))
+    assert len(lp.read_relation(io.StringIO(text), header=True)) == 1
+    assert len(lp.read_relation(io.StringIO(f"{text}{stem}1,{stem}3\n"))) == 3

@@ -90,3 +90,8 @@ def test_what_only_resembles_pairs_is_refused(drop):
 def test_bad_options_are_named(options, message):
     with pytest.raises(lp.LogicPrefError, match=message):
         lp.contract(DRINKS, [], **options)
+
+
+def test_a_misspelt_attribute_gets_the_nearest_name():
+    with pytest.raises(lp.LogicPrefError, match=r"not mention 'prise'\. Did you mean 'price'"):
+        lp.contract("low(price)", "x.prise = 1 and y.prise = 2")
