@@ -39,7 +39,7 @@ def destination(session: Session, table: TableName, replace: bool) -> tuple[Path
     existing = _among(session.tables(path[:-1]), path[-1], session.dialect)
     if existing is None:
         return path, False
-    if existing in session.sources:
+    if session.is_input(existing):
         raise LogicPrefError(
             f"The table {path[-1]!r} is an input, and inputs are never changed. "
             "Save under another name."

@@ -11,17 +11,19 @@ from logicpref.formula.syntax import And, Bound, Comparison, Node, Not, Or, Side
 UNKNOWN_TYPE = ""
 
 
-def condition(formula: Formula, dialect: Dialect, column_of: Callable[[str], Column]) -> str:
-    """Whether x beats y, for rows without missing values. It can stand beside an AND."""
+def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str], Column]) -> str:
+    """Whether x beats y, for rows without missing values. It can stand beside an AND.
+
+    `cell_of` gives the SQL for an attribute of either row, with its type.
+    """
 
     def cell(side: Side, attribute: str) -> str:
-        column = column_of(attribute)
-        name = f"{side}.{column.name}" if column.type else dialect.identifier(side, column.name)
+        column = cell_of(side, attribute)
         is_text = column.family == "text" or formula._kinds[attribute] == "text"
-        return dialect.exact(name) if is_text else name
+        return dialect.exact(column.name) if is_text else column.name
 
     def bound(atom: Bound) -> str:
-        column, left = column_of(atom.attribute), cell(atom.side, atom.attribute)
+        column, left = cell_of(atom.side, atom.attribute), cell(atom.side, atom.attribute)
         if isinstance(atom.constant, str):
             if not dialect.can_hold(atom.constant):
                 return "FALSE" if atom.operator == "=" else "TRUE"

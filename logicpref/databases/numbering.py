@@ -13,8 +13,10 @@ from logicpref.engines.sql.session import Scratch, Session
 from logicpref.errors import LogicPrefError
 
 _ITEMS = "(SELECT better AS item FROM $pairs AS p UNION SELECT worse FROM $pairs AS p)"
+# No item is NULL. Spark logs a warning for each window that names no partition.
 _NUMBERED = """
-    SELECT CAST(ROW_NUMBER() OVER (ORDER BY item) AS BIGINT) + $first - 1 AS id, item
+    SELECT CAST(ROW_NUMBER() OVER (PARTITION BY item IS NULL ORDER BY item) AS BIGINT)
+        + $first - 1 AS id, item
     FROM $items AS i
 """
 _UNKNOWN = "(SELECT i.item FROM $items AS i ANTI JOIN $known AS k ON k.item = $item)"
@@ -71,19 +73,19 @@ class Numbering:
         require_alike(self._item, other._item)
         return self._adopted(other.decoded(pairs))
 
-    def uploaded(self, pairs: Sequence[Pair]) -> Pairs:
-        """Pairs of Python values, in this numbering."""
-        if not pairs:
+    def uploaded(self, items: Sequence[Any], keys: Sequence[int]) -> Pairs:
+        """Pairs of Python values, in this numbering. The keys are of their places in `items`."""
+        if not keys:
             return NOTHING
-        plain = [(self._plain(better), self._plain(worse)) for better, worse in pairs]
+        plain = list(map(self._plain, items))
         table = self.session.upload(plain, like=self.table)
         # A database would take 1.5 for 2, or 7 for '7', without a word.
-        stored = self.session.fetch(f"SELECT better, worse FROM {table} ORDER BY place")
-        for pair, as_stored in zip(plain, stored, strict=True):
-            for item, cell in zip(pair, as_stored, strict=True):
-                if item != cell:
-                    raise self._misfit(item)
-        return self._adopted(table)
+        stored = self.session.fetch(f"SELECT item FROM {table} ORDER BY id")
+        for item, (cell,) in zip(plain, stored, strict=True):
+            if item != cell:
+                raise self._misfit(item)
+        pairs = Pairs.of(self.session, keys)
+        return self._adopted(self.session.scratch(_DECODED, pairs=pairs, known=table))
 
     def _plain(self, item: Any) -> Any:
         item = item.item() if isinstance(item, np.generic) else item

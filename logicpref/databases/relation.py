@@ -112,7 +112,7 @@ class StoredKind:
         return next(iter(self.numbering.fetch(relation._pairs, limit=1)), None)
 
     def single(self, pair: Pair) -> StoredRelation:
-        return StoredRelation(self, self.numbering.uploaded([pair]))
+        return StoredRelation(self, self.numbering.uploaded(pair, keys=[0 << 32 | 1]))
 
     def name(self, item: Any) -> str:
         return item_name(item)
@@ -120,7 +120,9 @@ class StoredKind:
     def adopted(self, pairs: Iterable[Pair]) -> StoredRelation:
         """Any pairs, stored or not, in this numbering."""
         if not isinstance(pairs, StoredRelation):
-            return StoredRelation(self, self.numbering.uploaded(list(as_relation(pairs))))
+            given = as_relation(pairs)
+            keys = given._matrix.keys.tolist()
+            return StoredRelation(self, self.numbering.uploaded(given._items.values, keys))
         renumbered = self.numbering.renumbered(pairs._pairs, pairs._kind.numbering)
         return StoredRelation(self, renumbered, pairs._origin)
 

@@ -139,16 +139,9 @@ class StoredTable:
 
     def _contest(self, query: Query) -> tuple[Scratch, Contest]:
         """The rows as `levelled` takes them, and how they compete."""
-        session, dialect = self._session, self._session.dialect
         if query.id is None:
-            features = {name: self._feature(at, name) for at, name in enumerate(query.columns)}
-            beats = condition(query.prefs, dialect, lambda name: features[name][0])
-            # As one opaque test: DuckDB 2.0 misses rivals in an anti join on three inequalities.
-            opaque = f"COALESCE({beats}, FALSE)"
-            contest = Contest([column.name for column, _ in features.values()], opaque)
-            values = [value for _, value in features.values()]
-            return self._pointed(self._rows, values, query), contest
-        id = self._value(query.id)
+            return self._by_formula(query)
+        session, dialect, id = self._session, self._session.dialect, self._value(query.id)
         ids = dialect.sql(_ID, rows=self._rows, id=id)
         numbering = Numbering(session, ids, self._column(query.id).type)
         pairs = StoredKind(numbering).adopted(query.prefs)._pairs
@@ -156,12 +149,21 @@ class StoredTable:
         contest = Contest(["f0"], "x.worse = y.f0", _BEATEN_IDS, pairs)
         return self._pointed(rows, ["t.id"], query), contest
 
-    def _feature(self, number: int, name: str) -> tuple[Column, str]:
-        """The column of a point for an attribute, and its value."""
-        column = self._column(name)
-        if column.family == "boolean":
-            return Column(f"f{number}", "integer"), f"CAST({self._value(name)} AS INT)"
-        return Column(f"f{number}", column.type), self._value(name)
+    def _by_formula(self, query: Query) -> tuple[Scratch, Contest]:
+        features = {name: f"f{at}" for at, name in enumerate(query.columns)}
+        booleans = {name for name in features if self._column(name).family == "boolean"}
+
+        def cell_of(side: str, name: str) -> Column:
+            type = "integer" if name in booleans else self._column(name).type
+            return Column(f"{side}.{features[name]}", type)
+
+        values = [
+            f"CAST({self._value(name)} AS INT)" if name in booleans else self._value(name)
+            for name in features
+        ]
+        # As one opaque test: DuckDB 2.0 misses rivals in an anti join on three inequalities.
+        beats = f"COALESCE({condition(query.prefs, self._session.dialect, cell_of)}, FALSE)"
+        return self._pointed(self._rows, values, query), Contest(list(features.values()), beats)
 
     def _pointed(self, rows: object, values: list[str], query: Query) -> Scratch:
         keys = ", ".join(map(self._value, query.by))

@@ -37,14 +37,14 @@ def to_sql(
     by, missing: as for `winnow`. With `error`, a missing value makes the query itself fail.
 
     >>> print(to_sql("low(price)", "cars", missing="incomparable"))
-    SELECT y.*
-    FROM "cars" AS y
+    SELECT y_row.*
+    FROM "cars" AS y_row
     WHERE NOT EXISTS (
         SELECT 1
-        FROM "cars" AS x
-        WHERE "x"."price" < "y"."price"
-          AND COALESCE(LOWER(CAST("x"."price" AS TEXT)), 'nan') <> 'nan'
-          AND COALESCE(LOWER(CAST("y"."price" AS TEXT)), 'nan') <> 'nan'
+        FROM "cars" AS x_row
+        WHERE "x_row"."price" < "y_row"."price"
+          AND COALESCE(LOWER(CAST("x_row"."price" AS TEXT)), 'nan') <> 'nan'
+          AND COALESCE(LOWER(CAST("y_row"."price" AS TEXT)), 'nan') <> 'nan'
       )
     """
     if not is_formula(prefs.prefs if isinstance(prefs, Contraction) else prefs):
@@ -54,27 +54,32 @@ def to_sql(
         )
     query, target = Query.of(prefs, by=by, missing=missing), dialect_named(dialect)
     source = target.identifier(*path_of(target, table))
-    beats = [condition(query.prefs, target, lambda name: Column(name, UNKNOWN_TYPE))]
+    beats = [condition(query.prefs, target, lambda *at: Column(_cell(target, *at), UNKNOWN_TYPE))]
     beats += [
-        f"{target.identifier('x', key)} IS NOT DISTINCT FROM {target.identifier('y', key)}"
+        f"{_cell(target, 'x', key)} IS NOT DISTINCT FROM {_cell(target, 'y', key)}"
         for key in query.by
     ]
     has_x, has_y = (_has_values(query.prefs, target, side) for side in "xy")
     beats += {"error": [], "drop": has_x, "incomparable": has_x + has_y}[missing]
-    rival = f"SELECT 1\n    FROM {source} AS x\n    WHERE " + "\n      AND ".join(beats)
+    rival = f"SELECT 1\n    FROM {source} AS x_row\n    WHERE " + "\n      AND ".join(beats)
     wanted = [f"NOT EXISTS (\n    {rival}\n  )"]
     if missing == "drop":
         wanted += has_y
     elif missing == "error" and has_x:
         wanted.append(_refusal(query, target, source, has_x))
-    return f"SELECT y.*\nFROM {source} AS y\nWHERE " + "\n  AND ".join(wanted)
+    return f"SELECT y_row.*\nFROM {source} AS y_row\nWHERE " + "\n  AND ".join(wanted)
+
+
+def _cell(dialect: Dialect, side: str, column: str) -> str:
+    # Not plain x and y: Spark would take y.a for a field of a column y.
+    return dialect.identifier(f"{side}_row", column)
 
 
 def _has_values(formula: Formula, dialect: Dialect, side: str) -> list[str]:
     return [
         dialect.sql(
             _HAS_VALUE[kind],
-            cell=(cell := dialect.identifier(side, attribute)),
+            cell=(cell := _cell(dialect, side, attribute)),
             type=f"{dialect.type_function}({cell})",
         )
         for attribute, kind in formula._kinds.items()
@@ -88,5 +93,5 @@ def _refusal(query: Query, dialect: Dialect, source: str, has_values: list[str])
     return (
         f"(\n    SELECT CASE WHEN COUNT(*) = 0 THEN TRUE\n"
         f"      ELSE {dialect.failure.format(message)} END\n"
-        f"    FROM {source} AS x\n    WHERE NOT ({complete})\n  )"
+        f"    FROM {source} AS x_row\n    WHERE NOT ({complete})\n  )"
     )

@@ -99,7 +99,7 @@ class Spark:
         schema = ", ".join(f"c{at} {self.types.get(t, t)}" for at, t in enumerate(columns.values()))
         frame = self.connection.createDataFrame(rows, schema).toDF(*columns)
         frame.createTempView("`" + table.replace("`", "``") + "`")
-        self.views.add(table)
+        self.views.add(table.lower())
 
     def rows(self, table):
         return [tuple(row) for row in self.connection.table(table).collect()]
@@ -116,7 +116,7 @@ class Spark:
 
     def close(self):
         for view in self.views:
-            self.connection.catalog.dropTempView("`" + view.replace("`", "``") + "`")
+            self.connection.catalog.dropTempView(view)
         for _, table, is_temporary in self.run("SHOW TABLES"):
             if not is_temporary:
                 self.run(f"DROP TABLE {table}")

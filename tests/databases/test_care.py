@@ -43,6 +43,18 @@ def test_no_table_is_replaced_unasked_and_no_input_ever(backend, db, prefs):
     assert (backend.rows("out"), sorted(backend.rows("prefs"))) == ([(0, 1)], CHAIN)
 
 
+def test_the_table_behind_an_input_view_is_not_replaced(backend, db, prefs):
+    prefs.save("base")
+    prefs.save("bas")
+    backend.run("CREATE VIEW seen AS SELECT a.* FROM base a JOIN base b USING (better, worse)")
+    few = db.relation("seen") & [(0, 1)]
+    with pytest.raises(lp.LogicPrefError, match=r"is an input|depends on"):
+        few.save("base", replace=True)
+    few.save("bas", replace=True)
+    assert (sorted(backend.rows("base")), backend.rows("bas")) == (CHAIN, [(0, 1)])
+    backend.run("DROP VIEW seen")
+
+
 def test_a_view_is_not_replaced(backend, prefs):
     backend.run(f"CREATE {'TEMPORARY' * (backend.name == 'spark')} VIEW seen AS SELECT 1 AS a")
     with pytest.raises(lp.LogicPrefError):

@@ -36,8 +36,8 @@ def test_values_stay_data(backend, db):
 
 def test_names_stay_data(backend, db):
     table, better, worse = (f"{ALL_AT_ONCE}{ending}" for ending in "tbw")
-    if backend.name == "spark":  # which can neither create such a view, nor save such a table
-        table = table.replace("${", "{")
+    if backend.name == "spark":  # which cannot create the one, or list the other
+        table = table.replace("${", "{").replace("\n", "")
     saved = "saved" if backend.name == "spark" else f"{table}s"
     backend.create(table, {better: "int", worse: "int"}, [(1, 2), (2, 3)])
     db.relation(table, (better, worse)).save(saved)

@@ -1,6 +1,6 @@
 """The engine interface on tables of numbered pairs. Each operation is one statement, or none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,11 @@ _COMPOSE = (
     "SELECT DISTINCT l.better, r.worse FROM $left AS l JOIN $right AS r ON l.worse = r.better"
 )
 _COMPOSE_WITHIN = f"{_COMPOSE} JOIN $mask AS m ON m.better = l.better AND m.worse = r.worse"
+# As one text, which every driver sends far sooner than a list.
+_FROM_KEYS = """
+    SELECT CAST(k AS BIGINT) >> 32 AS better, CAST(k AS BIGINT) & 4294967295 AS worse
+    FROM (SELECT $keys AS k) AS t
+"""
 
 # A join meets every path of two steps. With the second steps packed as bits, it meets a word of
 # them at a time. A word stops short of the sign bit, into which DuckDB refuses to shift.
@@ -50,6 +55,14 @@ class Pairs:
 
     table: Scratch | None = None
     is_flipped: bool = False
+
+    @staticmethod
+    def of(session: Session, keys: Sequence[int]) -> "Pairs":
+        """The pairs with these distinct keys, each `better << 32 | worse`."""
+        if not keys:
+            return NOTHING
+        each = session.dialect.each_listed.format(",".join(map(str, keys)))
+        return Pairs(session.scratch(_FROM_KEYS, keys=each))
 
     def __len__(self) -> int:
         return self.table.size if self.table else 0

@@ -18,6 +18,7 @@ class Dialect:
 
     exact_text: an expression as text that equals only the very same characters.
     failure: a condition that stops the query with a message.
+    each_listed: a row for each part of a text with commas.
     awkward: what may not stand in a quoted text, because some setting or layer would read it.
     escaped: the spelling of a text that has any of that.
     """
@@ -26,6 +27,7 @@ class Dialect:
     title: str
     exact_text: str
     failure: str
+    each_listed: str
     awkward: tuple[str, ...]
     escaped: Callable[[str], str]
     holds_nul: bool = True
@@ -84,6 +86,7 @@ DUCKDB = Dialect(
     "DuckDB",
     exact_text='CAST({} AS TEXT) COLLATE "binary"',
     failure="ERROR({})",
+    each_listed="UNNEST(STRING_SPLIT('{}', ','))",
     awkward=("\0",),
     escaped=lambda text: f"DECODE(FROM_HEX('{text.encode().hex()}'))",
 )
@@ -92,6 +95,7 @@ POSTGRES = Dialect(
     "PostgreSQL",
     exact_text='CAST({} AS TEXT) COLLATE "C"',
     failure="CAST({} AS BOOLEAN)",
+    each_listed="UNNEST(STRING_TO_ARRAY('{}', ','))",
     awkward=("\\",),
     escaped=lambda text: "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'",
     holds_nul=False,
@@ -105,6 +109,7 @@ SPARK = Dialect(
     "Spark",
     exact_text="CAST({} AS STRING) COLLATE UTF8_BINARY",
     failure="RAISE_ERROR({})",
+    each_listed="EXPLODE(SPLIT('{}', ','))",
     awkward=("\\", "'", "${", *map(chr, range(32))),
     escaped=lambda text: f"CAST(X'{text.encode().hex()}' AS STRING)",
     row_number="MONOTONICALLY_INCREASING_ID()",

@@ -11,6 +11,8 @@ from functools import cache
 from typing import Any, TypeVar
 
 import duckdb
+import sqlglot
+from sqlglot import exp
 
 from logicpref.engines.sql.column import Column
 from logicpref.engines.sql.dialects import DUCKDB
@@ -101,15 +103,11 @@ class DuckDBSession(Session):
         [(size,)] = self._fetch(f"CREATE TEMPORARY TABLE {name} AS {query}")
         return int(size)
 
-    def _upload(self, name: str, rows: list[Row], like: str) -> None:
+    def _upload(self, name: str, items: Sequence[Any], like: str) -> None:
         [item] = self._columns(f"SELECT item FROM {like}")
         # A failed CAST would abort the transaction that the connection's owner may be in.
-        items = f"TRY_CAST(UNNEST(?) AS {item.type})"
-        self._fetch(
-            f"CREATE TEMPORARY TABLE {name} AS "
-            f"SELECT UNNEST(?) AS place, {items} AS better, {items} AS worse",
-            [list(column) for column in zip(*rows, strict=True)],
-        )
+        cells = f"UNNEST(RANGE({len(items)})) AS id, TRY_CAST(UNNEST(?) AS {item.type}) AS item"
+        self._fetch(f"CREATE TEMPORARY TABLE {name} AS SELECT {cells}", [list(items)])
 
     def _drop(self, names: list[str]) -> None:
         self._fetch("; ".join(f"DROP TABLE IF EXISTS temp.main.{name}" for name in names))
@@ -129,6 +127,16 @@ class DuckDBSession(Session):
         [(current,)] = self._fetch("SELECT LOWER(CURRENT_DATABASE())")
         return [row[:3] for row in self._fetch(_TABLES) if is_wanted(row[0], row[1], row[3])]
 
+    def _reads(self, source: Path, table: Path) -> bool:
+        # DuckDB tracks no dependencies of views, so this follows the names in their definitions.
+        views = self._fetch("SELECT view_name, sql FROM duckdb_views() WHERE NOT internal")
+        reached = [source[-1].lower()]
+        for name in reached:
+            for view, definition in views:
+                if view.lower() == name and definition:
+                    reached += _tables_named(definition) - set(reached)
+        return table[-1].lower() in reached[1:]
+
     def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
         table, columns = DUCKDB.identifier(*path), ", ".join(map(DUCKDB.identifier, names))
         self._fetch(f"CREATE {'OR REPLACE ' * replace}TABLE {table} ({columns}) AS {query}")
@@ -141,6 +149,17 @@ class DuckDBSession(Session):
             self._connection.close()
         else:
             super()._release()
+
+
+def _tables_named(statement: str) -> set[str]:
+    """In lower case. Of a statement that sqlglot cannot parse, every word counts."""
+    try:
+        query = sqlglot.parse_one(statement, read="duckdb", error_level=sqlglot.ErrorLevel.RAISE)
+        if isinstance(query, exp.Create):
+            return {table.name.lower() for table in query.find_all(exp.Table)}
+    except sqlglot.ParseError:
+        pass
+    return {token.text.lower() for token in sqlglot.tokenize(statement, read="duckdb")}
 
 
 def _connect_in_memory() -> duckdb.DuckDBPyConnection:

@@ -73,13 +73,10 @@ class PostgresSession(Session):
         self._execute(f"ANALYZE {name}")
         return size
 
-    def _upload(self, name: str, rows: list[Row], like: str) -> None:
-        cursor = self._execute(
-            f"CREATE TEMPORARY TABLE {name} AS "
-            f"SELECT 0 AS place, item AS better, item AS worse FROM {like} WITH NO DATA"
-        )
+    def _upload(self, name: str, items: Sequence[Any], like: str) -> None:
+        cursor = self._execute(f"CREATE TEMPORARY TABLE {name} (LIKE {like})")
         with cursor.copy(f"COPY {name} FROM STDIN") as copy:
-            for row in rows:
+            for row in enumerate(items):
                 copy.write_row(row)
         self._execute(f"ANALYZE {name}")
 
@@ -98,6 +95,10 @@ class PostgresSession(Session):
         if schema:
             return self._fetch(_TABLES.format(f"nspname = {POSTGRES.text(schema[0])}"))
         return self._fetch(_TABLES.format("PG_TABLE_IS_VISIBLE(pg_class.oid)"))
+
+    def _reads(self, source: Path, table: Path) -> bool:
+        # No need to look: the server refuses to drop a table that a view reads.
+        return False
 
     def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
         table, columns = POSTGRES.identifier(*path), ", ".join(map(POSTGRES.identifier, names))

@@ -57,11 +57,11 @@ class Session(ABC):
             table.size = self._store(table.name, self.dialect.sql(template, **parts))
         return table
 
-    def upload(self, pairs: Sequence[Row], like: Scratch) -> Scratch:
-        """The table (place, better, worse), with items of the type of the column `item` there."""
+    def upload(self, items: Sequence[Any], like: Scratch) -> Scratch:
+        """The table (id, item), counting from 0, with the types that another such table has."""
         with self._new_scratch() as table:
-            self._upload(table.name, [(at, *pair) for at, pair in enumerate(pairs)], like.name)
-            table.size = len(pairs)
+            self._upload(table.name, items, like.name)
+            table.size = len(items)
         return table
 
     def columns(self, table: object) -> list[Column]:
@@ -72,6 +72,12 @@ class Session(ABC):
         """The full names of the tables and views in a schema, or in reach, the nearest first."""
         with self.turn():
             return self._tables(schema)
+
+    def is_input(self, table: Path) -> bool:
+        """Whether a table is one of the sources, or stands behind a view that is."""
+        with self.turn():
+            sources = list(self.sources)
+            return table in sources or any(self._reads(each, table) for each in sources)
 
     def create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
         """Keep the rows of a query for good, under these column names."""
@@ -168,7 +174,7 @@ class Session(ABC):
     def _store(self, name: str, query: str) -> int: ...
 
     @abstractmethod
-    def _upload(self, name: str, rows: list[Row], like: str) -> None: ...
+    def _upload(self, name: str, items: Sequence[Any], like: str) -> None: ...
 
     @abstractmethod
     def _drop(self, names: list[str]) -> None: ...
@@ -178,6 +184,9 @@ class Session(ABC):
 
     @abstractmethod
     def _tables(self, schema: Path) -> list[Path]: ...
+
+    @abstractmethod
+    def _reads(self, source: Path, table: Path) -> bool: ...
 
     @abstractmethod
     def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None: ...

@@ -1,5 +1,6 @@
 """The adapter for Spark SQL, through pyspark."""
 
+import re
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,7 +8,6 @@ from typing import Any
 
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql.types import LongType, StructType
 
 from logicpref.engines.sql.column import Column
 from logicpref.engines.sql.dialects import SPARK
@@ -42,17 +42,19 @@ class SparkSQLSession(Session):
     def _store(self, name: str, query: str) -> int:
         return self._checkpoint(name, self._spark.sql(query))
 
-    def _upload(self, name: str, rows: list[Row], like: str) -> None:
-        item = self._spark.table(like).schema["item"].dataType
-        schema = StructType().add("place", LongType()).add("better", item).add("worse", item)
-        self._checkpoint(name, self._spark.createDataFrame(rows, schema))
+    def _upload(self, name: str, items: Sequence[Any], like: str) -> None:
+        schema = self._spark.table(like).schema
+        self._checkpoint(name, self._spark.createDataFrame(list(enumerate(items)), schema))
 
     def _checkpoint(self, name: str, frame: DataFrame) -> int:
         # A cached frame would keep its whole history, which doubles with each round of a loop.
-        frame = frame.localCheckpoint(eager=False)
-        self._checkpoints[name] = frame._jdf.queryExecution().analyzed().rdd().id()
-        frame.createTempView(name)
-        return frame.count()
+        kept = frame.localCheckpoint(eager=False)._jdf
+        rows = kept.queryExecution().analyzed().rdd()
+        self._checkpoints[name] = rows.id()
+        # From the bare rows: the constraints that a checkpoint inherits can crash a later UNION.
+        session = self._spark._jsparkSession
+        session.internalCreateDataFrame(rows, kept.schema(), False).createTempView(name)
+        return int(rows.count())
 
     def _drop(self, names: list[str]) -> None:
         context: Any = self._spark.sparkContext
@@ -77,6 +79,10 @@ class SparkSQLSession(Session):
             if within
         ]
         return views + lasting
+
+    def _reads(self, source: Path, table: Path) -> bool:
+        [(plans,)] = self._fetch(f"EXPLAIN EXTENDED SELECT * FROM {SPARK.identifier(*source)}")
+        return len(table) > 1 and bool(re.search(rf"\b{re.escape('.'.join(table))}\b", plans, re.I))
 
     def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
         if replace and len(path) == 1:
