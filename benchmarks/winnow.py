@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from functools import partial
+from tempfile import TemporaryDirectory
+from threading import TIMEOUT_MAX, Timer
 from typing import Any
 
 import duckdb
@@ -22,10 +24,12 @@ from benchmarks.harness import (
 from logicpref.errors import import_optional
 from logicpref.formula.syntax import And, Bound, Comparison, Node, Not, Or
 
-MOST_OF_BEST_PEER = 1.5
+MOST_OF_PEER = 1.5
 LEAST_GAIN_ON_DUCKDB = 10
 # When the rows double, the growth in memory doubles if it is linear, and quadruples if quadratic.
 MOST_MEMORY_GROWTH = 2.5
+# NOT EXISTS can take minutes and fill gigabytes of disk, so its time is often a lower bound.
+DUCKDB_SECONDS = 15
 SPAN = 10**6
 
 Row = list[object]
@@ -72,52 +76,63 @@ def pareto_tables() -> Iterator[tuple[str, pd.DataFrame]]:
 
 def against_skyline_packages() -> Iterator[Row]:
     """Ours starts from text and a DataFrame, and ends with one. The peers map array to mask."""
-    peers = [
-        partial(import_optional("moocore", "This benchmark").is_nondominated, keep_weakly=True),
-        partial(import_optional("paretoset", "This benchmark").paretoset, distinct=False),
-    ]
+    moocore, paretoset = (
+        import_optional(name, "The benchmark") for name in ("moocore", "paretoset")
+    )
+    by_moocore = partial(moocore.is_nondominated, keep_weakly=True)
+    by_paretoset = partial(paretoset.paretoset, distinct=False)
     for name, table in pareto_tables():
         points = np.ascontiguousarray(table.to_numpy())
         best, ours = timed(partial(lp.winnow, table, pareto_of(table)))
-        theirs = []
-        for peer in peers:
-            peer(points[:100])  # paretoset compiles on first use
-            mask, seconds = timed(partial(peer, points))
+        mask, fastest = timed(partial(by_moocore, points))
+        require_same(name, best.index.tolist(), np.flatnonzero(mask).tolist())
+        times = [duration(ours), duration(fastest)]
+        by_paretoset(points[:100])  # it compiles on first use
+        _, seconds = timed(partial(by_paretoset, points[: len(points) // 4]), most=1)
+        if seconds > 2 * fastest:  # all the rows could take a minute
+            times.append(f"over {duration(seconds)}")
+        else:
+            mask, seconds = timed(partial(by_paretoset, points))
             require_same(name, best.index.tolist(), np.flatnonzero(mask).tolist())
-            theirs.append(seconds)
-        share = ours / min(theirs)
-        times = map(duration, [ours, *theirs])
-        yield [
-            *_sizes(name, table, best),
-            *times,
-            ratio(share),
-            outcome(share <= MOST_OF_BEST_PEER),
-        ]
+            times.append(duration(seconds))
+        share = ours / min(fastest, seconds)
+        yield [*_sizes(name, table, best), *times, ratio(share), outcome(share <= MOST_OF_PEER)]
 
 
 def against_duckdb() -> Iterator[Row]:
-    for spread, width in (("independent", 3), ("anti-correlated", 2), ("anti-correlated", 4)):
+    for spread, width in (("independent", 3), ("anti-correlated", 3), ("anti-correlated", 4)):
         table = _whole(spread, 10**5, width)
         kept = contracted(table).kept
-        query = f"SELECT rowid FROM t y WHERE NOT EXISTS (FROM t x WHERE {_sql(kept._tree)})"
-        with duckdb.connect() as database:
-            database.execute("SET enable_progress_bar = false")
-            database.from_df(table).create("t")
-            found, theirs = timed(partial(_fetched, database, query))
         best, ours = timed(partial(lp.winnow, table, kept))
-        require_same(spread, best.index.tolist(), sorted(row for (row,) in found))
-        gain = theirs / ours
-        times = map(duration, [ours, theirs])
-        yield [
-            *_sizes(spread, table, best),
-            *times,
-            ratio(gain),
-            outcome(gain >= LEAST_GAIN_ON_DUCKDB),
-        ]
+        # In a strict partial order, only the best rows are just those that they leave unbeaten.
+        require_same(spread, best.index.tolist(), _not_exists(table, best, kept, None))
+        found, theirs = timed(partial(_not_exists, table, table, kept, DUCKDB_SECONDS))
+        if found is not None:
+            require_same(spread, best.index.tolist(), found)
+        over, gain = "over " * (found is None), theirs / ours
+        times = duration(ours), over + duration(theirs), over + ratio(gain)
+        yield [*_sizes(spread, table, best), *times, outcome(gain >= LEAST_GAIN_ON_DUCKDB)]
 
 
-def _fetched(database: Any, query: str) -> Any:
-    return database.execute(query).fetchall()
+def _not_exists(
+    table: pd.DataFrame, rivals: pd.DataFrame, formula: Any, seconds: float | None
+) -> list[int] | None:
+    """The positions of the rows that no rival beats, or None if DuckDB had to be stopped."""
+    with TemporaryDirectory() as spill, duckdb.connect(config={"temp_directory": spill}) as db:
+        db.execute("SET enable_progress_bar = false")
+        db.from_df(table).create("y")
+        db.from_df(rivals).create("x")
+        stop = Timer(seconds or TIMEOUT_MAX, db.interrupt)
+        stop.start()
+        try:
+            db.execute(
+                f"SELECT y.rowid FROM y WHERE NOT EXISTS (FROM x WHERE {_sql(formula._tree)})"
+            )
+            return sorted(row for (row,) in db.fetchall())
+        except duckdb.InterruptException:
+            return None
+        finally:
+            stop.cancel()
 
 
 def _sql(tree: Node) -> str:
@@ -174,7 +189,7 @@ def _sizes(name: str, table: pd.DataFrame, best: pd.DataFrame) -> Row:
 def main() -> None:
     sizes = ["table", "rows", "columns", "best rows"]
     print_table(
-        f"Pareto preferences (target: at most {MOST_OF_BEST_PEER}x the time of the faster peer)",
+        f"Pareto preferences (target: at most {MOST_OF_PEER}x the time of the faster peer)",
         [*sizes, "logicpref", "moocore", "paretoset", "of the faster", "target"],
         against_skyline_packages(),
     )

@@ -63,24 +63,25 @@ class ByFormula:
 
         return pointed_at(workspace.converse(relation)), pointed_at(relation)
 
-    def levels(self, rows: Positions, depth: int, top: int | None) -> Positions:
-        """Each row's level among `rows`. It may be 0 where `depth` or `top` rules it out."""
+    def levels(self, rows: Positions, depth: int, top: int | None) -> tuple[Positions, Positions]:
+        """Some of `rows` and their levels: at least those that `depth` and `top` allow."""
+        if depth == 1 and self._groups is None:
+            best = self._best(rows)
+            return best, np.ones_like(best)
+        if len(rows) and self._shape.is_lexicographic:
+            return rows, self._sorted_levels(rows)
         levels = np.zeros(self._pairs.size, np.intp)
-        groups = self._groups
-        is_plain = depth == 1 and groups is None
-        if not is_plain and len(rows) and self._shape.is_lexicographic:
-            levels[rows] = self._sorted_levels(rows)
-            return levels
-        groups = np.zeros(len(levels), np.intp) if groups is None else groups
+        groups = np.zeros_like(levels) if self._groups is None else self._groups
+        found = np.zeros(groups.max(initial=0) + 1, np.intp)
         for level in range(1, depth + 1):
             levels[best := self._best(rows)] = level
             if level == depth or not len(best):
                 break
+            np.add.at(found, groups[best], 1)
             rows = rows[levels[rows] == 0]
             if top is not None:
-                found = np.bincount(groups[levels > 0], minlength=len(levels))
                 rows = rows[found[groups[rows]] < top]
-        return levels
+        return np.flatnonzero(levels), levels[levels > 0]
 
     def _unbeaten(self, xs: Positions, ys: Positions) -> Positions:
         rows = np.concatenate([xs, ys])
@@ -107,7 +108,7 @@ class ByFormula:
         if not self._shape.is_order:
             # Without transitivity, a beaten row may be the only one to beat another.
             return rows[everyone.unbeaten(np.arange(everyone.size), left)]
-        if pairs.size > BLOCK and self._shape.is_pareto:
+        if self._shape.is_pareto:
             return rows[left[skyline(self._low_is_better(pairs))]]
         return rows[left[_best_in_order(pairs)]]
 

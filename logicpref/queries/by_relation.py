@@ -74,8 +74,8 @@ class ByRelation:
         starts, ends = keys.rows_of(self._edges), keys.columns_of(self._edges)
         return rows[np.isin(self._items[rows], starts)], rows[np.isin(self._items[rows], ends)]
 
-    def levels(self, rows: Positions, depth: int, top: int | None) -> Positions:
-        """Each row's level among `rows`. It may be 0 where `depth` or `top` rules it out."""
+    def levels(self, rows: Positions, depth: int, top: int | None) -> tuple[Positions, Positions]:
+        """Some of `rows` and their levels: at least those that `depth` and `top` allow."""
         present = np.zeros(len(self._nodes), np.bool_)
         present[self._node_of[rows]] = True
         defeats = self._defeats(np.flatnonzero(present))
@@ -90,9 +90,8 @@ class ByRelation:
                 np.subtract.at(defeats, beaten, 1)
                 freed.append(beaten[present[beaten] & (defeats[beaten] == 0)])
             best = keys.distinct(np.concatenate(freed))
-        levels = np.zeros(len(self._items), np.intp)
-        levels[rows] = node_levels[self._node_of[rows]]
-        return levels
+        levels = node_levels[self._node_of[rows]]
+        return rows[levels > 0], levels[levels > 0]
 
     def _defeats(self, winners: Positions) -> Positions:
         """For each node, how many of some nodes beat it."""

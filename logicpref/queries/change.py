@@ -99,8 +99,8 @@ class Change:
         others = ends[~np.isin(ends, earlier, kind="table")]
         order = self.after.order
         unbeaten = order.unbeaten(self.compared(earlier), others)
-        new = np.flatnonzero(order.levels(unbeaten, 1, None) == 1)
-        return np.sort(np.append(earlier, new)), len(earlier) + len(others)
+        rows, levels = order.levels(unbeaten, 1, None)
+        return np.sort(np.append(earlier, rows[levels == 1])), len(earlier) + len(others)
 
     def compared(self, rows: Positions) -> Positions:
         """Some rows, less those that lacked a value before."""

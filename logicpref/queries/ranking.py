@@ -51,13 +51,13 @@ class Ranking:
         query = self.query
         depth = min(bound for bound in (query.levels, query.top) if bound is not None)
         depth = max(1, min(depth, len(self.rows)))
-        levels = self.order.levels(self.rows, depth, query.top)
-        levels[self.incomparable] = 1
-        rows = np.flatnonzero(levels > 0)
-        rows = rows[levels[rows] <= depth]
+        rows, levels = self.order.levels(self.rows, depth, query.top)
+        rows = np.append(rows[levels <= depth], self.incomparable)
+        levels = np.append(levels[levels <= depth], np.ones_like(self.incomparable))
+        order = np.argsort(rows, kind="stable")
         if query.top is not None:
-            rows = self._top(rows, levels[rows], query.top)
-        return rows, levels[rows]
+            order = order[self._top(rows[order], levels[order], query.top)]
+        return rows[order], levels[order]
 
     def _columns(self, kinds: Mapping[str, str]) -> dict[str, Column]:
         for name, kind in kinds.items():
@@ -66,12 +66,13 @@ class Ranking:
         return {name: self._read[name, kind] for name, kind in kinds.items()}
 
     def _top(self, rows: Positions, levels: Positions, top: int) -> Positions:
+        """The indices of the rows that have fewer than `top` before them in their group."""
         groups = np.zeros_like(rows) if self.groups is None else self.groups[rows]
         tiers = groups * (len(self.source) + 1) + levels
         order = np.argsort(tiers, kind="stable")
         tiers, groups = tiers[order], groups[order]
         earlier = tiers.searchsorted(tiers) if self.query.ties else np.arange(len(rows))
-        return np.sort(rows[order[earlier - groups.searchsorted(groups) < top]])
+        return np.sort(order[earlier - groups.searchsorted(groups) < top])
 
 
 def read_column(source: Source, name: str, kind: str) -> Column:

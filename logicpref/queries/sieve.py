@@ -1,40 +1,59 @@
 """Thins out a table with a few strong rows, which is right for any relation."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from logicpref.formula.syntax import MIRRORED, Comparison, Operator
 from logicpref.queries.cells import Positions
+from logicpref.queries.circuit import Circuit, gate
 from logicpref.queries.pairs import BLOCK, Pairs
 from logicpref.queries.shape import Shape
 
 # Of so many rows at most, a few are tried as pivots, each against some others.
-_ROWS_SCORED = 1 << 15
-_PIVOTS_TRIED = 128
-_ROWS_TRIED = 1024
+_ROWS_SCORED = 1 << 13
+_PIVOTS_TRIED = 64
+_ROWS_TRIED = 512
 # To pay for itself a pivot must remove this share of the rows, and a round of pivots that share.
 _PIVOT_SHARE = 0.01
 _ROUND_SHARE = 0.25
+_BLOCKS_LEFT_TO_SKYLINE = 8
 
 
 def sieve(pairs: Pairs, shape: Shape) -> tuple[Positions, Pairs]:
     """Rows among which are all the best, and their pairs. Chance decides only how few they are."""
     left, random = None, np.random.default_rng(0)
-    while pairs.size > BLOCK and len(pivots := _pivots(pairs, shape, random)):
-        kept = np.flatnonzero(~pairs.beaten_by_few(pivots))
-        left, pairs = kept if left is None else left[kept], pairs.among(kept)
+    enough = BLOCK * (_BLOCKS_LEFT_TO_SKYLINE if shape.is_pareto else 1)
+    # The last circuit is the formula's own, which the result therefore has.
+    for circuit in [_most_of_pareto(shape)] * shape.is_pareto + [pairs.circuit]:
+        pairs = replace(pairs, circuit=circuit)
+        while pairs.size > enough and len(pivots := _pivots(pairs, shape, random)):
+            kept = np.flatnonzero(~pairs.beaten_by_few(pivots))
+            left, pairs = kept if left is None else left[kept], pairs.among(kept)
     return np.arange(pairs.size) if left is None else left, pairs
+
+
+def _most_of_pareto(shape: Shape) -> Circuit:
+    """Half the comparisons, which miss only the pairs that tie in the first column."""
+    tests: list[Circuit] = []
+    for name, is_high in shape.directions.items():
+        test: Operator = "<=" if tests else "<"
+        tests.append(Comparison(name, MIRRORED[test] if is_high else test))
+    return gate(True, tests)
 
 
 def _pivots(pairs: Pairs, shape: Shape, random: np.random.Generator) -> Positions:
     """A few rows that between them beat many, by a trial on a sample; or none."""
-    count = min(max(pairs.size // 32, _ROWS_TRIED), _ROWS_SCORED)
+    count = min(max(pairs.size // 32, 2 * _ROWS_TRIED), _ROWS_SCORED)
     sample = random.integers(pairs.size, size=count)
     # The share of rows that each would beat under a Pareto order on independent columns.
     promise = np.ones(count)
+    shares = np.arange(1, count + 1) / count
     for name, is_high in shape.directions.items():
         worst_first = np.argsort(pairs.keys[name][sample])[:: 1 if is_high else -1]
-        promise[worst_first] *= np.linspace(1 / count, 1, count)
+        promise[worst_first] *= shares
     half = _PIVOTS_TRIED // 2
-    tried = np.concatenate([sample[:half], sample[np.argpartition(promise, -half)[-half:]]])
+    tried = np.append(sample[:half], sample[np.argpartition(promise, -half)[-half:]])
     beats = pairs.grid(tried, random.integers(pairs.size, size=_ROWS_TRIED))
     unmet = np.packbits(beats, axis=1).view(np.uint64)
     pivots, removed = [], 0

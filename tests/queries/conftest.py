@@ -11,4 +11,5 @@ def tiny_blocks(monkeypatch):
     for module in (by_formula, materialise, pairs, sieve, skyline):
         monkeypatch.setattr(module, "BLOCK", 4)
     monkeypatch.setattr(pairs, "FEW", 1)
+    monkeypatch.setattr(sieve, "_BLOCKS_LEFT_TO_SKYLINE", 1)
     monkeypatch.setattr(pairs, "_STEP_BYTES", 128)
