@@ -93,7 +93,8 @@ def _rows(curves: Curves) -> Iterator[list[str]]:
         yield [
             f"{dropped:.0%}" if dropped < 1 else f"{dropped:g}",
             *(
-                f"{1000 * p.matrix:.2f} ms; {ratio(p.postgres / p.matrix)}; {ratio(p.clingo / p.matrix)}"
+                f"{1000 * p.matrix:.2f} ms; {ratio(p.postgres / p.matrix)}; "
+                f"{ratio(p.clingo / p.matrix)}"
                 for p in points
             ),
             outcome(all(p.postgres >= TARGET * p.matrix for p in points)),

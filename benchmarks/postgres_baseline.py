@@ -26,7 +26,8 @@ _SETUP = """
 """
 _CLOSE_PROTECTED = """
     insert into p with recursive closed as (
-        select x, y from given_p union select closed.x, g.y from closed join given_p g on g.x = closed.y
+        select x, y from given_p union
+        select closed.x, g.y from closed join given_p g on g.x = closed.y
     ) select * from closed; analyze p
 """
 _Q_SET = """
@@ -35,7 +36,8 @@ _Q_SET = """
 """
 _NEXT_STRATUM = """
     with lowest as (
-        delete from ec where not exists (select from r join ec lower on lower.y = r.y where r.x = ec.y)
+        delete from ec
+        where not exists (select from r join ec lower on lower.y = r.y where r.x = ec.y)
         returning y
     )
     insert into result

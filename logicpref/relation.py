@@ -195,6 +195,8 @@ def as_relation(pairs: Iterable[Any]) -> Relation:
 
 def renumbered_like(model: Relation, pairs: Iterable[Any]) -> Relation:
     """The pairs in the numbering of `model`, if that has all their items, to be combined often."""
+    if isinstance(pairs, tuple | list) and not pairs:
+        return Relation._of(model._items, Matrix.empty(len(model._items)))
     relation = as_relation(pairs)
     if relation._items is model._items or not relation._items.ids.keys() <= model._items.ids.keys():
         return relation
@@ -223,7 +225,7 @@ def _renumber(relation: Relation, items: Items) -> Matrix:
 
 
 def _flatten(pairs: Any) -> list[Any]:
-    """Better, worse, better, worse, ...; anything that only resembles a list of pairs is refused."""
+    """Better, worse, better, worse, ...; what only resembles a list of pairs is refused."""
     if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
         raise LogicPrefError(f"Expected (better, worse) pairs, but got {pairs!r}.")
     for attribute, converter in (("adjacency", "from_networkx"), ("columns", "from_frame")):

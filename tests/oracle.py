@@ -86,7 +86,7 @@ def q_set(prefs, drop, protect):
 
 
 def prefix(prefs, drop, protect=frozenset()):
-    """The one minimal contractor of CON and Q in which each pair starts a detour that only it cuts."""
+    """The minimal contractor of CON and Q whose pairs each start a detour that they alone cut."""
     drop = drop | q_set(prefs, drop, protect)
     every_detour = detours(prefs, drop)
     [found] = [

@@ -62,8 +62,8 @@ def summary(result: Contraction[Any]) -> Iterator[str]:
             "Proved optimal." if result.optimal else "Minimal, but not proved optimal in the time."
         )
     before = set(result.best_before)
-    newly_best = [item for item in result.best if item not in before]
-    yield f"Best before: {report.listed(result.best_before)}. Now also: {report.listed(newly_best)}."
+    new = [item for item in result.best if item not in before]
+    yield f"Best before: {report.listed(result.best_before)}. Now also: {report.listed(new)}."
 
 
 def details(result: Contraction[Any]) -> dict[str, Any]:

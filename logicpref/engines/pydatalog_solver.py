@@ -27,7 +27,7 @@ class Undecided(NamedTuple):
 
 
 def solve(rules: RuleMap, facts: Model, wanted: Sequence[str]) -> Iterator[Model | Undecided]:
-    """Yields once: the well-founded model of the wanted predicates, or a row that it leaves open."""
+    """Yields once: the well-founded model of the wanted predicates, or a row left open."""
     # pyDatalog keeps its state per thread, so a new thread leaves the caller's alone.
     with ThreadPoolExecutor(1) as own_thread:
         yield own_thread.submit(_well_founded, rules, dict(facts), wanted).result()

@@ -35,7 +35,7 @@ def gather(prefs: Any, *others: Any) -> tuple[Kind[Any], list[Any]]:
 def is_formula(value: object) -> bool:
     # No Formula can exist before its module is loaded, and finite work should not load it.
     module = sys.modules.get("logicpref.formula.formula")
-    return isinstance(value, str) or isinstance(value, getattr(module, "Formula", ()))
+    return isinstance(value, (str, getattr(module, "Formula", str)))
 
 
 def choose_engine(kind: Kind[Any], engine: str, program: Program, prefs: Any) -> Kind[Any]:

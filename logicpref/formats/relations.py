@@ -45,8 +45,8 @@ def read_relation(
 
     The options are needed only where the file can be read in two ways, and a FileError then names
     the one to pass. `role` picks "prefs", "drop", "protect", "add", "removed" or "kept" from a file
-    that has several. `columns` gives the better and the worse column, by name or by position from 1.
-    `skip` counts lines above the data. `voter` picks a PrefLib ballot from 1, or "all" for the
+    that has several. `columns` gives the better and the worse column, by name or by position from
+    1. `skip` counts lines above the data. `voter` picks a PrefLib ballot from 1, or "all" for the
     pairs on which all agree.
 
     >>> import io

@@ -64,13 +64,13 @@ def to_keys(bits: Bits) -> Keys:
 
 def first_key(bits: Bits) -> int:
     """The least key of a matrix that has one."""
-    row, word = divmod(int((bits != 0).argmax()), bits.shape[1])
+    row, word = divmod(int((bits != 0).argmax()), int(bits.shape[1]))
     value = int(bits[row, word])
     return row << 32 | word * 64 + (value & -value).bit_length() - 1
 
 
 def used_rows(bits: Bits) -> Keys:
-    return np.bitwise_or.reduce(bits, axis=1).nonzero()[0]
+    return np.flatnonzero(np.bitwise_or.reduce(bits, axis=1))
 
 
 def transpose(bits: Bits) -> Bits:

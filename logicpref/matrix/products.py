@@ -55,14 +55,17 @@ def _dense_product(left: Matrix, right: Matrix) -> Matrix:
         return Matrix(size, bits=bits.gather(left.keys, right.bits))
     inner = right.used_rows()
     # Costs are in rows read. A gathered row also has to be found, which tells on narrow rows.
-    table_cost = (len(inner) + 7) // 8 * (size + 256)
     gather_weight = 1 + 24 / bits.words_per_row(size)
-    if len(left) * gather_weight < table_cost:
+    by_tables = (len(inner) + 7) // 8 * (size + 256)
+    by_rows = len(left) * gather_weight
+    # Gathering by the entries of `right` takes up to three transposes.
+    by_columns = len(right) * gather_weight + 100 * size if size > 1024 else by_tables
+    if by_tables <= min(by_rows, by_columns):
+        return Matrix(size, bits=bits.multiply(left.bits, right.bits, inner))
+    if by_rows <= by_columns:
         return Matrix(size, bits=bits.gather(left.keys, right.bits))
-    if size > 1024 and len(right) * gather_weight + 100 * size < table_cost:
-        flipped = bits.gather(right.transposed().keys, left.transposed().bits)
-        return Matrix(size, bits=bits.transpose(flipped))
-    return Matrix(size, bits=bits.multiply(left.bits, right.bits, inner))
+    flipped = bits.gather(right.transposed().keys, left.transposed().bits)
+    return Matrix(size, bits=bits.transpose(flipped))
 
 
 def _sparse_product(left: Matrix, right: Matrix) -> Matrix:

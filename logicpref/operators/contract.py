@@ -20,7 +20,7 @@ METHODS = ("prefix", "suffix", "meet", "smallest")
 
 
 @overload
-def contract(  # type: ignore[overload-overlap]
+def contract(
     prefs: "Formula | str",
     drop: Any,
     protect: Any = (),

@@ -41,7 +41,7 @@ def scatter(
     unplaced = int((~np.isfinite(xs + ys)).sum())
 
     def paint(axes: Any) -> None:
-        groups = [
+        groups: list[tuple[Any, str, str, str]] = [
             (others, "other rows", ".", "#999999"),
             (old, "best" if after is None else "best before and after", "o", PROTECTED.colour),
             (new, "newly best", "*", DROPPED.colour),

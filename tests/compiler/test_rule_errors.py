@@ -86,7 +86,8 @@ def test_other_engines_refuse_what_auto_hands_to_clingo(contract, line, construc
     "text",
     [
         "removed(A, B) :- drop(A, B), not removed(A, B).",
-        "removed(A, B) :- drop(A, B), not stays(A, B). stays(A, B) :- drop(A, B), not removed(A, B).",
+        "removed(A, B) :- drop(A, B), not stays(A, B)."
+        "stays(A, B) :- drop(A, B), not removed(A, B).",
     ],
 )
 def test_undecided_pairs_are_an_error_with_an_example(contract, engine, text):
@@ -110,5 +111,6 @@ def test_rules_without_a_usable_answer_say_so(contract, text, message):
 
 def test_a_users_own_show_and_optimisation_are_honoured(contract):
     text = """#include "all_contractors.lp". #show kept/2.
-        #minimize { 1, A, B : removed(A, B); 5, A : removed(A, B), not pref(_, A), not drop(A, B) }."""
+        #minimize { 1, A, B : removed(A, B);
+                    5, A : removed(A, B), not pref(_, A), not drop(A, B) }."""
     assert contract(text).removed == {(int(a), int(b)) for a, b in pairs("02 12")}

@@ -1,4 +1,4 @@
-"""The paper's finite examples, with the values of the errata, and the independent reference cases."""
+"""The paper's finite examples, with the errata's values, and the independent reference cases."""
 
 import json
 
