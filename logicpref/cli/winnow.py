@@ -1,17 +1,17 @@
 """`logicpref winnow`: the best rows of a table, before and after giving up preferences."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
-from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError
+from logicpref.deadline import check_deadline, time_limited
+from logicpref.errors import LimitError, LogicPrefError
 from logicpref.formats.detection import format_of_ending
 from logicpref.formats.table import Table
 from logicpref.formats.tables import OUTPUT_FORMATS, stream_table
@@ -77,7 +77,7 @@ def run(arguments: argparse.Namespace) -> int:
             after = source.take(rows, level_column_of(query, levels))
             news = list(_news(change, np.setdiff1d(rows, earlier), _namer(table, query)))
             ranking = change.after
-        notes = list(_notes(ranking))
+        notes = list(_notes(ranking, contraction is None))
     if contraction is not None and arguments.format == "text":
         with files.output_stream(arguments) as stream:
             for moment, best in (("before", before), ("after", after)):
@@ -111,7 +111,7 @@ def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
     """What plainly is pairs or a formula is read as that, so that a wrong --id is named."""
     has_pairs = format_of_ending(named) not in (None, "text")
     if arguments.id is not None and not has_pairs:
-        has_pairs = not set(named) & set("(<=>") or Path(named[:255]).exists()
+        has_pairs = not set(named) & set("(<=>") or os.path.exists(named)  # noqa: PTH110
     return (inputs.read_prefs if has_pairs else inputs.read_formula)(named, arguments)
 
 
@@ -160,13 +160,24 @@ def _namer(table: Table, query: Query) -> Callable[[Positions], str]:
     return lambda rows: report.listed([table._place(row).rpartition(", ")[2] for row in rows])
 
 
-def _notes(ranking: Ranking) -> Iterator[str]:
+def _notes(ranking: Ranking, is_unchanged: bool) -> Iterator[str]:
     """What the rows do not show, but may mean that the question was not the intended one."""
     query, source = ranking.query, ranking.source
     if gaps := len(source) - len(ranking.rows):
         fate = "Left out" if query.missing == "drop" else "Not compared"
         yield f"{fate}: {report.count(gaps, 'row')} with a missing value."
+    if is_unchanged and (fault := _fault_of(query.prefs)):
+        yield f"These preferences are no strict partial order, and count as given. {fault}"
     if query.id is not None:
         items = items_of(source, query.id, query.prefs)[ranking.rows]
         if unknown := int(np.count_nonzero(items == NO_ITEM)):
             yield f"In no preference, and so unbeaten: {report.count(unknown, 'row')}."
+
+
+def _fault_of(prefs: Any) -> str | None:
+    try:
+        verdict = prefs.is_order()
+    except LimitError:
+        check_deadline()
+        return None
+    return None if verdict else str(verdict.reason)

@@ -5,7 +5,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -22,6 +22,7 @@ Positions: TypeAlias = NDArray[np.intp]
 _EXACT_TYPES = {str, int, bool, Decimal, Fraction}
 _NUMBER_TYPES = {int, bool, Decimal, Fraction}
 _WHOLE_FLOATS = 2**53
+_GUESS_DIGITS = 40  # more than any float has
 _NEEDS = {"number": "a number", "text": "text", "open": "all text or all numbers"}
 
 
@@ -98,7 +99,9 @@ class Column:
             return math.ceil(constant), constant.denominator == 1
         float_type = self.keys.dtype.type
         with np.errstate(over="ignore", under="ignore"):
-            near = float_type(str(Decimal(constant.numerator) / constant.denominator))
+            near = float_type(
+                str(Context(_GUESS_DIGITS, traps=[]).divide(*constant.as_integer_ratio()))
+            )
             while _exact(near) >= constant:
                 near = np.nextafter(near, float_type("-inf"))
             while _exact(near) < constant:

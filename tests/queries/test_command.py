@@ -70,6 +70,14 @@ def test_a_file_of_pairs(winnow):
     assert output.err == "In no preference, and so unbeaten: 1 row.\n"
 
 
+def test_preferences_that_are_no_order_count_as_given_with_a_warning(winnow):
+    output = winnow("cars.csv --prefer 'x.price <= y.price' --format csv")
+    assert output.out == "id,make,year,price\n"
+    assert "no strict partial order" in output.err
+    assert "pass --close" in winnow("cars.csv --prefer pairs.csv --id id").err
+    assert winnow("cars.csv --prefer cars.pref").err == ""
+
+
 def test_rows_without_names_go_by_their_line(winnow):
     Path("p.csv").write_text("p,q\n1,0\n2,0\n3,0\n,0\n")
     words = "p.csv --prefer 'low(p)' --drop 'x.p = 0 and y.p = 3' --missing drop"

@@ -66,6 +66,8 @@ def test_formulas_that_are_too_large_to_write_out(case, tiny_blocks, monkeypatch
         return simplify(diagram)
 
     monkeypatch.setattr(sources, "simplify", simplify)
+    with pytest.raises(lp.LimitError):
+        str(formula)
     assert_as_defined(formula, case)
 
 

@@ -1,6 +1,7 @@
 """Each kind of table is read exactly, comes back as it was given, or is refused with a reason."""
 
 import datetime
+import decimal
 import io
 import operator
 import sqlite3
@@ -105,6 +106,11 @@ def test_constants_between_and_beyond_the_values_of_a_type(dtype):
         for symbol, test in tests.items():
             spared = [at for at, a in enumerate(texts) if not test(Fraction(a), Fraction(constant))]
             assert best_positions(frame, f"y.a {symbol} {constant}") == spared
+
+
+def test_the_callers_decimal_context_plays_no_part():
+    with decimal.localcontext(prec=2, traps=[decimal.Inexact]):
+        assert best_positions(rows_of(0.5, 0.12345), "first(x.a = 0.12345)") == [1]
 
 
 BIG = 2**63 - 2
