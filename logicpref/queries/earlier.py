@@ -1,18 +1,22 @@
 """Finds in a table the rows that an earlier winnow returned, and checks that they are best."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from logicpref.errors import LogicPrefError
 from logicpref.queries.by_relation import items_of
-from logicpref.queries.cells import Cells, Column, Positions, groups_of, objects
+from logicpref.queries.cells import Cells, Column, Mask, Positions, groups_of, objects
 from logicpref.queries.ranking import Ranking
 from logicpref.queries.sources import Source
 
 # A full check costs as much as the query, so past both of these a table is checked in part.
 _ROWS_CHECKED = 1024
 _PAIRS_CHECKED = 2_000_000
+_HASH_BITS = 18
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 def earlier_best(ranking: Ranking, best: Source) -> Positions:
@@ -23,7 +27,7 @@ def earlier_best(ranking: Ranking, best: Source) -> Positions:
     columns: list[Column] = []
     for name, ours, theirs in _cells(ranking, best):
         joined = Column.of(_joined(ours, rows, theirs), name, "label", best.place)
-        alike = np.isin(joined.keys, joined.keys[len(rows) :]) | joined.missing
+        alike = _among(joined.keys, joined.keys[len(rows) :]) | joined.missing
         columns = [Column(each.keys[alike], each.missing[alike]) for each in [*columns, joined]]
         rows = rows[alike[: len(rows)]]
     codes = groups_of(columns) if columns else np.zeros(len(rows) + len(best), np.intp)
@@ -77,6 +81,19 @@ def _cells(ranking: Ranking, best: Source) -> Iterator[tuple[str, Cells, Cells]]
 
     for name, kind in [*ranking.kinds.items(), *((name, "label") for name in query.by)]:
         yield name, read(ranking.source, name, kind), read(best, name, kind)
+
+
+def _among(keys: NDArray[Any], wanted: NDArray[Any]) -> Mask:
+    """As np.isin, which would sort all the keys: a table of hashes rules out most of them first."""
+    hashes = []
+    for each in (keys, wanted):
+        bits = (each + 0.0).astype(np.float64, copy=False).view(np.uint64)  # -0.0 becomes 0.0
+        hashes.append((bits * _GOLDEN_RATIO >> np.uint64(64 - _HASH_BITS)).view(np.int64))
+    is_wanted = np.zeros(1 << _HASH_BITS, np.bool_)
+    is_wanted[hashes[1]] = True
+    among = is_wanted.take(hashes[0])
+    among[among] = np.isin(keys[among], wanted)
+    return among
 
 
 def _joined(ours: Cells, rows: Positions, theirs: Cells) -> Cells:

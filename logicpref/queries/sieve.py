@@ -17,13 +17,15 @@ _ROWS_TRIED = 512
 # To pay for itself a pivot must remove this share of the rows, and a round of pivots that share.
 _PIVOT_SHARE = 0.01
 _ROUND_SHARE = 0.25
-_BLOCKS_LEFT_TO_SKYLINE = 8
+# Over the cube of its columns: what a skyline method finishes sooner than more pivots would.
+_BLOCKS_LEFT_TO_SKYLINE = 1024
 
 
 def sieve(pairs: Pairs, shape: Shape) -> tuple[Positions, Pairs]:
     """Rows among which are all the best, and their pairs. Chance decides only how few they are."""
     left, random = None, np.random.default_rng(0)
-    enough = BLOCK * (_BLOCKS_LEFT_TO_SKYLINE if shape.is_pareto else 1)
+    blocks = _BLOCKS_LEFT_TO_SKYLINE // len(shape.directions) ** 3 if shape.is_pareto else 1
+    enough = BLOCK * max(1, blocks)
     # The last circuit is the formula's own, which the result therefore has.
     for circuit in [_most_of_pareto(shape)] * shape.is_pareto + [pairs.circuit]:
         pairs = replace(pairs, circuit=circuit)

@@ -1,5 +1,6 @@
 """The best rows under a Pareto order, whose columns are all turned so that low is better."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +15,7 @@ from logicpref.queries.pairs import BLOCK, Pairs
 
 # moocore's time grows more slowly with the rows than the sweep's, but faster with the columns,
 # and no time limit can stop it. It takes over past so many rows, for each number of columns.
-_MOST_ROWS_SWEPT = {3: 0, 4: 20_000, 5: 200_000}
+_MOST_ROWS_SWEPT = {2: math.inf, 3: 0, 4: 20_000, 5: 200_000}
 _ROWS_PER_CELL = 4
 
 

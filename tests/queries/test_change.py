@@ -102,6 +102,11 @@ def test_a_row_appended_to_a_table_too_large_to_check_in_full(result):
         lp.rewinnow(table, table[:500], result)
 
 
+def test_both_zeros_are_one_value(result):
+    change = lp.rewinnow([{"p": -0.0}, {"p": 4.0}], [{"p": 0.0}], result)
+    assert (change.best, change.new) == ([{"p": 0}], [])
+
+
 def test_it_needs_a_contraction():
     with pytest.raises(lp.LogicPrefError, match="what contract"):
         lp.rewinnow([], [], "low(p)")

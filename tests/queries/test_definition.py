@@ -106,7 +106,8 @@ def traded_points(count, width, span, seed=0):
 @pytest.mark.parametrize("span", [6, 300])
 @pytest.mark.parametrize("most_swept", [0, 10**6])
 def test_each_skyline_method_with_ties_and_duplicates(width, span, most_swept, monkeypatch):
-    monkeypatch.setattr(skyline, "_MOST_ROWS_SWEPT", dict.fromkeys([3, 4, 5], most_swept))
+    for columns in (3, 4, 5):
+        monkeypatch.setitem(skyline._MOST_ROWS_SWEPT, columns, most_swept)
     points = traded_points(1500, width, span)
     expected = np.flatnonzero(~dominance(points).any(axis=0))
     assert skyline.skyline(list(points.T)).tolist() == expected.tolist()
