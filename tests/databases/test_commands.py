@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 
 import duckdb
 import pytest
@@ -23,15 +24,22 @@ def run(capsys):
     return run
 
 
-@pytest.fixture(autouse=True)
-def shop(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    with duckdb.connect("shop.db") as connection:
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    path = tmp_path_factory.mktemp("original") / "shop.db"
+    with duckdb.connect(path) as connection:
         connection.execute("CREATE TABLE cars AS FROM read_csv(?)", [f"{ROOT}/examples/cars.csv"])
         connection.execute(
             "CREATE TABLE prefs AS FROM (VALUES ('t1', 't2'), ('t2', 't3')) AS t(better, worse);"
             "CREATE TABLE unwanted AS SELECT 't1' AS better, 't3' AS worse"
         )
+    return path
+
+
+@pytest.fixture(autouse=True)
+def shop(original, tmp_path, monkeypatch):
+    shutil.copy(original, tmp_path)
+    monkeypatch.chdir(tmp_path)
 
 
 def rows(query):
