@@ -25,7 +25,7 @@ def connect(target: object) -> Session:
         if target is None or target == ":memory:":
             return DuckDBSession.in_memory()
         name = os.fsdecode(target)
-        if re.search(r"://|:.*@|password\s*=", name, re.I) and not os.path.isfile(name):  # noqa: PTH113
+        if re.search(r"://|:.*@|password\s*=", name, re.I) and not os.path.isfile(name):
             # Not quoted, as it may hold a password.
             raise LogicPrefError(f"That is the address of no supported database. {_TARGETS}")
         return DuckDBSession.on_file(name)

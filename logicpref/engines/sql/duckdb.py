@@ -50,7 +50,7 @@ class DuckDBSession(Session):
 
     @staticmethod
     def on_file(name: str) -> "DuckDBSession":
-        if not os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        if not os.path.isfile(name):
             raise FileError(f"There is no DuckDB file {name}. Name one that exists.")
         # Absolute, so that no part of the name is read as a scheme such as md:.
         path = pathlib.Path(name).absolute()
