@@ -33,7 +33,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
         "winnow",
         help="find the best rows of a table",
         description="Find the rows of a table that no other row beats. PREFS is a formula, a "
-        f"{inputs.FORMULA_ENDING} file with one, or with --id a file of pairs.",
+        ".pref file with one, or with --id a file of pairs.",
     )
     add = parser.add_argument
     add("table", metavar="TABLE", help="a CSV, TSV, JSON, xlsx or Parquet file, or -")
@@ -111,7 +111,7 @@ def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
     """What plainly is pairs or a formula is read as that, so that a wrong --id is named."""
     has_pairs = format_of_ending(named) not in (None, "text")
     if arguments.id is not None and not has_pairs:
-        has_pairs = not set(named) & set("(<=>") or os.path.exists(named)  # noqa: PTH110
+        has_pairs = not set(named) & set("(<=>") or os.path.exists(named)
     return (inputs.read_prefs if has_pairs else inputs.read_formula)(named, arguments)
 
 

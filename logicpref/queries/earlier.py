@@ -91,7 +91,7 @@ def _among(keys: NDArray[Any], wanted: NDArray[Any]) -> Mask:
         hashes.append((bits * _GOLDEN_RATIO >> np.uint64(64 - _HASH_BITS)).view(np.int64))
     is_wanted = np.zeros(1 << _HASH_BITS, np.bool_)
     is_wanted[hashes[1]] = True
-    among = is_wanted.take(hashes[0])
+    among: Mask = is_wanted.take(hashes[0])
     among[among] = np.isin(keys[among], wanted)
     return among
 
