@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from numbers import Real
 
 from logicpref.errors import LogicPrefError, TimeLimitError
 
@@ -18,13 +19,13 @@ class Deadline:
     moment: float
 
     @staticmethod
-    def after(seconds: float | None) -> "Deadline | None":
+    def after(seconds: object) -> "Deadline | None":
         """The deadline that many seconds from now; None stands for no limit."""
         if seconds is None:
             return None
-        if not isinstance(seconds, int | float) or not 0 < seconds < math.inf:
+        if not isinstance(seconds, Real) or not 0 < float(seconds) < math.inf:
             raise LogicPrefError(f"A time limit is a positive number of seconds, not {seconds!r}.")
-        return Deadline(seconds, time.monotonic() + seconds)
+        return Deadline(float(seconds), time.monotonic() + float(seconds))
 
     def remaining(self) -> float:
         """The seconds left. Raises once there are none."""

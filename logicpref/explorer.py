@@ -7,6 +7,7 @@ from typing import Any, Self
 from logicpref.compiler.loader import RulePath, Rules
 from logicpref.engines.select import gather
 from logicpref.errors import LogicPrefError, RuleError
+from logicpref.formats.detection import FORMULA_ENDING
 from logicpref.formats.output import Writable, whole_text_file
 from logicpref.formats.relations import write_relation
 from logicpref.operators.contract import contract, run_method
@@ -18,8 +19,9 @@ from logicpref.relation import Relation
 class Explorer:
     """Preferences under change. Every step contracts the original ones by all requests so far.
 
-    A step that fails changes nothing. Use it in a `with` block, or call `close`, to end the search
-    for alternatives.
+    So `drop` and `protect` leave a chosen alternative; protect what must stay of it. A step that
+    fails changes nothing. Use it in a `with` block, or call `close`, to end the search for
+    alternatives.
 
     >>> explorer = Explorer(Relation.chain("abc"))
     >>> explorer.drop([("a", "c")]).removed
@@ -84,7 +86,7 @@ class Explorer:
         """Write the kept preferences: pairs in the format of the path's ending, or the formula."""
         if isinstance(self.result.kept, Relation):
             write_relation(self.result.kept, path)
-        elif str(path).lower().endswith(".pref"):
+        elif str(path).lower().endswith(FORMULA_ENDING):
             with whole_text_file(path) as stream:
                 print(self.result.kept, file=stream)
         else:
@@ -104,7 +106,8 @@ class Explorer:
 
     def _step(self, drop: Any, protect: Any) -> Contraction[Any]:
         now = self.result
-        _, (_, drop, protect) = gather(now.prefs, drop, protect)
+        # With the earlier requests, as their attributes count in a pair of rows.
+        _, (*_, drop, protect) = gather(now.prefs, now.drop, now.protect, drop, protect)
         drop, protect = now.drop | drop, now.protect | protect
         result = contract(now.prefs, drop, protect, *self._options, ignore_extra=self._ignore_extra)
         self.close()

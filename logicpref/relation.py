@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from logicpref.errors import LogicPrefError, OrderError
-from logicpref.items import Items, item_name
+from logicpref.items import Items, Pair, item_name
 from logicpref.matrix.keys import Keys, columns_of, pack, rows_of
 from logicpref.matrix.limits import require_pairs
 from logicpref.matrix.matrix import Matrix
@@ -17,7 +17,6 @@ from logicpref.matrix.matrix import Matrix
 if TYPE_CHECKING:
     from logicpref.verdict import Verdict
 
-Pair = tuple[Any, Any]
 
 _ITERATION_CHUNK = 1 << 14
 _PAIRS_IN_REPR = 20
@@ -96,6 +95,9 @@ class Relation(Set[Pair]):
         >>> Relation.chain(["a", "b", "c"])
         Relation([('a', 'b'), ('a', 'c'), ('b', 'c')])
         """
+        is_unordered = isinstance(items, set | frozenset) or hasattr(items, "columns")
+        if is_unordered or not isinstance(items, Iterable):
+            raise LogicPrefError(f"A chain needs a list, best first, not a {type(items).__name__}.")
         ranking = list(items)
         require_pairs(len(ranking) * (len(ranking) - 1) // 2)
         if len(_number(ranking)) < len(ranking):

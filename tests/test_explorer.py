@@ -37,3 +37,10 @@ def test_a_formula_offers_prefix_and_suffix(tmp_path):
     assert explorer.next_alternative() is None
     with pytest.raises(lp.LogicPrefError, match=r"\.pref file"):
         explorer.save(tmp_path / "kept.csv")
+
+
+def test_a_pair_of_rows_keeps_the_attributes_of_earlier_steps():
+    explorer = lp.Explorer("low(p)")
+    explorer.drop("x.p = 1 and y.p = 3 and x.m = 'a' and y.m = 'a'")
+    kept = explorer.drop([({"p": 5, "m": "a"}, {"p": 7, "m": "a"})]).kept
+    assert [kept({"p": 5, "m": m}, {"p": 7, "m": m}) for m in "ab"] == [False, True]

@@ -44,3 +44,14 @@ def test_a_chain_lists_each_item_once():
 
 def test_a_large_relation_has_a_short_repr():
     assert repr(lp.Relation.chain(range(100))).endswith("(0, 20), ... 4,950 pairs in all])")
+
+
+@pytest.mark.parametrize("unordered", [{"a", "b"}, 5])
+def test_a_chain_needs_an_order_to_follow(unordered):
+    with pytest.raises(lp.LogicPrefError, match="best first"):
+        lp.Relation.chain(unordered)
+
+
+def test_items_that_sort_only_partly_still_have_one_order():
+    pairs = [(frozenset(letters), frozenset("z")) for letters in ("ab", "c", "a", "bc")]
+    assert list(lp.Relation(pairs)) == list(lp.Relation(pairs[::-1]))

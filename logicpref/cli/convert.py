@@ -1,8 +1,10 @@
 """`logicpref convert`: the pairs of a file, in another format."""
 
 import argparse
+import sys
 
 from logicpref.cli import files
+from logicpref.formats.options import ROLES
 from logicpref.formats.relations import OUTPUT_FORMATS
 
 
@@ -25,5 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Convert the file."""
     relation = files.relation_from(arguments.file, arguments, None)
     role = files.role_read(arguments.file, arguments)
+    if others := [r for r in ROLES if r != role and files.holds_role(arguments.file, arguments, r)]:
+        print(f"Writing only {role}. Use --role for: {', '.join(others)}.", file=sys.stderr)
     files.emit_relation(relation.closure() if arguments.close else relation, arguments, role)
     return 0

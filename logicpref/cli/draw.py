@@ -31,7 +31,8 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
 def run(arguments: argparse.Namespace) -> int:
     with progress("Drawing"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments, needs_drop=False)
-        is_change = change.drop != () or change.protect != ()
+        parts = change.drop, change.protect, arguments.rules or (), arguments.weights or ()
+        is_change = any(part != () for part in parts)
         picture = draw(
             inputs.contract_as_asked(change, arguments) if is_change else change.prefs,
             table=arguments.table and files.table_from(arguments.table, arguments),

@@ -2,6 +2,8 @@
 
 import argparse
 import cmd
+import os
+import re
 import sys
 from contextlib import suppress
 from itertools import islice
@@ -24,6 +26,7 @@ from logicpref.queries.winnow import best_positions
 from logicpref.relation import Relation
 
 _LINES_SHOWN = 15
+_STEPS_WITHOUT_WORDS = ("next", "undo", "show")
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -82,16 +85,16 @@ class _Shell(cmd.Cmd):
             print("\nInterrupted. Type quit to leave.")
 
     def onecmd(self, line: str) -> bool:
+        word, *rest = line.split() or ["#"]
         try:
-            return super().onecmd(line)
+            if rest and word in _STEPS_WITHOUT_WORDS:
+                raise LogicPrefError(f"The step {word} takes nothing after it.")
+            return not word.startswith("#") and super().onecmd("quit" if word == "exit" else line)
         except LogicPrefError as error:
             print(error, file=sys.stderr)
             # Steps from a pipe were written in advance, and the later ones count on this one.
             self.failed = not self.is_typed
             return self.failed
-
-    def emptyline(self) -> bool:
-        return False
 
     def default(self, line: str) -> None:
         word = line.split()[0]
@@ -106,8 +109,8 @@ class _Shell(cmd.Cmd):
         self._change(self.explorer.protect, self._relation(text))
 
     def do_next(self, _: str) -> None:
-        """next             try another minimal way to make the same change"""
-        with progress("Searching"):
+        """next             try another minimal way; the next drop or protect starts afresh"""
+        with progress("Searching"), time_limited(self.arguments.time_limit):
             found = self.explorer.next_alternative()
         if found is None:
             print("There is no other alternative to offer. Undo goes back to the earlier ones.")
@@ -124,10 +127,10 @@ class _Shell(cmd.Cmd):
         if self.is_finite:
             asked = list(self._relation(text))
         else:
-            better, sign, worse = text.partition("} > {")
-            if not sign:
+            rows = re.split(r"(?<=\})\s*>\s*(?=\{)", text)
+            if len(rows) != 2:
                 raise LogicPrefError('Give two rows, as in: why {"price": 1} > {"price": 2}')
-            asked = [(row_from_json(better + "}"), row_from_json("{" + worse))]
+            asked = [(row_from_json(rows[0]), row_from_json(rows[1]))]
         for pair in asked:
             print(self.explorer.result.explain(pair))
 
@@ -166,9 +169,9 @@ class _Shell(cmd.Cmd):
     def _relation(self, text: str) -> Any:
         if not self.is_finite:
             return Formula(text)
-        typed = rankings.read_edges(text, "That", Options()).relation()
-        if not typed:
+        if not rankings.SIGN.search(text):
             raise LogicPrefError("Name a preference, as in: tea > coffee")
+        typed = rankings.read_edges(text, "That", Options()).relation()
         return Relation([files.item_from(name, self.arguments) for name in pair] for pair in typed)
 
     def _change(self, step: Any, relation: Any) -> None:
@@ -179,8 +182,12 @@ class _Shell(cmd.Cmd):
     def _write(self, save: Any, typed: str) -> None:
         if not (name := typed.strip("\"'")):
             raise LogicPrefError("Name the file to write.")
-        path = Path(name).expanduser()
-        if self.is_typed and path.exists() and input(f"Replace {name}? [y/N] ").lower() != "y":
+        path = Path(os.path.expanduser(name))
+        if (
+            self.is_typed
+            and os.path.exists(path)
+            and input(f"Replace {name}? [y/N] ").lower() != "y"
+        ):
             print("Not written.")
             return
         save(path)

@@ -24,6 +24,8 @@ from logicpref.formats.tables import table_in, write_table
 from logicpref.relation import Relation
 
 _SCOPES = (*ROLES, "table")
+# Plain text under one of these names would not open.
+_FOREIGN_ENDINGS = ("dot", "gz", "jpg", "ods", "pdf", "png", "svg", "xls", "zip")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -206,6 +208,8 @@ def add_output_options(
 
     class Output(argparse.Action):
         def __call__(self, _: Any, arguments: Any, path: Any, flag: Any = None) -> None:
+            if arguments.output is not None:
+                raise argparse.ArgumentError(self, "may be given only once")
             arguments.output = path
             ending = PurePath(path).suffix[1:].lower()
             format = ending if ending in formats else format_of_ending(path)
@@ -213,7 +217,7 @@ def add_output_options(
                 return
             if format in formats:
                 arguments.format = format
-            elif format not in (None, "text"):
+            elif format not in (None, "text") or ending in _FOREIGN_ENDINGS:
                 raise argparse.ArgumentError(
                     self, f"this command writes {', '.join(formats)}, but not .{ending} files"
                 )

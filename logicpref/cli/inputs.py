@@ -10,11 +10,10 @@ from typing import Any
 from logicpref.cli import files
 from logicpref.engines.select import ENGINES, is_formula
 from logicpref.errors import FileError, FormulaError, LogicPrefError
+from logicpref.formats.detection import FORMULA_ENDING
 from logicpref.operators.contract import METHODS, contract
 from logicpref.operators.contraction import Contraction
 from logicpref.relation import Relation
-
-FORMULA_ENDING = ".pref"
 
 
 @dataclass(frozen=True)
@@ -130,7 +129,7 @@ def read_formula(named: str, arguments: argparse.Namespace) -> Any:
     """The formula in a file, or else the text itself as one."""
     from logicpref.formula.formula import Formula
 
-    is_file = named.lower().endswith(FORMULA_ENDING) or os.path.exists(named)  # noqa: PTH110
+    is_file = named.lower().endswith(FORMULA_ENDING) or os.path.exists(named)
     if not is_file and named != "-":
         if re.fullmatch(r"[^=<>()]*\.[A-Za-z]\w*", named):
             raise FileError(f"There is no file {named}, and that is no formula either.")

@@ -8,6 +8,7 @@ from typing import IO, Any
 from logicpref.cli import files
 from logicpref.errors import LogicPrefError
 from logicpref.formats import json_pairs, rankings
+from logicpref.formats.detection import FORMULA_ENDING
 from logicpref.formats.edges import spelled_pairs
 from logicpref.formats.relations import stream_relation
 from logicpref.relation import Relation
@@ -33,6 +34,8 @@ def emit(
     relation: Any,
 ) -> None:
     """A relation, under a summary in text and beside the details in JSON; else on its own."""
+    if isinstance(relation, Relation) and str(arguments.output).lower().endswith(FORMULA_ENDING):
+        raise LogicPrefError(f"The result is pairs, and a {FORMULA_ENDING} file holds a formula.")
     if arguments.format == "json":
         emit_json(arguments, {**details, role: relation})
     elif arguments.format == "text":
@@ -46,7 +49,7 @@ def emit(
 
 def write_text(stream: IO[str], summary: Iterable[str], relation: Any) -> None:
     """The summary stands in comments, so that the text reads back as the relation."""
-    stream.writelines(f"# {line}\n" for line in summary)
+    stream.writelines(f"# {line}\n" for entry in summary for line in entry.splitlines())
     if isinstance(relation, Relation):
         stream_relation(relation, stream, "text")
     else:

@@ -29,6 +29,12 @@ def components(rules: Mapping[str, Sequence[Clause]], wanted: Iterable[str]) -> 
     return [list(group) for group in sorted(groups, key=lambda g: (len(needs[g[0]]), g))]
 
 
+def with_undecidable(rules: Mapping[str, Sequence[Clause]], wanted: Iterable[str]) -> list[str]:
+    """Also the predicates that recur through `not`: one left open is an error on every engine."""
+    groups = components(rules, rules)
+    return [*wanted, *(name for group in groups for name in negated_within(group, rules))]
+
+
 def negated_within(group: Collection[str], rules: Mapping[str, Sequence[Clause]]) -> list[str]:
     """The members of a group that its own rules negate."""
     literals = (literal for name in group for clause in rules[name] for literal in clause.body)

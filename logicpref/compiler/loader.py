@@ -33,12 +33,10 @@ class Rules:
     def at(path: RulePath | None) -> "Rules":
         if path is None:
             return Rules()
-        if not isinstance(path, str | os.PathLike):
-            raise RuleError(f"rules must be the path of a folder or a file, not {path!r}.")
-        found = Path(path).absolute()
-        if found.is_dir():
+        found = as_path(path).absolute()
+        if os.path.isdir(found):
             return Rules(folder=found)
-        if not found.exists():
+        if not os.path.exists(found):
             raise RuleError(f"There is no rule file or folder {path}.")
         return Rules(file=found)
 
@@ -65,6 +63,12 @@ class Rules:
         return _load(own if own.exists() else SHIPPED / own.name, self.folder)
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise RuleError(f"Expected the path of a folder or a rule file, not {path!r}.")
+    return Path(path)
+
+
 def _load(entry: Path, folder: Path, *, is_shipped: bool = False) -> Program:
     sources: dict[Path, Source] = {}
     waiting = [entry]
@@ -75,7 +79,9 @@ def _load(entry: Path, folder: Path, *, is_shipped: bool = False) -> Program:
         source = sources[path.resolve()] = read_source(path)
         homes = [folder, SHIPPED] if path.parent == SHIPPED else [path.parent, folder, SHIPPED]
         for name, place in source.includes:
-            found = [home / name for home in homes if os.path.isfile(home / name)]  # noqa: PTH113
+            found = [home / name for home in homes if os.path.isfile(home / name)]
+            # A file that includes its own name means the shipped one.
+            found = [each for each in found if each.resolve() != path.resolve()] or found
             if not found:
                 known = [file.name for home in homes for file in home.glob("*.lp")]
                 hint = suggestion(name, known).replace(" ", "\n", 1)

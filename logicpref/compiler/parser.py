@@ -8,13 +8,11 @@ import clingo
 from clingo import ast
 from clingo.ast import AST, ASTType, ComparisonOperator, Sign
 
+from logicpref.compiler.atoms import EQUALITIES, WITHOUT_MEANING, atoms_of, require_no_named_items
 from logicpref.compiler.program import EQUALS, Clause, Literal, ParsedFile, Signature
 from logicpref.compiler.source import Place, Source
 from logicpref.errors import RuleError
 
-# The predicates through which items enter and leave every operator.
-_INTERFACE = ("pref", "drop", "protect", "removed")
-_WITHOUT_MEANING = (ASTType.Program, ASTType.ShowSignature, ASTType.Defined, ASTType.Comment)
 _CONSTRUCTS = {
     ASTType.Aggregate: "a choice or a count in braces",
     ASTType.BodyAggregate: "an aggregate",
@@ -45,13 +43,13 @@ def parse(source: Source) -> ParsedFile:
     defined: dict[Signature, Place] = {}
     used: dict[Signature, Place] = {}
     statements = _statements(source)
+    require_no_named_items(statements, source)
     for statement in statements:
         place = source.place(statement.location.begin.line)
-        for atom, is_head in _atoms(statement):
+        for atom, is_head in atoms_of(statement):
             atom_place = source.place(atom.location.begin.line)
-            _require_item_arguments(atom, atom_place)
             (defined if is_head else used).setdefault((atom.name, len(atom.arguments)), atom_place)
-        if statement.ast_type not in _WITHOUT_MEANING:
+        if statement.ast_type not in WITHOUT_MEANING:
             try:
                 clauses.append(_clause(statement, place))
             except _NoClauseError as construct:
@@ -99,39 +97,6 @@ def _located(source: Source, message: str) -> RuleError:
     return RuleError(source.place(int(found[1])).report(problem))
 
 
-def _atoms(statement: AST) -> Iterator[tuple[AST, bool]]:
-    """Every atom of the statement as a Function node, and whether the statement can derive it."""
-    if statement.ast_type in _WITHOUT_MEANING:
-        return
-    stack = [(statement, statement.ast_type == ASTType.External, False)]
-    while stack:
-        node, is_head, is_atom = stack.pop()
-        kind = node.ast_type
-        if is_atom and kind == ASTType.Function:
-            yield node, is_head
-            continue
-        for key in reversed(node.child_keys):
-            is_test = key == "body" or (key == "condition" and kind == ASTType.ConditionalLiteral)
-            child = getattr(node, key)
-            for each in [child] if isinstance(child, AST) else reversed(list(child or ())):
-                derives = not is_test and (is_head or key == "head")
-                stack.append((each, derives, is_atom or kind == ASTType.SymbolicAtom))
-
-
-def _require_item_arguments(atom: AST, place: Place) -> None:
-    if atom.name not in _INTERFACE:
-        return
-    if len(atom.arguments) != 2:
-        raise RuleError(place.report(f"{atom.name} takes two arguments, Better and Worse"))
-    for argument in atom.arguments:
-        if argument.ast_type in (ASTType.SymbolicTerm, ASTType.Function):
-            problem = (
-                f"{argument} can match no item, since items reach the rules without their names. "
-                "Use a variable, and give particular pairs through drop or protect"
-            )
-            raise RuleError(place.report(problem))
-
-
 def _refuse(node: AST) -> _NoClauseError:
     return _NoClauseError(_CONSTRUCTS.get(node.ast_type, f"#{node.ast_type.name.lower()}"))
 
@@ -168,7 +133,7 @@ def _literals(node: AST, fresh: Iterator[str]) -> list[Literal]:
 def _comparisons(atom: AST, positive: bool, fresh: Iterator[str]) -> list[Literal]:
     terms = [_variable(term, fresh) for term in [atom.term, *(each.term for each in atom.guards)]]
     operators = [guard.comparison for guard in atom.guards]
-    if not set(operators) <= {ComparisonOperator.Equal, ComparisonOperator.NotEqual}:
+    if not all(operator in EQUALITIES for operator in operators):
         raise _NoClauseError("comparing items by size")
     if not positive and len(operators) > 1:
         raise _NoClauseError("a negated chain of comparisons")

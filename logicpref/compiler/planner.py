@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from logicpref.compiler.components import by_head, components, negated_within
+from logicpref.compiler.components import by_head, components, negated_within, with_undecidable
 from logicpref.compiler.elimination import rule_expression
 from logicpref.compiler.plan import (
     Alternation,
@@ -56,7 +56,7 @@ def plan_for(program: Program, inputs: Iterable[str], wanted: Iterable[str]) -> 
 
 
 def _steps(rules: RuleMap, inputs: Collection[str], wanted: Iterable[str]) -> Iterator[Step]:
-    for group in components(rules, wanted):
+    for group in components(rules, with_undecidable(rules, wanted)):
         negated = negated_within(group, rules)
         # Under an assumption the group is a positive program, and may fall into smaller groups.
         positive = {

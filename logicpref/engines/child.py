@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable, Generator, Iterable
 from typing import IO, Any, TypeVar
 
-from logicpref.deadline import Deadline
+from logicpref.deadline import Deadline, current_deadline
 from logicpref.errors import LimitError, LogicPrefError
 
 T = TypeVar("T")
@@ -38,7 +38,9 @@ def stream(
     try:
         courier.start()
         while True:
-            wait = min(_POLL_SECONDS, deadline.remaining()) if deadline else _POLL_SECONDS
+            # A reader that comes back for more may bring a time limit of its own.
+            limit = deadline or current_deadline()
+            wait = min(_POLL_SECONDS, limit.remaining()) if limit else _POLL_SECONDS
             try:
                 kind, content = inbox.get(timeout=wait)
             except queue.Empty:

@@ -37,7 +37,7 @@ def run(
         return answers[0]
     if portable:
         # Then some pair is undecided, and the matrix engine raises the error that names one.
-        matrix.run(program, items, facts, list(program.cache["rules"]))
+        matrix.run(program, items, facts, wanted)
     raise RuleError(f"{program.name} has no answer set for this input.")
 
 

@@ -8,8 +8,8 @@ from typing import Any
 from logicpref.compiler.planner import is_portable
 from logicpref.compiler.program import Program
 from logicpref.engines import matrix
-from logicpref.items import item_name
-from logicpref.relation import Pair, Relation, align
+from logicpref.items import Pair, item_name
+from logicpref.relation import Relation, align
 
 # Each module has `run(program, items, facts, wanted)`, from matrices to matrices.
 _MODULES = {"clingo": "clingo", "pydatalog": "pydatalog", "matrix": "matrix", "sql": "sql.memory"}

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, Self, TypeVar
 
 from logicpref.compiler.program import Program
-
-Pair = tuple[Any, Any]
+from logicpref.items import Pair as Pair
 
 
 class Pairs(Protocol):

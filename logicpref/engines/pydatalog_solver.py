@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from pyDatalog import pyDatalog
 
-from logicpref.compiler.components import components, negated_within
+from logicpref.compiler.components import components, negated_within, with_undecidable
 from logicpref.compiler.elimination import without_equalities
 from logicpref.compiler.program import EQUALS, Clause, Literal
 
@@ -34,7 +34,7 @@ def solve(rules: RuleMap, facts: Model, wanted: Sequence[str]) -> Iterator[Model
 
 
 def _well_founded(rules: RuleMap, model: Model, wanted: Sequence[str]) -> Model | Undecided:
-    for group in components(rules, wanted):
+    for group in components(rules, with_undecidable(rules, wanted)):
         clauses = [clause for name in group for clause in rules[name]]
         negated = negated_within(group, rules)
         earlier: Model = {}

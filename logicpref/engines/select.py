@@ -1,5 +1,6 @@
 """Tells the kind of relation that a user passed, and picks the engine for it."""
 
+import os
 import sys
 from collections.abc import Iterable
 from typing import Any
@@ -56,6 +57,11 @@ def _gather_formulas(prefs: Any, others: Iterable[Any]) -> tuple[Kind[Any], list
     from logicpref.engines.formula import FormulaKind
     from logicpref.formula.formula import Formula
 
+    if isinstance(prefs, str) and os.path.isfile(prefs):
+        raise LogicPrefError(
+            f"Text stands for a formula, but {prefs} is a file. Load it first: with "
+            "read_relation(path) if it holds pairs, or else as the text of a Formula."
+        )
     arguments = [Formula(each) if isinstance(each, str) else each for each in (prefs, *others)]
     kind = FormulaKind([each for each in arguments if isinstance(each, Formula)])
 

@@ -14,6 +14,7 @@ from logicpref.formats.output import Writable
 from logicpref.formats.source import LINE_END, Source
 
 BINARY_FORMATS = ("xlsx", "parquet")
+FORMULA_ENDING = ".pref"
 
 _ENDINGS = {
     **{ending: ending for ending in ("csv", "tsv", "json", "lp", *BINARY_FORMATS)},

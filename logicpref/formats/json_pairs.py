@@ -5,7 +5,7 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import IO, Any
 
-from logicpref.errors import FileError
+from logicpref.errors import FileError, suggestion
 from logicpref.formats.edge_list import Precedent, header_columns
 from logicpref.formats.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.formats.json_document import Document, Numeral
@@ -29,6 +29,12 @@ def role_keys(document: Document) -> dict[str, str]:
             f"{document.name} has none of the keys {', '.join(ROLES)}. Put the pairs under one of "
             'them, or give only their list: [["tea", "coffee"]].'
         )
+    # Other keys are passed over, but one that was meant as a role would be lost without a sign.
+    absent = [role for role in ROLES if role not in keys]
+    for key, value in document.value.items():
+        is_pairs = isinstance(value, list) and any(isinstance(each, list | dict) for each in value)
+        if is_pairs and key not in (*keys.values(), "added") and (hint := suggestion(key, absent)):
+            raise FileError(f"{document.name} has pairs under the unknown key {key!r}.{hint}")
     return keys
 
 

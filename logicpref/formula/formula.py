@@ -120,6 +120,9 @@ class Formula:
     def __sub__(self, other: "str | Formula", /) -> "Formula":
         return _combined(self, "and not", other)
 
+    def __bool__(self) -> bool:
+        return not self.is_empty()
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Formula):
             return NotImplemented

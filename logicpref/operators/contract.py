@@ -124,7 +124,7 @@ def run_method(
     if method == "smallest":
         from logicpref.operators.smallest import smallest
 
-        removed, optimal = smallest(request, program, engine, weights or {})
+        removed, optimal = smallest(request, program, engine, {} if weights is None else weights)
         engine = "clingo"
     else:
         kind = choose_engine(request.kind, engine, program, request.prefs)

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Literal
+from numbers import Integral
+from typing import Any, Literal
 
 from logicpref.compiler.loader import RulePath, Rules
+from logicpref.compiler.planner import is_portable
 from logicpref.deadline import Deadline, current_deadline, time_limited
 from logicpref.engines.kind import Pair
 from logicpref.engines.select import ENGINES
@@ -55,30 +57,14 @@ def minimal_contractors(
 
 
 def count_minimal_contractors(
-    prefs: Iterable[Pair],
-    drop: Iterable[Pair],
-    protect: Iterable[Pair] = (),
-    *,
-    limit: int | None = None,
-    progress: Progress | None = None,
-    ignore_extra: bool = False,
-    time_limit: float | None = None,
+    prefs: Iterable[Pair], drop: Iterable[Pair], protect: Iterable[Pair] = (), **options: Any
 ) -> int:
-    """How many minimal contractors protect; at most `limit`.
+    """How many contractors `minimal_contractors` lists, with any of its options.
 
     >>> count_minimal_contractors(Relation.chain(range(8)), drop=[(0, 7)])
     64
     """
-    found = minimal_contractors(
-        prefs,
-        drop,
-        protect,
-        limit=limit,
-        progress=progress,
-        ignore_extra=ignore_extra,
-        time_limit=time_limit,
-    )
-    return sum(1 for _ in found)
+    return sum(1 for _ in minimal_contractors(prefs, drop, protect, **options))
 
 
 @dataclass(frozen=True)
@@ -153,6 +139,11 @@ def contractors_of(
 ) -> Generator[Relation, None, None]:
     request.require_finite("Enumerating contractors")
     program = rules.operator("enumerate_by_definition" if by_definition else "enumerate")
+    if rules.file is not None and is_portable(program):
+        raise RuleError(
+            f"{program.name} makes no choice, so it has one answer and cannot list contractors. "
+            "Name an edited copy of enumerate.lp, or a folder of rules."
+        )
     options = ("--models=0", *(_SUBSET_MINIMAL if by_definition else ()))
     found = removed_sets(program, request.facts, options, deadline)
     return _checked(found, request, program.name) if rules.is_custom else found
@@ -203,5 +194,5 @@ def _union_by_definition(
 
 
 def _require_limit(limit: object) -> None:
-    if limit is not None and not (isinstance(limit, int) and limit >= 0):
+    if limit is not None and not (isinstance(limit, Integral) and int(limit) >= 0):
         raise LogicPrefError(f"A limit is a whole number, 0 or more, not {limit!r}.")

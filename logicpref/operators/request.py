@@ -1,5 +1,6 @@
 """The inputs of a contraction, validated once for every operator."""
 
+import logging
 from dataclasses import dataclass
 from typing import Any, Generic
 
@@ -54,10 +55,11 @@ def prepare(
 
 def _within(kind: Kind[V], prefs: V, pairs: V, verb: str, ignore_extra: bool) -> V:
     extra = pairs - prefs
-    if (pair := kind.example(extra)) is None:
-        return pairs
-    if ignore_extra:
-        return pairs & prefs
+    if (pair := kind.example(extra)) is None or ignore_extra:
+        # An attribute of its own is allowed, so a slip of the pen would pass unnoticed.
+        if hint := _misspelt_attribute(prefs, pairs):
+            logging.getLogger("logicpref").warning("Check the pairs to %s.%s", verb, hint)
+        return pairs if pair is None else pairs & prefs
     source = subject(pairs, "")
     count = len(extra) if isinstance(extra, Relation) else 1
     raise LogicPrefError(

@@ -7,7 +7,7 @@ from logicpref.compiler.loader import RulePath, Rules, shipped
 from logicpref.deadline import time_limited
 from logicpref.engines.finite import FiniteKind
 from logicpref.engines.kind import Kind, V
-from logicpref.engines.select import choose_engine
+from logicpref.engines.select import choose_engine, is_formula
 from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleError
 from logicpref.operators.contract import rules_for, run_method
 from logicpref.operators.order import is_order
@@ -61,6 +61,8 @@ def revise(
     Relation([('tea', 'coffee')])
     """
     source = rules_for(method, engine, rules)
+    if source.file is not None:
+        source.operator(method)  # a fault in it shows even if nothing has to be contracted
     with time_limited(time_limit):
         request, (add,) = prepare(prefs, drop, protect, add, ignore_extra=ignore_extra)
         if resolve:
@@ -81,7 +83,10 @@ def revise(
             )
         if isinstance(kept, Relation):
             kept._known_order = True
-        return Revision(kept, kept - request.prefs, request.prefs - kept)
+        added, removed = kept - request.prefs, request.prefs - kept
+        if is_formula(kept):
+            added, removed = added.simplified(), removed.simplified()
+        return Revision(kept, added, removed)
 
 
 def _with_advice(error: LogicPrefError, advice: str) -> LogicPrefError:

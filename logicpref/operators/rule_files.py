@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from logicpref.compiler.loader import SHIPPED, RulePath, Rules, shipped
+from logicpref.compiler.loader import SHIPPED, RulePath, Rules, as_path, shipped
 from logicpref.compiler.planner import plan_for, portable_rules
 from logicpref.errors import FileError, RuleError, suggestion
 
@@ -14,7 +14,7 @@ def copy_rules(folder: RulePath) -> Path:
     The folder is made if need be. If a rule file there differs from the shipped one, nothing is
     written.
     """
-    target = Path(folder)
+    target = as_path(folder)
     texts = {target / file.name: file.read_bytes() for file in sorted(SHIPPED.glob("*.lp"))}
     try:
         for path, text in texts.items():
@@ -39,8 +39,8 @@ def plan(rules: RulePath) -> str:
                 | drop ; (pref^ - assumed(removed)^) within pref
     """
     names = [file.stem for file in SHIPPED.glob("*.lp")]
-    name = os.fspath(rules)
-    if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+    name = str(as_path(rules))
+    if os.path.isfile(name):
         program = Rules.at(rules).operator("")
     elif name.removesuffix(".lp") in names:
         program = shipped(name.removesuffix(".lp"))

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from logicpref.engines.select import gather, is_formula
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
@@ -50,7 +52,7 @@ def draw(
 
         marked = [(DROPPED, drop), (ALSO_REMOVED, removed), (PROTECTED, protect)]
         return regions([*marked, (KEPT, prefs)])
-    if not isinstance(max_items, int) or max_items < 2:
+    if not isinstance(max_items, int | np.integer) or max_items < 2:
         raise LogicPrefError(f"A diagram has at least 2 items, not {max_items!r}.")
     if not isinstance(prefs, Relation):
         raise LogicPrefError("Only a relation in memory can be drawn. Load it: Relation(stored).")

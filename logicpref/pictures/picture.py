@@ -33,7 +33,7 @@ class Picture:
 
     def save(self, path: Writable, format: str | None = None) -> None:
         """Write dot, svg or png, by default as the path ends; whole or not at all."""
-        ending = PurePath(path).suffix[1:].lower()
+        ending = PurePath(str(path)).suffix[1:].lower()
         format = format or ("dot" if ending == "gv" else ending)
         if not format:
             raise FileError(f"End the name {path} in .dot, .svg or .png, or give the format.")

@@ -1,5 +1,6 @@
 """The commands about a contraction. The drinks are the paper's Example 8 under other names."""
 
+import io
 import json
 import subprocess
 import sys
@@ -184,3 +185,34 @@ def test_a_reader_that_leaves_early_causes_no_traceback(logicpref, tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_a_piped_script_may_have_comments_and_stops_at_its_first_fault(logicpref, monkeypatch):
+    script = "# a comment\n\ndrop tea > cola\nundo 2\nsave kept.csv\n"
+    monkeypatch.setattr(sys, "stdin", io.StringIO(script))
+    status, out, err = logicpref("explore drinks.csv --close")
+    assert (status, "3 of 10" in out, "Wrote" in out) == (2, True, False)
+    assert "takes nothing" in err
+
+
+def test_the_search_for_an_alternative_keeps_the_time_limit(logicpref, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("drop 0 > 399\nnext\nnext\n"))
+    given = {"long.txt": " > ".join(map(str, range(400)))}
+    status, _, err = logicpref("explore long.txt --time-limit 1", given)
+    assert (status, "time limit" in err) == (2, True)
+
+
+def test_a_misspelt_role_in_a_case_is_not_passed_over(logicpref):
+    case = {"case.json": '{"prefs": [["a", "b"]], "drop": [], "protected": [["a", "b"]]}'}
+    status, _, err = logicpref("contract case.json", case)
+    assert (status, "Did you mean 'protect'" in err) == (2, True)
+
+
+@pytest.mark.parametrize("output", ["-o out.svg", "-o out.pref", "-o a.csv -o b.csv"])
+def test_an_output_that_would_mislead_is_refused(logicpref, output):
+    assert logicpref(f"contract {DRINKS} {output}").status == 2
+
+
+def test_convert_says_which_roles_it_leaves_out(logicpref):
+    status, _, err = logicpref("convert case.lp", {"case.lp": "pref(a,b). drop(a,b)."})
+    assert (status, err) == (0, "Writing only prefs. Use --role for: drop.\n")

@@ -28,6 +28,8 @@ def contract(tmp_path):
         ("{ removed(A, B) : dorp(A, B) }.", "dorp/2 is neither"),
         ("removed(A) :- pref(A, _).", "takes two arguments"),
         ("removed(tea, B) :- pref(_, B).", "tea can match no item"),
+        ("removed(A, B) :- pref(A, B), A != tea.", "tea can match no item"),
+        ('dull("tea"). removed(A, B) :- pref(A, B), dull(A).', '"tea" can match no item'),
         ("#script (python)\nraise SystemExit\n#end.", "#script is refused"),
         ("removed(A, B) :- pref(A, B), A = @f(B).", "external functions"),
         ('#include "prefx.lp".', "(?s)no file prefx.lp.*Did you mean 'prefix.lp'"),
@@ -86,6 +88,7 @@ def test_other_engines_refuse_what_auto_hands_to_clingo(contract, line, construc
     "text",
     [
         "removed(A, B) :- drop(A, B), not removed(A, B).",
+        EVERYTHING + "unused(A, B) :- drop(A, B), not unused(A, B).",
         "removed(A, B) :- drop(A, B), not stays(A, B)."
         "stays(A, B) :- drop(A, B), not removed(A, B).",
     ],
@@ -114,3 +117,11 @@ def test_a_users_own_show_and_optimisation_are_honoured(contract):
         #minimize { 1, A, B : removed(A, B);
                     5, A : removed(A, B), not pref(_, A), not drop(A, B) }."""
     assert contract(text).removed == {(int(a), int(b)) for a, b in pairs("02 12")}
+
+
+def test_a_constant_that_is_no_item_is_allowed(contract):
+    text = "side(left; right). next(A, none) :- drop(A, _). next(A, B) :- pref(A, B)."
+    assert (
+        contract(text + "removed(A, B) :- pref(A, B), next(A, B), side(S), S != left.").kept
+        == set()
+    )

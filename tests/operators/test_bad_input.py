@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -95,3 +96,23 @@ def test_bad_options_are_named(options, message):
 def test_a_misspelt_attribute_gets_the_nearest_name():
     with pytest.raises(lp.LogicPrefError, match=r"not mention 'prise'\. Did you mean 'price'"):
         lp.contract("low(price)", "x.prise = 1 and y.prise = 2")
+
+
+def test_a_likely_slip_in_a_valid_formula_gets_a_warning(caplog):
+    lp.contract("low(price)", "x.price = 1 and y.price = 2 and y.make = 'VW'")
+    assert not caplog.text
+    lp.contract("low(price)", "x.price = 1 and y.price = 2 and y.prise = 2")
+    assert "Did you mean 'price'" in caplog.text
+
+
+def test_a_path_is_not_parsed_as_a_formula():
+    with pytest.raises(lp.LogicPrefError, match="read_relation"):
+        lp.contract(__file__, [])
+
+
+def test_numpy_numbers_serve_as_items_and_as_options():
+    zero, one, two = np.arange(3)
+    request = lp.Relation.chain([zero, one, two]), [(zero, two)]
+    assert str(lp.contract(*request).explain((zero, two))) == "0 > 2 goes: it was dropped."
+    assert lp.count_minimal_contractors(*request, limit=one, time_limit=np.int64(60)) == 1
+    assert len(lp.Relation([(one, (1, 2))])) == 1

@@ -107,3 +107,9 @@ def test_states_follow_propositions_5_to_7(prefs, sentences):
 def test_sentences_are_all_of_one_sign():
     with pytest.raises(lp.LogicPrefError, match="either positive or negative"):
         lp.revise_state(pairs("ab"), positive=pairs("bc"), negative=pairs("ab"))
+
+
+def test_a_formula_revision_reports_plainly_what_changed():
+    result = lp.revise("x.p = 1 and y.p = 2", add="x.p = 0 and y.p = 2")
+    assert (str(result.added), str(result.removed)) == ("x.p = 0 and y.p = 2", "false")
+    assert (bool(result.added), bool(result.removed)) == (True, False)

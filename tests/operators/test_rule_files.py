@@ -90,3 +90,23 @@ def test_edited_enumerations_and_optimisations_are_checked_too(tmp_path):
         list(lp.minimal_contractors(*ABC, rules=folder))
     with pytest.raises(lp.RuleError, match="Not a contractor"):
         lp.contract(*ABC, method="smallest", rules=folder)
+
+
+def test_a_file_that_includes_its_own_name_gets_the_shipped_one(tmp_path):
+    (tmp_path / "prefix.lp").write_text('#include "prefix.lp".')
+    assert lp.contract(*ABC, rules=tmp_path / "prefix.lp").removed == pairs("ab ac")
+
+
+def test_a_lone_file_is_never_misapplied_or_passed_over(tmp_path):
+    with pytest.raises(lp.RuleError, match="makes no choice"):
+        lp.count_minimal_contractors(*ABC, rules=SHIPPED / "prefix.lp")
+    (tmp_path / "bad.lp").write_text("no rule")
+    with pytest.raises(lp.RuleError, match="line 1"):
+        lp.revise(pairs("ab"), add=pairs("bc"), rules=tmp_path / "bad.lp")
+
+
+@pytest.mark.parametrize("path", [7, "n" * 300])
+def test_a_bad_path_is_a_clear_error(path):
+    for call in (lp.plan, lp.copy_rules, lambda rules: lp.contract(*ABC, rules=rules)):
+        with pytest.raises(lp.LogicPrefError):
+            call(path)
