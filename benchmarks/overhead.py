@@ -3,6 +3,7 @@
 import contextlib
 import io
 import resource
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ import clingo
 import logicpref as lp
 from benchmarks import workloads
 from benchmarks.harness import (
+    ROOT,
     SHARED,
     alone,
     duration,
@@ -124,6 +126,16 @@ def _resident_after_calls(engine: str) -> list[float]:
     return resident
 
 
+def _crosscheck() -> None:
+    if shutil.which("node"):
+        program = ["node", str(ROOT / "examples/crosscheck/contract.js")]
+        report, seconds = timed(partial(lp.crosscheck, program), most=1)
+        require_same("contract.js", bool(report), True)
+        print(
+            f"\nA default cross-check of contract.js: {report.cases:,} cases, {duration(seconds)}."
+        )
+
+
 def main() -> None:
     note = workloads.DATA_NOTE
     with tempfile.TemporaryDirectory() as folder:
@@ -131,6 +143,7 @@ def main() -> None:
         header = ["Input", "Lines", "Closed", "Dropped", "Time", "Peak memory", "Target"]
         print_table(f"`logicpref contract --close`{note}", header, _whole_commands(Path(folder)))
     print_table("Small relations", ["Pairs", "matrix", "clingo", "sql", "pydatalog"], _threshold())
+    _crosscheck()
     print_table(
         "Memory over many calls",
         ["Engine", f"After {CALLS // 10:,}", f"After {CALLS:,}"],

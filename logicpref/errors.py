@@ -2,9 +2,11 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from types import ModuleType
 from typing import Any
+
+_COLUMNS_LISTED = 30
 
 
 class LogicPrefError(Exception):
@@ -68,6 +70,23 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
         raise LogicPrefError(
             f"Unknown {what} {value!r}.{suggestion(value, known)} Choose from: {', '.join(known)}."
         )
+
+
+def no_column(name: str, known: Sequence[Any], table: str = "The table") -> str:
+    """The message for a column that a table lacks."""
+    listed = ", ".join(map(str, known[:_COLUMNS_LISTED])) + ", ..." * (len(known) > _COLUMNS_LISTED)
+    hint = suggestion(name, known)
+    return f"{table} has no column {name!r}.{hint} Its columns are: {listed or 'none'}."
+
+
+def column_named(
+    name: str, known: Collection[str], table: str, error: type[LogicPrefError] = LogicPrefError
+) -> str:
+    """The column with a name, or else the only one that differs from it in case alone."""
+    alike = [name] if name in known else [c for c in known if c.casefold() == str(name).casefold()]
+    if len(alike) != 1:
+        raise error(no_column(name, list(known), table), [name])
+    return alike[0]
 
 
 def import_optional(module: str, purpose: str, extra: str | None = None) -> ModuleType:

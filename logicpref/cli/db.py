@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from logicpref.cli import files, inputs, report, sql
+from logicpref.cli import files, inputs, query_options, report, sql
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
@@ -43,12 +43,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     winnow = _add_task(tasks, "winnow", "find the best rows of a table", _winnow)
     winnow.add_argument("table", metavar="TABLE", help="a table or a view")
     sql.add_query_options(winnow, "PREFS", "a formula or its file; with --id, a table of pairs")
-    add = winnow.add_argument
-    add("--id", metavar="COLUMN", help="the column that holds the items of the pairs")
-    add("--levels", type=int, metavar="N", help="return this many levels of best rows")
-    add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")
-    add("--no-ties", action="store_true", help="cut the last level, so that there are at most K")
-    add("--level-column", metavar="NAME", help="add a column with each row's level")
+    query_options.add_winnow_options(winnow)
     files.add_output_options(winnow, ("text", "csv", "tsv"))
 
 
@@ -94,17 +89,8 @@ def _winnow(arguments: argparse.Namespace) -> int:
         read: Callable[[str], Any] = partial(_relation, db, arguments)
         if arguments.id is None:
             read = partial(inputs.read_formula, arguments=arguments)
-        best = winnow(
-            table,
-            sql.preferences(arguments, read),
-            id=arguments.id,
-            by=arguments.by or (),
-            levels=arguments.levels,
-            top=arguments.top,
-            ties=not arguments.no_ties,
-            level_column=arguments.level_column,
-            missing=arguments.missing,
-        )
+        prefs = sql.preferences(arguments, read)
+        best = winnow(table, prefs, **query_options.winnow_options(arguments))
         rows = None if _saved(best, arguments) else _as_text(best, arguments.table)
     if rows is None:
         print(f"Saved {report.count(len(best), 'row')} in {arguments.into}.")

@@ -2,7 +2,7 @@
 
 import argparse
 
-from logicpref.cli import files, inputs
+from logicpref.cli import files, inputs, query_options
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.pictures.draw import MAX_ITEMS, draw
@@ -18,7 +18,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     inputs.add_change_options(parser, tables=True)
     inputs.add_method_options(parser)
-    inputs.add_table_options(parser)
+    query_options.add_table_options(parser)
     parser.add_argument("--axes", nargs=2, metavar=("X", "Y"), help="the two columns to plot")
     parser.add_argument(
         "--max-items", type=int, default=MAX_ITEMS, metavar="N", help=f"default: {MAX_ITEMS}"

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from logicpref.cli import files, inputs, report
+from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.contract import summary
 from logicpref.cli.explain import row_from_json
 from logicpref.cli.progress import progress
@@ -37,7 +37,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     inputs.add_change_options(parser, tables=True)
     inputs.add_method_options(parser, weights=False)
-    inputs.add_table_options(parser)
+    query_options.add_table_options(parser)
     parser.set_defaults(run=run)
 
 

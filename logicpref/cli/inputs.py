@@ -48,18 +48,6 @@ def add_change_options(parser: argparse.ArgumentParser, *, tables: bool = False)
     files.add_reading_options(parser, tables=tables)
 
 
-def add_table_options(parser: argparse.ArgumentParser) -> None:
-    """A table whose best rows show the effect of a change."""
-    parser.add_argument("--table", metavar="FILE", help="show the best rows of this table")
-    parser.add_argument("--id", metavar="COLUMN", help="the column that names each row")
-    parser.add_argument(
-        "--missing",
-        choices=("error", "drop", "incomparable"),
-        default="error",
-        help="what to do with rows that lack a value; default: error",
-    )
-
-
 def add_time_limit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
 

@@ -4,9 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from logicpref.cli import inputs
+from logicpref.cli import inputs, query_options
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError
 from logicpref.operators.contract import METHODS, contract
 from logicpref.operators.contraction import Contraction
 
@@ -19,6 +18,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     parser.add_argument("table", metavar="TABLE", help="the name of a table")
     add_query_options(parser, "FORMULA", "a formula, or a file with one")
+    query_options.add_group_options(parser)
     parser.add_argument(
         "--dialect",
         choices=("duckdb", "postgres", "spark"),
@@ -32,15 +32,6 @@ def add_query_options(parser: argparse.ArgumentParser, placeholder: str, help: s
     """The options that the printed query shares with `db winnow`."""
     parser.add_argument("--prefer", metavar=placeholder, required=True, help=help)
     add_contraction_options(parser, placeholder, needs_drop=False)
-    parser.add_argument(
-        "--by", metavar="COLUMN", action="append", help="compare within groups; may be repeated"
-    )
-    parser.add_argument(
-        "--missing",
-        choices=("error", "drop", "incomparable"),
-        default="error",
-        help="what to do with rows that lack a value; default: error",
-    )
 
 
 def add_contraction_options(
@@ -48,10 +39,7 @@ def add_contraction_options(
 ) -> None:
     """The options of every command on tables."""
     add = parser.add_argument
-    add("--drop", metavar=placeholder, required=needs_drop, help="the preferences to give up")
-    add("--protect", metavar=placeholder, help="the preferences that must stay")
-    add("--close", action="store_true", help="first add every implied preference")
-    add("--ignore-extra", action="store_true", help="skip what is no preference")
+    query_options.add_drop_options(parser, placeholder, required=needs_drop)
     methods = [method for method in METHODS if method != "smallest"]
     add("--method", choices=methods, help="default: prefix")
     add("--schema", metavar="NAME", help="the schema of every table named")
@@ -83,11 +71,7 @@ def preferences(arguments: argparse.Namespace, read: Callable[[str], Any]) -> An
     """What --prefer names, after any contraction."""
     if arguments.drop is not None:
         return contraction(arguments, read).kept
-    for option in ("protect", "method", "rules", "ignore-extra"):
-        if getattr(arguments, option.replace("-", "_")) not in (None, False):
-            raise LogicPrefError(
-                f"--{option} would go unused without --drop. Give both or neither."
-            )
+    query_options.require_no_contraction_options(arguments)
     return _stated(arguments, read)
 
 

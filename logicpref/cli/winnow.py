@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from logicpref.cli import files, inputs, report
+from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import check_deadline, time_limited
-from logicpref.errors import LimitError, LogicPrefError
+from logicpref.errors import LimitError
 from logicpref.formats.detection import format_of_ending
 from logicpref.formats.table import Table
 from logicpref.formats.tables import OUTPUT_FORMATS, stream_table
@@ -19,13 +19,12 @@ from logicpref.operators.contraction import Contraction
 from logicpref.queries.by_relation import NO_ITEM, items_of
 from logicpref.queries.cells import Positions
 from logicpref.queries.change import Change
-from logicpref.queries.query import MISSING, Query
+from logicpref.queries.query import Query
 from logicpref.queries.ranking import Ranking
 from logicpref.queries.sources import source_of
 from logicpref.queries.winnow import level_column_of, require_new_column
 
 _NEW_ROWS_EXPLAINED = 20
-_FOR_CONTRACTION = ("protect", "method", "engine", "rules", "ignore-extra")
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -38,22 +37,8 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     add = parser.add_argument
     add("table", metavar="TABLE", help="a CSV, TSV, JSON, xlsx or Parquet file, or -")
     add("--prefer", dest="prefs", metavar="PREFS", required=True, help="the preferences")
-    add("--id", metavar="COLUMN", help="the column that holds the items of the pairs")
-    add("--close", action="store_true", help="first add every implied preference")
-    add("--by", metavar="COLUMN", action="append", help="compare within groups; may be repeated")
-    add("--levels", type=int, metavar="N", help="return this many levels of best rows")
-    add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")
-    add("--no-ties", action="store_true", help="cut the last level, so that there are at most K")
-    add("--level-column", metavar="NAME", help="add a column with each row's level")
-    add(
-        "--missing",
-        choices=MISSING,
-        default="error",
-        help="what to do with rows that lack a value; default: error",
-    )
-    add("--drop", metavar="PREFS", help="the preferences to give up")
-    add("--protect", metavar="PREFS", help="the preferences that must stay")
-    add("--ignore-extra", action="store_true", help="skip what is no preference")
+    query_options.add_winnow_options(parser)
+    query_options.add_drop_options(parser, "PREFS", required=False)
     inputs.add_method_options(parser, weights=False)
     inputs.add_time_limit(parser)
     files.add_reading_options(parser)
@@ -98,9 +83,7 @@ def _read_preferences(arguments: argparse.Namespace) -> tuple[Any, Contraction[A
     drop, protect = (inputs.read_role(prefs, arguments, role) for role in ("drop", "protect"))
     prefs = prefs.closure() if arguments.close else prefs
     if drop is None:
-        for option in _FOR_CONTRACTION:
-            if getattr(arguments, option.replace("-", "_")):
-                raise LogicPrefError(f"--{option} needs --drop. Give both or neither.")
+        query_options.require_no_contraction_options(arguments)
         return prefs, None
     arguments.method, arguments.engine = arguments.method or "prefix", arguments.engine or "auto"
     change = inputs.Change(prefs, drop, () if protect is None else protect)
@@ -116,20 +99,11 @@ def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
 
 
 def _query(prefs: Any, table: Table, arguments: argparse.Namespace) -> Query:
-    level_column = arguments.level_column
+    options = query_options.winnow_options(arguments)
     has_levels = arguments.levels is not None or arguments.top is not None
     if has_levels and arguments.format == "text" and "level" not in table.columns:
-        level_column = level_column or "level"
-    return Query.of(
-        prefs,
-        id=arguments.id,
-        by=arguments.by or (),
-        levels=arguments.levels,
-        top=arguments.top,
-        ties=not arguments.no_ties,
-        level_column=level_column,
-        missing=arguments.missing,
-    )
+        options["level_column"] = arguments.level_column or "level"
+    return Query.of(prefs, **options)
 
 
 def _rows_after(change: Change, earlier: Positions) -> tuple[Positions, Positions]:

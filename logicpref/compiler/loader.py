@@ -92,7 +92,8 @@ def _load(entry: Path, folder: Path, *, is_shipped: bool = False) -> Program:
 
 @functools.lru_cache(maxsize=128)
 def _program(sources: tuple[Source, ...], is_shipped: bool) -> Program:
-    return Program(tuple(map(_parsed, sources)), is_shipped)
+    name = f"rules/{sources[0].path.name}" if is_shipped else str(sources[0].path)
+    return Program(name, tuple(map(_parsed, sources)), is_shipped)
 
 
 @functools.lru_cache(maxsize=128)

@@ -56,15 +56,11 @@ class ParsedFile:
 class Program:
     """The files of one program; the first is the one that was asked for."""
 
+    name: str
     files: tuple[ParsedFile, ...]
     shipped: bool
     # What the compiler has worked out about this program. It goes when the program does.
     cache: dict[Any, Any] = field(default_factory=dict, repr=False)
-
-    @property
-    def name(self) -> str:
-        path = self.files[0].source.path
-        return f"rules/{path.name}" if self.shipped else str(path)
 
     @property
     def optimises(self) -> bool:

@@ -1,6 +1,6 @@
 """Finds the tables and columns that a user names, and guards them against being overwritten."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from logicpref.engines.sql.dialects import Dialect
 from logicpref.engines.sql.session import Path, Session
@@ -57,20 +57,6 @@ def save(
 ) -> None:
     path, exists = destination(session, table, replace)
     session.create(path, query, names, exists)
-
-
-def column_named(name: str, names: Collection[str], table: str) -> str:
-    """The column with a name, or else the only one that differs from it in case alone."""
-    if name in names:
-        return name
-    alike = [each for each in names if each.casefold() == name.casefold()]
-    if len(alike) != 1:
-        raise LogicPrefError(
-            f"The table {table!r} has no column {name!r}.{suggestion(name, names)} "
-            f"Its columns are: {', '.join(names)}.",
-            [name],
-        )
-    return alike[0]
 
 
 def _among(listed: list[Path], name: str, dialect: Dialect) -> Path | None:

@@ -12,7 +12,7 @@ from logicpref.databases.numbering import Numbering, require_alike
 from logicpref.engines.kind import Pair
 from logicpref.engines.sql.algebra import Pairs, TableAlgebra
 from logicpref.engines.sql.session import Session
-from logicpref.errors import LogicPrefError
+from logicpref.errors import LogicPrefError, column_named
 from logicpref.items import item_name
 from logicpref.operators import order
 from logicpref.relation import as_relation
@@ -152,7 +152,8 @@ def read_relation(session: Session, table: TableName, names: Sequence[str]) -> S
     path, dialect = catalog.source(session, table), session.dialect
     source = dialect.identifier(*path)
     columns = {column.name: column for column in session.columns(source)}
-    better, worse = (columns[catalog.column_named(name, columns, path[-1])] for name in names)
+    title = f"The table {path[-1]!r}"
+    better, worse = (columns[column_named(name, columns, title)] for name in names)
     if better == worse:
         raise LogicPrefError(f"The column {better.name!r} is named twice. Name two columns.")
     require_alike(better, worse)

@@ -11,7 +11,7 @@ from logicpref.databases.numbering import Numbering
 from logicpref.databases.relation import StoredKind
 from logicpref.engines.sql.column import Column
 from logicpref.engines.sql.session import Scratch, Session
-from logicpref.errors import LogicPrefError
+from logicpref.errors import LogicPrefError, column_named
 from logicpref.formula.formula import Formula
 from logicpref.queries.query import Query
 
@@ -77,7 +77,7 @@ class StoredTable:
         return [self._session.dialect.identifier("t", each.name) for each in self._columns.values()]
 
     def _column(self, name: str) -> Column:
-        return self._columns[catalog.column_named(name, self._columns, self._name)]
+        return self._columns[column_named(name, self._columns, f"The table {self._name!r}")]
 
     def _winnow(self, query: Query) -> "StoredTable":
         for name in (*query.columns, *query.by):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from logicpref.deadline import check_deadline
-from logicpref.errors import FileError, suggestion
+from logicpref.errors import FileError, column_named
 from logicpref.formats.column import TEXT, Column, Rows, Setting
 from logicpref.formats.numerals import Numbers
 from logicpref.formats.options import Options
@@ -42,22 +42,6 @@ class Table(Sequence[Mapping[str, Any]]):
     def columns(self) -> tuple[str, ...]:
         """The names of the columns, in their order."""
         return tuple(self._columns)
-
-    def column_named(self, name: str) -> str:
-        """The column with a name, or else the only one that differs from it in case alone.
-
-        `texts`, `numbers` and `is_numeric` find their column this way; rows need its exact name.
-        """
-        if name in self._columns:
-            return name
-        alike = [column for column in self._columns if column.casefold() == str(name).casefold()]
-        if len(alike) != 1:
-            raise FileError(
-                f"{self._name} has no column {name!r}.{suggestion(name, self._columns)} "
-                f"Its columns are: {', '.join(self._columns) or 'none'}.",
-                [name],
-            )
-        return alike[0]
 
     def take(self, indices: ArrayLike) -> "Table":
         """The rows at some positions, in the order given. Columns keep their meaning."""
@@ -104,7 +88,7 @@ class Table(Sequence[Mapping[str, Any]]):
         return Table(self._name, {**self._columns, name: (column, np.arange(len(self)))})
 
     def _column(self, name: str) -> tuple[Column, Rows]:
-        return self._columns[self.column_named(name)]
+        return self._columns[column_named(name, self._columns, self._name, FileError)]
 
     def _batches(self) -> Iterator["Table"]:
         for start in range(0, len(self), BATCH_ROWS):

@@ -150,7 +150,7 @@ class Contraction(Generic[V]):
     def _best(self, facts: dict[str, V]) -> tuple[Any, ...]:
         if not isinstance(self.prefs, Relation):
             raise LogicPrefError(
-                "Only a finite relation lists its own items. Use winnow(table, result.kept)."
+                "Only a Relation in memory lists its own items. Use winnow(table, result.kept)."
             )
         best: Any = self._derive("best", "best", facts)
         return tuple(item for item, _ in best)

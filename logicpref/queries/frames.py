@@ -8,7 +8,7 @@ import numpy as np
 
 from logicpref.errors import LogicPrefError
 from logicpref.queries.cells import Cells, Positions
-from logicpref.queries.sources import no_column, no_table
+from logicpref.queries.sources import missing_column, no_table
 
 
 class Frame:
@@ -71,5 +71,5 @@ class Frame:
 
     def _series(self, name: str) -> "nw.Series[Any]":
         if name not in self._labels:
-            raise no_column(name, self._frame.columns)
+            raise missing_column(name, self._frame.columns)
         return self._frame.get_column(self._labels[name])

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.errors import import_optional
 from logicpref.formula.syntax import Comparison
 from logicpref.queries.cells import Positions, combinations
 from logicpref.queries.circuit import gate
@@ -30,7 +29,8 @@ def skyline(columns: Sequence[NDArray[Any]]) -> Positions:
     floats = [column.take(left) for column in floats]
     if len(left) <= _MOST_ROWS_SWEPT[len(columns)]:
         return left[_sweep(floats)]
-    moocore = import_optional("moocore", "A Pareto query with this many best rows")
+    import moocore
+
     return left.compress(moocore.is_nondominated(np.column_stack(floats), keep_weakly=True))
 
 

@@ -4,11 +4,9 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
-from logicpref.errors import LogicPrefError, suggestion
+from logicpref.errors import LogicPrefError, no_column
 from logicpref.formats.table import Table
 from logicpref.queries.cells import Cells, Positions
-
-_NAMES_LISTED = 30
 
 
 class Source(Protocol):
@@ -63,13 +61,8 @@ def no_table(given: str) -> LogicPrefError:
     )
 
 
-def no_column(name: str, known: Sequence[Any]) -> LogicPrefError:
-    listed = ", ".join(map(str, known[:_NAMES_LISTED])) + ", ..." * (len(known) > _NAMES_LISTED)
-    return LogicPrefError(
-        f"The table has no column {name!r}.{suggestion(name, known)} "
-        f"Its columns are: {listed or 'none'}.",
-        [name],
-    )
+def missing_column(name: str, known: Sequence[Any]) -> LogicPrefError:
+    return LogicPrefError(no_column(name, known), [name])
 
 
 class _Mappings:
@@ -86,7 +79,9 @@ class _Mappings:
 
     def labels(self, name: str) -> list[Any]:
         if self._rows and not self.has(name):
-            raise no_column(name, list({key: None for row in self._rows for key in _dict(row)}))
+            raise missing_column(
+                name, list({key: None for row in self._rows for key in _dict(row)})
+            )
         return [(row if type(row) is dict else _dict(row)).get(name) for row in self._rows]
 
     def spellings(self, name: str) -> None:

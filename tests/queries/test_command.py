@@ -95,7 +95,7 @@ def test_rows_without_names_go_by_their_line(winnow):
         ("--prefer pairs.csv", "--id COLUMN"),
         ("--prefer 'low(price)' --id id", "takes no id column"),
         ("--prefer cars.pref --id id", "takes no id column"),
-        ("--prefer cars.pref --method meet", "--method needs --drop"),
+        ("--prefer cars.pref --method meet", "--method would go unused without --drop"),
         ("--prefer pairs.csv --id id --drop drop.csv", "--close"),
         ("--prefer cars.pref --top 0", "whole number"),
         ("--prefer cars.pref --level-column year", "already"),

@@ -1,0 +1,68 @@
+"""The options that the commands about a table's best rows share."""
+
+import argparse
+from typing import Any
+
+from logicpref.errors import LogicPrefError
+
+_FOR_CONTRACTION = ("protect", "method", "engine", "rules", "ignore-extra")
+
+
+def add_missing_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--missing",
+        choices=("error", "drop", "incomparable"),
+        default="error",
+        help="what to do with rows that lack a value; default: error",
+    )
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """A table whose best rows show the effect of a change."""
+    parser.add_argument("--table", metavar="FILE", help="show the best rows of this table")
+    parser.add_argument("--id", metavar="COLUMN", help="the column that names each row")
+    add_missing_option(parser)
+
+
+def add_group_options(parser: argparse.ArgumentParser) -> None:
+    """Which rows are compared."""
+    parser.add_argument(
+        "--by", metavar="COLUMN", action="append", help="compare within groups; may be repeated"
+    )
+    add_missing_option(parser)
+
+
+def add_winnow_options(parser: argparse.ArgumentParser) -> None:
+    """All that `winnow_options` reads."""
+    add = parser.add_argument
+    add("--id", metavar="COLUMN", help="the column that holds the items of the pairs")
+    add_group_options(parser)
+    add("--levels", type=int, metavar="N", help="return this many levels of best rows")
+    add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")
+    add("--no-ties", action="store_true", help="cut the last level, so that there are at most K")
+    add("--level-column", metavar="NAME", help="add a column with each row's level")
+
+
+def winnow_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `winnow`."""
+    named = ("id", "levels", "top", "level_column", "missing")
+    same = {name: getattr(arguments, name) for name in named}
+    return {**same, "by": arguments.by or (), "ties": not arguments.no_ties}
+
+
+def add_drop_options(parser: argparse.ArgumentParser, placeholder: str, *, required: bool) -> None:
+    """A contraction of the preferences before the query."""
+    add = parser.add_argument
+    add("--close", action="store_true", help="first add every implied preference")
+    add("--drop", metavar=placeholder, required=required, help="the preferences to give up")
+    add("--protect", metavar=placeholder, help="the preferences that must stay")
+    add("--ignore-extra", action="store_true", help="skip what is no preference")
+
+
+def require_no_contraction_options(arguments: argparse.Namespace) -> None:
+    """Without --drop they would go unused."""
+    for option in _FOR_CONTRACTION:
+        if getattr(arguments, option.replace("-", "_"), None) not in (None, False):
+            raise LogicPrefError(
+                f"--{option} would go unused without --drop. Give both or neither."
+            )
