@@ -119,9 +119,7 @@ def main() -> None:
             ]
             for share in SHARES
         }
-        panels[f"{len(prefs):,} pairs, similar ones dropped"] = large = _curves(
-            database, prefs, drops
-        )
+        panels[f"{len(prefs):,} pairs, similar drops"] = large = _curves(database, prefs, drops)
     print_table(
         f"{len(prefs):,} pairs{workloads.DATA_NOTE}: our time; PostgreSQL's and clingo's over it",
         ["Dropped", *OPERATORS, f"{TARGET}x PostgreSQL"],

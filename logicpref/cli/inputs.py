@@ -150,8 +150,10 @@ def _read_weights(arguments: argparse.Namespace) -> dict[tuple[Any, Any], Any]:
     weights: dict[tuple[Any, Any], Any] = {}
     for row, names in enumerate(zip(table.texts(better), table.texts(worse), strict=True)):
         pair = files.item_from(names[0], arguments), files.item_from(names[1], arguments)
-        if numbers.missing[row]:
-            raise FileError(f"{table._place(row)} has no weight. Give one, or delete the row.")
+        if numbers.missing[row] or "" in names:
+            raise FileError(
+                f"{table._place(row)} lacks an item or its weight. Fill it, or delete it."
+            )
         if weights.setdefault(pair, numbers.values[row]) != numbers.values[row]:
             raise FileError(f"{table._place(row)} gives {' > '.join(names)} a second weight.")
     return weights

@@ -105,6 +105,14 @@ def gather(left: Keys, right: Bits) -> Bits:
     return result
 
 
+def spread(left: Bits, right: Bits, inner: Keys) -> Bits:
+    """The product where `right` uses only the few rows `inner`: each goes wherever it is picked."""
+    result = np.zeros(right.shape, _WORD)
+    for row in inner.tolist():
+        result[(left[:, row >> 6] & _BIT[row & 63]).nonzero()[0]] |= right[row]
+    return result
+
+
 def multiply(left: Bits, right: Bits, inner: Keys) -> Bits:
     """The product by the method of the Four Russians; `inner` lists the used rows of `right`.
 

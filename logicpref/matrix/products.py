@@ -6,6 +6,9 @@ from logicpref.matrix import bits, keys
 from logicpref.matrix.limits import MAX_DENSE_ITEMS, MAX_PAIRS, require_pairs, require_steps
 from logicpref.matrix.matrix import Matrix, suits_bits
 
+# Up to this many rows, a step for each costs less than setting up any other kernel.
+_FEW_ROWS = 6
+
 
 def compose(left: Matrix, right: Matrix, within: Matrix | None = None) -> Matrix:
     """The boolean product; only its entries in `within`, if that is given."""
@@ -54,6 +57,8 @@ def _dense_product(left: Matrix, right: Matrix) -> Matrix:
     if left.has_keys and len(left) <= 2 * size:
         return Matrix(size, bits=bits.gather(left.keys, right.bits))
     inner = right.used_rows()
+    if len(inner) <= _FEW_ROWS:
+        return Matrix(size, bits=bits.spread(left.bits, right.bits, inner))
     # Costs are in rows read. A gathered row also has to be found, which tells on narrow rows.
     gather_weight = 1 + 24 / bits.words_per_row(size)
     by_tables = (len(inner) + 7) // 8 * (size + 256)

@@ -81,5 +81,7 @@ def _exact(request: Request[Any], pair: Pair, weight: Any) -> Fraction:
     except (ValueError, ZeroDivisionError):
         exact = Fraction(-1)
     if exact < 0:
-        raise LogicPrefError(f"The weight of {shown} must be 0 or more, not {weight!r}.", pair)
+        raise LogicPrefError(
+            f"The weight of {shown} must be a finite number, 0 or more, not {weight}.", pair
+        )
     return exact
