@@ -1,6 +1,7 @@
 """`logicpref db`: contract and winnow inside a DuckDB or PostgreSQL database."""
 
 import argparse
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from logicpref.cli import files, inputs, query_options, report, sql
+from logicpref.cli import files, query_options, report, sql
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
@@ -86,12 +87,14 @@ def _winnow(arguments: argparse.Namespace) -> int:
 
     with _database(arguments, "Winnowing") as db:
         table = db.table(sql.in_schema(arguments.table, arguments))
-        read: Callable[[str], Any] = partial(_relation, db, arguments)
-        if arguments.id is None:
-            read = partial(inputs.read_formula, arguments=arguments)
-        prefs = sql.preferences(arguments, read)
+        prefs = sql.preferences(arguments, partial(_relation, db, arguments))
         best = winnow(table, prefs, **query_options.winnow_options(arguments))
+        notes = report.order_notes(prefs) if arguments.drop is None else []
+        is_one_level = arguments.levels is None and arguments.top is None
+        if arguments.id is not None and is_one_level and len(best) == len(table):
+            notes.append(f"No row is beaten. Check that column {arguments.id!r} holds the items.")
         rows = None if _saved(best, arguments) else _as_text(best, arguments.table)
+    sys.stderr.writelines(f"{note}\n" for note in notes)
     if rows is None:
         print(f"Saved {report.count(len(best), 'row')} in {arguments.into}.")
     else:
@@ -103,6 +106,7 @@ def _winnow(arguments: argparse.Namespace) -> int:
 def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Database"]:
     from logicpref.databases.database import Database
 
+    files.require_other_output(arguments.database, arguments)
     if arguments.into is None and arguments.replace:
         raise LogicPrefError("--replace applies to the table of --into. Give both or neither.")
     if arguments.into is not None and (arguments.output or arguments.format != "text"):
@@ -111,7 +115,9 @@ def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Databas
         yield db
 
 
-def _relation(db: "Database", arguments: argparse.Namespace, table: str) -> "StoredRelation":
+def _relation(
+    db: "Database", arguments: argparse.Namespace, table: str, role: str
+) -> "StoredRelation":
     columns: Any = files._listed(arguments.columns or "better,worse")
     return db.relation(sql.in_schema(table, arguments), columns)
 

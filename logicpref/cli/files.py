@@ -5,7 +5,7 @@ import csv
 import os
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import IO, Any
@@ -64,6 +64,7 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
 _TABLE_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     "--decimal": ("decimal", ".|,", str, "the decimal mark of a table's numbers"),
     "--footer": ("footer", "ROWS", int, "how many rows, such as totals, stand below a table"),
+    "--text": ("text", "A,B,...", _listed, "columns that are text, though they look like numbers"),
     "--names": ("names", "A,B,...", _listed, "names for all columns of a table"),
 }
 
@@ -239,6 +240,13 @@ def add_output_options(
             action="store_true",
             help="put ' before each CSV cell that a spreadsheet would run as a formula",
         )
+
+
+def require_other_output(source: str, arguments: argparse.Namespace) -> None:
+    """Refuse to write a few rows over the table or the database that they came from."""
+    with suppress(OSError, ValueError):
+        if arguments.output is not None and Path(source).samefile(arguments.output):
+            raise FileError(f"The output would replace the input, {source}. Name another file.")
 
 
 def output_stream(arguments: argparse.Namespace) -> AbstractContextManager[IO[str]]:

@@ -32,10 +32,14 @@ def add_group_options(parser: argparse.ArgumentParser) -> None:
     add_missing_option(parser)
 
 
+def add_id_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--id", metavar="COLUMN", help="the column with the items of the pairs")
+
+
 def add_winnow_options(parser: argparse.ArgumentParser) -> None:
     """All that `winnow_options` reads."""
     add = parser.add_argument
-    add("--id", metavar="COLUMN", help="the column that holds the items of the pairs")
+    add_id_option(parser)
     add_group_options(parser)
     add("--levels", type=int, metavar="N", help="return this many levels of best rows")
     add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
 from logicpref.cli import files
-from logicpref.errors import LogicPrefError
+from logicpref.deadline import check_deadline
+from logicpref.errors import LimitError, LogicPrefError
 from logicpref.formats import json_pairs, rankings
 from logicpref.formats.detection import FORMULA_ENDING
 from logicpref.formats.edges import spelled_pairs
@@ -24,6 +25,17 @@ def listed(items: Sequence[Any]) -> str:
     names = ", ".join(map(rankings.spelled, items[:_NAMES_LISTED]))
     more = len(items) - _NAMES_LISTED
     return f"{names} and {more:,} more" if more > 0 else names or "none"
+
+
+def order_notes(prefs: Any) -> list[str]:
+    """A warning if the preferences of a query are no order, unless that is too costly to tell."""
+    try:
+        verdict = prefs.is_order()
+    except LimitError:
+        check_deadline()
+        return []
+    warning = "These preferences are no strict partial order, and count as given."
+    return [] if verdict else [f"{warning} {verdict.reason}"]
 
 
 def emit(

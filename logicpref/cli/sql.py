@@ -2,22 +2,28 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from logicpref.cli import inputs, query_options
+from logicpref.cli import files, inputs, query_options
 from logicpref.deadline import time_limited
 from logicpref.operators.contract import METHODS, contract
 from logicpref.operators.contraction import Contraction
+
+# Loads the pairs that an option names, given the keyword `role`.
+Reader = Callable[..., Any]
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = commands.add_parser(
         "sql",
         help="print the SQL query for a table's best rows",
-        description="Print the SQL query for the best rows of a table, under a formula.",
+        description="Print the SQL query for the best rows of a table.",
     )
     parser.add_argument("table", metavar="TABLE", help="the name of a table")
-    add_query_options(parser, "FORMULA", "a formula, or a file with one")
+    add_query_options(parser, "PREFS", "a formula or its file; with --id, a file of pairs")
+    query_options.add_id_option(parser)
+    files.add_reading_options(parser, tables=False)
     query_options.add_group_options(parser)
     parser.add_argument(
         "--dialect",
@@ -51,11 +57,12 @@ def run(arguments: argparse.Namespace) -> int:
     from logicpref.databases.winnow_sql import to_sql
 
     with time_limited(arguments.time_limit):
-        prefs = preferences(arguments, lambda named: inputs.read_formula(named, arguments))
+        prefs = preferences(arguments, partial(files.relation_from, arguments=arguments))
         query = to_sql(
             prefs,
             in_schema(arguments.table, arguments),
             dialect=arguments.dialect,
+            id=arguments.id,
             by=arguments.by or (),
             missing=arguments.missing,
         )
@@ -67,25 +74,31 @@ def in_schema(table: str, arguments: argparse.Namespace) -> tuple[str, ...]:
     return (table,) if arguments.schema is None else (arguments.schema, table)
 
 
-def preferences(arguments: argparse.Namespace, read: Callable[[str], Any]) -> Any:
-    """What --prefer names, after any contraction."""
+def preferences(arguments: argparse.Namespace, read_pairs: Reader) -> Any:
+    """What --prefer names, after any contraction: pairs with --id, and otherwise a formula."""
+
+    def read(named: str, role: str) -> Any:
+        if arguments.id is None:
+            return inputs.read_formula(named, arguments)
+        return read_pairs(named, role=role)
+
     if arguments.drop is not None:
         return contraction(arguments, read).kept
     query_options.require_no_contraction_options(arguments)
     return _stated(arguments, read)
 
 
-def contraction(arguments: argparse.Namespace, read: Callable[[str], Any]) -> Contraction[Any]:
+def contraction(arguments: argparse.Namespace, read: Reader) -> Contraction[Any]:
     return contract(
         _stated(arguments, read),
-        read(arguments.drop),
-        () if arguments.protect is None else read(arguments.protect),
+        read(arguments.drop, role="drop"),
+        () if arguments.protect is None else read(arguments.protect, role="protect"),
         arguments.method or "prefix",
         rules=arguments.rules,
         ignore_extra=arguments.ignore_extra,
     )
 
 
-def _stated(arguments: argparse.Namespace, read: Callable[[str], Any]) -> Any:
-    prefs = read(arguments.prefer)
+def _stated(arguments: argparse.Namespace, read: Reader) -> Any:
+    prefs = read(arguments.prefer, role="prefs")
     return prefs.closure() if arguments.close else prefs

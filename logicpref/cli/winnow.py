@@ -10,8 +10,7 @@ import numpy as np
 
 from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.progress import progress
-from logicpref.deadline import check_deadline, time_limited
-from logicpref.errors import LimitError
+from logicpref.deadline import time_limited
 from logicpref.formats.detection import format_of_ending
 from logicpref.formats.table import Table
 from logicpref.formats.tables import OUTPUT_FORMATS, stream_table
@@ -47,6 +46,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    files.require_other_output(arguments.table, arguments)
     with progress("Winnowing"), time_limited(arguments.time_limit):
         table = files.table_from(arguments.table, arguments)
         prefs, contraction = _read_preferences(arguments)
@@ -140,18 +140,9 @@ def _notes(ranking: Ranking, is_unchanged: bool) -> Iterator[str]:
     if gaps := len(source) - len(ranking.rows):
         fate = "Left out" if query.missing == "drop" else "Not compared"
         yield f"{fate}: {report.count(gaps, 'row')} with a missing value."
-    if is_unchanged and (fault := _fault_of(query.prefs)):
-        yield f"These preferences are no strict partial order, and count as given. {fault}"
+    if is_unchanged:
+        yield from report.order_notes(query.prefs)
     if query.id is not None:
         items = items_of(source, query.id, query.prefs)[ranking.rows]
         if unknown := int(np.count_nonzero(items == NO_ITEM)):
             yield f"In no preference, and so unbeaten: {report.count(unknown, 'row')}."
-
-
-def _fault_of(prefs: Any) -> str | None:
-    try:
-        verdict = prefs.is_order()
-    except LimitError:
-        check_deadline()
-        return None
-    return None if verdict else str(verdict.reason)

@@ -1,17 +1,15 @@
 """The winnow of a table as the text of one SQL query."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from logicpref.databases.catalog import TableName, path_of
 from logicpref.databases.condition import UNKNOWN_TYPE, condition
-from logicpref.engines.select import is_formula
 from logicpref.engines.sql.column import Column
 from logicpref.engines.sql.dialects import Dialect, dialect_named
 from logicpref.errors import LogicPrefError
-from logicpref.formula.formula import Formula
-from logicpref.operators.contraction import Contraction
 from logicpref.queries.query import Query
+from logicpref.relation import Relation
 
 # By the kind of attribute. Whatever a column's type, a NaN shows in the text of its cell.
 _HAS_VALUE = {
@@ -23,18 +21,20 @@ _HAS_VALUE = {
 
 
 def to_sql(
-    prefs: "Formula | str | Contraction[Any]",
+    prefs: Any,
     table: TableName,
     *,
     dialect: str = "duckdb",
+    id: str | None = None,
     by: str | Iterable[str] = (),
     missing: str = "error",
 ) -> str:
-    """The query for the rows of a table that no row beats, under a formula.
+    """The query for the rows of a table that no row beats.
 
     table: one name, or a tuple such as (schema, name).
     dialect: `duckdb`, `postgres` or `spark`.
-    by, missing: as for `winnow`. With `error`, a missing value makes the query itself fail.
+    prefs, id, by, missing: as for `winnow`. Pairs are listed in the query. With `error`, a missing
+        value makes the query itself fail.
 
     >>> print(to_sql("low(price)", "cars", missing="incomparable"))
     SELECT y_row.*
@@ -47,21 +47,23 @@ def to_sql(
           AND COALESCE(LOWER(CAST("y_row"."price" AS TEXT)), 'nan') <> 'nan'
       )
     """
-    if not is_formula(prefs.prefs if isinstance(prefs, Contraction) else prefs):
-        raise LogicPrefError(
-            "Only a formula can be written as a query. For pairs of items, use "
-            "winnow(db.table(...), prefs, id=...)."
-        )
-    query, target = Query.of(prefs, by=by, missing=missing), dialect_named(dialect)
-    source = target.identifier(*path_of(target, table))
-    beats = [condition(query.prefs, target, lambda *at: Column(_cell(target, *at), UNKNOWN_TYPE))]
+    query, target = Query.of(prefs, id=id, by=by, missing=missing), dialect_named(dialect)
+    source = rivals = target.identifier(*path_of(target, table))
+    rivals += " AS x_row"
+    if id is None:
+        beats = [
+            condition(query.prefs, target, lambda *at: Column(_cell(target, *at), UNKNOWN_TYPE))
+        ]
+    else:
+        listed, beats = _listed_pairs(Relation(query.prefs), target, id)
+        rivals += listed
     beats += [
         f"{_cell(target, 'x', key)} IS NOT DISTINCT FROM {_cell(target, 'y', key)}"
         for key in query.by
     ]
-    has_x, has_y = (_has_values(query.prefs, target, side) for side in "xy")
+    has_x, has_y = (_has_values(query, target, side) for side in "xy")
     beats += {"error": [], "drop": has_x, "incomparable": has_x + has_y}[missing]
-    rival = f"SELECT 1\n    FROM {source} AS x_row\n    WHERE " + "\n      AND ".join(beats)
+    rival = f"SELECT 1\n    FROM {rivals}\n    WHERE " + "\n      AND ".join(beats)
     wanted = [f"NOT EXISTS (\n    {rival}\n  )"]
     if missing == "drop":
         wanted += has_y
@@ -70,19 +72,38 @@ def to_sql(
     return f"SELECT y_row.*\nFROM {source} AS y_row\nWHERE " + "\n  AND ".join(wanted)
 
 
+def _listed_pairs(pairs: Relation, dialect: Dialect, id: str) -> tuple[str, list[str]]:
+    """A join with the pairs as values, and its conditions."""
+    if not pairs:
+        return "", ["FALSE"]
+    kinds = {type(item) for pair in pairs for item in pair}
+    if kinds not in ({str}, {int}):
+        raise LogicPrefError(
+            "To be listed in a query, items must be all text or all whole numbers."
+        )
+    spell: Callable[[Any], str] = dialect.text if kinds == {str} else str
+    values = ",\n        ".join(f"({spell(better)}, {spell(worse)})" for better, worse in pairs)
+    cells = [_cell(dialect, side, id) for side in "xy"]
+    if kinds == {str}:
+        cells = [dialect.sql("CAST($cell AS TEXT)", cell=cell) for cell in cells]
+    join = f"\n    CROSS JOIN (VALUES\n        {values}\n      ) AS pairs(better, worse)"
+    return join, [f"pairs.better = {cells[0]}", f"pairs.worse = {cells[1]}"]
+
+
 def _cell(dialect: Dialect, side: str, column: str) -> str:
     # Not plain x and y: Spark would take y.a for a field of a column y.
     return dialect.identifier(f"{side}_row", column)
 
 
-def _has_values(formula: Formula, dialect: Dialect, side: str) -> list[str]:
+def _has_values(query: Query, dialect: Dialect, side: str) -> list[str]:
+    kinds = query.prefs._kinds if query.id is None else {query.id: "open"}
     return [
         dialect.sql(
             _HAS_VALUE[kind],
             cell=(cell := _cell(dialect, side, attribute)),
             type=f"{dialect.type_function}({cell})",
         )
-        for attribute, kind in formula._kinds.items()
+        for attribute, kind in kinds.items()
     ]
 
 

@@ -20,6 +20,7 @@ TEXT = np.dtypes.StringDType()
 Rows = NDArray[np.intp]
 
 _SAMPLE_CELLS = 1000
+_TRUTHS = {"false": "0", "true": "1"}
 _LEADING_ZERO = re.compile(r"(?m)^[+-]?0[0-9]")
 _NUMERIC_TYPE = re.compile(
     r"U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\([0-9, ]+\)"
@@ -89,6 +90,22 @@ class Column:
             )
         return Numbers(numbers.values[rows], numbers.missing[rows])
 
+    def require_one_spelling(self, rows: Rows) -> None:
+        """As keys, 3.1 and 3.10 may be one number or two names, and only the user knows."""
+        if not self.is_numeric or self.cells.dtype != TEXT:
+            return
+        spellings: dict[Any, str] = {}
+        for row, value, cell in zip(
+            rows.tolist(), self.values(rows), self.texts(rows), strict=True
+        ):
+            if value is not None and spellings.setdefault(value, cell) != cell:
+                raise FileError(
+                    f"{self.setting.place(row)}: {cell!r} and {spellings[value]!r} in column "
+                    f"{self.name!r} are equal as numbers, but differ as names. Spell them alike, "
+                    f"or read it as text: {self.setting.options.hint('text', (self.name,))}.",
+                    [cell],
+                )
+
     def values(self, rows: Rows) -> list[Any]:
         """Some cells as Python values: numbers in a numeric column, and None where missing."""
         if self.is_numeric:
@@ -104,6 +121,8 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         """Whether the column is typed as numbers, or has only numbers and no code like 007."""
+        if self.name.casefold() in map(str.casefold, self.setting.options.text):
+            return False
         if self.sql_type is not None:
             return _NUMERIC_TYPE.fullmatch(self.sql_type) is not None
         if not _are_numbers(self.texts(slice(_SAMPLE_CELLS))):
@@ -122,6 +141,8 @@ class Column:
             missing = np.isnan(self.cells) | (False if self.nulls is None else self.nulls)
             return Numbers(np.where(missing, 0, self.cells), missing), np.zeros_like(missing)
         cells = self.texts(slice(None))
+        if all(cell.lower() in _TRUTHS or cell in numerals.MISSING for cell in cells):
+            cells = [_TRUTHS.get(cell.lower(), cell) for cell in cells]
         return numerals.parse(cells, "." if self.has_floats else self._decimal_mark(cells))
 
     def _decimal_mark(self, cells: list[str]) -> str:

@@ -26,6 +26,9 @@ _WORSE_WORDS = {worse for _, worse in USUAL_HEADERS} | {
     "less",
     "lost",
 }
+# As in "team, beaten by" and "team, lost to", where the second column names the winner.
+_RELATING_WORDS = {"after", "behind", "below", "by", "than", "to", "under"}
+_DECIDING_WORDS = {word for names in USUAL_HEADERS[:5] for word in names}
 _HEADER_WORDS = {
     *_BETTER_WORDS,
     *_WORSE_WORDS,
@@ -79,7 +82,15 @@ def is_position(name: str | int) -> bool:
 def looks_reversed(header: Sequence[str]) -> bool:
     """Whether the names of two columns hint that the first is the worse."""
     first, second = (set(_words(cell)) for cell in header)
-    return bool((first - second) & _WORSE_WORDS or (second - first) & _BETTER_WORDS)
+    return bool(
+        (first - second) & _WORSE_WORDS or (second - first) & (_BETTER_WORDS | _RELATING_WORDS)
+    )
+
+
+def has_other_verdict(header: Sequence[str], columns: tuple[int, int]) -> bool:
+    """Whether, as in `source,target,winner`, a further column may say which item is the better."""
+    deciding = {at for at, cell in enumerate(header) if _without_filler(cell) in _DECIDING_WORDS}
+    return bool(deciding) and columns[0] not in deciding
 
 
 def is_header_of_numbers(pair: Sequence[str], items: Collection[str]) -> bool:

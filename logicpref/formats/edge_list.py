@@ -65,7 +65,8 @@ def header_columns(
             raise FileError(f"{place}: the better and the worse column must differ.")
         return named
     found = _recognised(header, options, precedent)
-    if len(found) == 1:
+    is_by_name = precedent.columns and edge_header.named_columns(header, precedent.columns)
+    if len(found) == 1 and (is_by_name or not edge_header.has_other_verdict(header, found[0])):
         return found[0]
     if by_order and len(header) == 2 and not edge_header.looks_reversed(header):
         return 0, 1

@@ -25,6 +25,7 @@ class Options:
     footer: int | None = None
     columns: Sequence[str | int] | None = None
     names: Sequence[str] | None = None
+    text: Sequence[str] = ()
     sheet: str | int | None = None
     voter: int | Literal["all"] | None = None
     role: str | None = None
@@ -48,6 +49,7 @@ class Options:
             "two columns, better then worse, by name or by position from 1",
         )
         self._require("names", self.names is None or _is_list(self.names, str), "a list of names")
+        self._require("text", _is_list(self.text, str), "a list of column names")
         self._require(
             "voter", self.voter in (None, "all") or _is_count(self.voter, 1), "1, 2, ... or 'all'"
         )

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -11,20 +11,21 @@ import numpy as np
 
 from logicpref.errors import FileError
 from logicpref.formats import limits
+from logicpref.formats.edge_header import usual_columns
 from logicpref.formats.edges import EdgeCollector, Edges, Ids
 from logicpref.formats.options import Options
 from logicpref.formats.source import excerpt, is_unicode, with_line_feeds
 
-SIGN = re.compile("[<>≻≺→]")
+SIGN = re.compile("[<>≻≺→←⟶]")
 
-_DOWNWARD = (">", "≻", "->", "→")
+_DOWNWARD = (">", "≻", "→", "⟶")
 _TOKEN = re.compile(
     r"""\s*+(?:
         (?P<comment>\#\s.*|\#\Z|\Z)
-      | (?P<sign>->|[<>≻≺→])
+      | (?P<sign>-++>|<-++(?![0-9.])|[<>≻≺→←⟶])
       | (?P<quoted>"(?:[^"\\]++|\\.)*+")
       | “(?P<curly>[^”]*+)”
-      | (?P<bare>(?!")(?:(?!->|\s\#(?:\s|\Z))[^<>≻≺→{},;|=~\t])++)
+      | (?P<bare>(?!")(?:(?!-{1,9}>|\s\#(?:\s|\Z))[^<>≻≺→←⟶≥≤≽≼⪰⪯≈{},;|=~\t])++)
       | (?P<mark>.)
     )""",
     re.VERBOSE | re.DOTALL,
@@ -35,11 +36,16 @@ _NUMBERED = re.compile(r"\s*[0-9]+[.)]\s+[^\s<>≻≺→]")
 _WRITTEN_BARE = re.compile(r"(?![0-9]+[.)] )\w(?:[\w.'(/&+:-]| (?! )|\)\Z)*+(?<![ -])")
 
 
-def read_edges(text: str, name: str, options: Options) -> Edges:
+def read_edges(text: str, name: str, options: Options, known: Collection[str] = ()) -> Edges:
     """The pairs of every ranking: each item is better than all that follow it on its line."""
     collector = EdgeCollector(name)
+    is_first = True
     for number, line in enumerate(_lines(with_line_feeds(text)), 1):
         limits.require_within(limits.MAX_LINE_CHARACTERS, len(line), "characters on one line", name)
+        if is_first and line.strip() and not line.lstrip().startswith("#"):
+            is_first = False
+            if _is_header(line, f"{name}, line {number}", options, known):
+                continue
         if plain := _PLAIN_PAIR.fullmatch(line):
             collector.add(plain[1], plain[2], number)
             continue
@@ -56,6 +62,23 @@ def read_edges(text: str, name: str, options: Options) -> Edges:
             ids = collector.ids(list(chain.from_iterable(levels)))
             collector.extend_ids(ids[above], ids[below], number)
     return collector.edges()
+
+
+def looks_like_header(line: str) -> bool:
+    """Whether a line is two usual column names, such as `better > worse`, without quotes."""
+    names = SIGN.split(line)
+    return len(names) == 2 and not set(line) & set('"“') and bool(usual_columns(names))
+
+
+def _is_header(line: str, place: str, options: Options, known: Collection[str]) -> bool:
+    if options.header is not None:
+        return options.header
+    if looks_like_header(line) and not any(name.strip() in known for name in SIGN.split(line)):
+        raise FileError(
+            f"{place} ({excerpt(line.strip())}) could be a header or a preference. Pass "
+            f"{options.hint('header', True)} or {options.hint('header', False)}."
+        )
+    return False
 
 
 def ranked_pairs(sizes: list[int], name: str) -> tuple[Ids, Ids]:
@@ -113,7 +136,7 @@ def _levels(line: str) -> list[list[str]]:
         if kind == "comment":
             break
         if kind == "sign":
-            signs.add(token[kind] in _DOWNWARD)
+            signs.add(token[kind][-1] in _DOWNWARD)
             levels.append([])
         elif kind != "mark":
             levels[-1].append(_name(kind, token[kind]))
@@ -123,7 +146,7 @@ def _levels(line: str) -> list[list[str]]:
     if not re.fullmatch(r"(?:n|\{n(?:,n)*+\})(?:>(?:n|\{n(?:,n)*+\}))++", form):
         raise ValueError(
             "is no ranking. Write one to a line, as in tea > {coffee, cocoa} > cola, with double "
-            "quotes around a name that holds any of < > , ; | = ~ { }."
+            "quotes around a name that holds any of < > ≥ ≤ , ; | = ~ { }."
         )
     if len(signs) > 1:
         raise ValueError("mixes > and <. Split it into two lines.")

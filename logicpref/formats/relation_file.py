@@ -49,7 +49,7 @@ class RelationFile:
             case "json":
                 return json_pairs.read_edges(self._document, None, options, precedent)
             case "text":
-                return rankings.read_edges(self._file.text, self.name, options)
+                return rankings.read_edges(self._file.text, self.name, options, precedent.items)
             case "preflib":
                 return preflib.read_edges(self._file.text, self.name, options)
             case "parquet":

@@ -115,7 +115,14 @@ def stream_relation(
     elif format == "lp":
         facts.write(relation, stream, role or "prefs")
     elif format == "text":
-        _write_lines(spelled_pairs(relation, rankings.spelled), " > ", stream)
+        first = list(map(rankings.spelled, next(iter(relation), ())))
+        quoted = first if rankings.looks_like_header(" > ".join(first)) else ()
+
+        def ranked(item: Any) -> str:
+            name = rankings.spelled(item)
+            return f'"{name}"' if name in quoted else name
+
+        _write_lines(spelled_pairs(relation, ranked), " > ", stream)
     else:
 
         def spelled(item: Any) -> str:

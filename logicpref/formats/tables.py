@@ -8,7 +8,7 @@ from itertools import chain
 from typing import IO, Any
 
 from logicpref.formats import delimited, json_records, table_layout
-from logicpref.formats.detection import detect, output_format
+from logicpref.formats.detection import Detected, detect, output_format
 from logicpref.formats.json_document import Document
 from logicpref.formats.numerals import FAITHFUL_DIGITS
 from logicpref.formats.options import Options
@@ -35,6 +35,7 @@ def read_table(
     skip: int = 0,
     footer: int | None = None,
     names: Sequence[str] | None = None,
+    text: Sequence[str] = (),
     sheet: str | int | None = None,
 ) -> Table:
     r"""The rows of a CSV, TSV, JSON, xlsx or Parquet file, as a sequence of mappings.
@@ -42,7 +43,8 @@ def read_table(
     `source` is a path, an open file, or "-" for standard input. The options are needed only where
     the file can be read in two ways, and a FileError then names the one to pass. `decimal` is "."
     or ",". `skip` counts lines above the table, and `footer` rows below it, such as totals. `names`
-    replaces the names of all columns, which are c1, c2, ... in a file without a header.
+    replaces the names of all columns, which are c1, c2, ... in a file without a header. `text`
+    names columns that only look like numbers, such as the versions 3.1 and 3.10.
 
     >>> import io
     >>> cars = read_table(io.StringIO("make,price\nVW,15000\nKia,\n"))
@@ -58,6 +60,7 @@ def read_table(
         skip=skip,
         footer=footer,
         names=names,
+        text=text,
         sheet=sheet,
     )
     return table_in(load(source), options)
@@ -65,7 +68,13 @@ def read_table(
 
 def table_in(source: Source, options: Options) -> Table:
     """The table in a loaded file."""
-    file = detect(source, options, INPUT_FORMATS)
+    table = _read(detect(source, options, INPUT_FORMATS), options)
+    for name in options.text:
+        table._column(name)  # refuses a name that is no column
+    return table
+
+
+def _read(file: Detected, options: Options) -> Table:
     if file.format == "parquet":
         from logicpref.formats import parquet
 

@@ -13,7 +13,7 @@ from logicpref.queries.cells import Positions
 from logicpref.queries.pairs import BLOCK, Bits, Pairs
 from logicpref.queries.query import require_missing
 from logicpref.queries.ranking import complete_rows, read_column
-from logicpref.queries.sources import Source, source_of
+from logicpref.queries.sources import Source, require_plain_keys, source_of
 from logicpref.relation import Relation
 
 
@@ -39,6 +39,8 @@ def materialise(
         require_missing(missing)
         formula = Formula(formula)
         source = source_of(table)
+        keys = [name for name, kind in formula._kinds.items() if kind == "open"]
+        require_plain_keys(source, keys if id is None else [id, *keys])
         items = range(len(source)) if id is None else _distinct_ids(source, id)
         columns = {name: read_column(source, name, kind) for name, kind in formula._kinds.items()}
         rows, _ = complete_rows(source, columns, missing)

@@ -12,7 +12,7 @@ from logicpref.queries.by_formula import ByFormula
 from logicpref.queries.by_relation import ByRelation, items_of
 from logicpref.queries.cells import Column, Positions, groups_of
 from logicpref.queries.query import Query
-from logicpref.queries.sources import Source
+from logicpref.queries.sources import Source, require_plain_keys
 
 
 class Ranking:
@@ -29,6 +29,8 @@ class Ranking:
         self.kinds: Mapping[str, str] = (
             query.prefs._kinds if query.id is None else {query.id: "label"}
         )
+        open_attributes = [name for name, kind in self.kinds.items() if kind == "open"]
+        require_plain_keys(source, [*query.by, *open_attributes])
         self.rows, gaps = complete_rows(source, self._columns(self.kinds), query.missing)
         self.incomparable = gaps if query.missing == "incomparable" else gaps[:0]
         self.groups: Positions | None = earlier.groups if earlier else None

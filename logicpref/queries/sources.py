@@ -65,6 +65,13 @@ def missing_column(name: str, known: Sequence[Any]) -> LogicPrefError:
     return LogicPrefError(no_column(name, known), [name])
 
 
+def require_plain_keys(source: Source, names: Iterable[str]) -> None:
+    """Refuse a file's column that tells rows apart in one way as text and another as numbers."""
+    if isinstance(source, _File):
+        for column, rows in map(source._table._column, names):
+            column.require_one_spelling(rows)
+
+
 class _Mappings:
     """A list of rows, in which an absent key is a missing value."""
 

@@ -49,7 +49,7 @@ def crosscheck(
     `assert crosscheck(f)` shows all of it.
 
     candidate: a function of (prefs, drop, protect), three lists of pairs of strings, that returns
-        the removed pairs, and raises ValueError or ProtectionError where protection is impossible.
+        the removed pairs, and raises ProtectionError where protection is impossible.
         Or a command, as a list of words, that answers each line of JSON with another.
     method: `prefix` (the default), `suffix` and `meet` expect the exact set. `minimal` accepts any
         protecting minimal contractor, and `smallest` any of the least size.

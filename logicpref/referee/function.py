@@ -49,7 +49,7 @@ class Function:
                 entries = list(islice(value, _MAX_PAIRS + 1)) if _has_entries(value) else None
         except _Late as late:
             raise Fault("hang", f"It gave no answer within {seconds:g} s.{_trace(late)}") from None
-        except (ValueError, ProtectionError) as error:
+        except ProtectionError as error:
             return Refusal(f"{type(error).__name__}: {error}{_trace(error)}")
         except (Exception, SystemExit) as error:
             detail = f"It raised {type(error).__name__}: {error}{_trace(error)}"
@@ -64,7 +64,7 @@ class Function:
             raise Fault(
                 "garbage",
                 f"It returned {reprlib.repr(value)}, which is no answer: {error}.\n"
-                "Return the removed pairs, or raise ValueError where protection is impossible.",
+                "Return the removed pairs, or raise ProtectionError if protection is impossible.",
             ) from None
 
     def reset(self, *, gently: bool = False) -> None:

@@ -94,3 +94,27 @@ def test_a_url_names_a_server(run, backend):
     backend.create("prefs", PAIRS, [("a", "b")])
     run(f"db contract {backend.url} prefs --drop prefs --into removed")
     assert backend.rows("removed") == [("a", "b")]
+
+
+def test_the_output_never_replaces_the_database(run, original, tmp_path):
+    copy = shutil.copy(original, tmp_path / "copy.db")
+    assert "would replace" in run(f"db winnow {copy} cars --prefer 'low(price)' -o {copy}", 2)
+    assert copy.read_bytes() == original.read_bytes()
+
+
+def test_a_query_that_may_not_be_the_intended_one_gets_a_note(original, capsys):
+    main(shlex.split(f"db winnow {original} cars --prefer 'x.price <= y.price'"))
+    assert "no strict partial order" in capsys.readouterr().err
+    main(shlex.split(f"db winnow {original} cars --prefer prefs --close --id make"))
+    assert "No row is beaten" in capsys.readouterr().err
+
+
+def test_pairs_from_a_file_are_printed_as_a_query(run, original, tmp_path):
+    (tmp_path / "case.json").write_text(
+        '{"prefs": [["t1", "t2"], ["t2", "t3"]], "drop": [["t1", "t2"]]}'
+    )
+    query = run(
+        f"sql cars --prefer {tmp_path}/case.json --drop {tmp_path}/case.json --close --id id"
+    )
+    with duckdb.connect(original) as connection:
+        assert sorted(row[0] for row in connection.sql(query).fetchall()) == ["t1", "t2", "t4"]

@@ -254,8 +254,20 @@ def test_an_empty_table_has_no_best_rows(backend, db):
     assert levels_of(stored(backend, db, []), "low(a)", top=10**30) == []
 
 
-def test_only_a_formula_is_printed_and_only_in_a_known_dialect():
-    with pytest.raises(lp.LogicPrefError, match="Only a formula"):
+def test_pairs_need_an_id_and_the_dialect_must_be_known():
+    with pytest.raises(lp.LogicPrefError, match="Name the column"):
         lp.to_sql([("a", "b")], "cars")
     with pytest.raises(lp.LogicPrefError, match="Did you mean 'postgres'"):
         lp.to_sql("low(price)", "cars", dialect="postgresql")
+
+
+def test_the_printed_query_for_pairs_equals_the_definition(backend, db):
+    rows = random_rows(random.Random(3))
+    stored(backend, db, rows)
+    for pairs in ({(1, 2), (2, 3), (5, 5), (7, 4)}, set()):
+        expected = by_definition(
+            rows, ["id"], lambda x, y, pairs=pairs: (x["id"], y["id"]) in pairs, missing="drop"
+        )
+        for prefs in (pairs, [*(map(str, pair) for pair in pairs), ("it's", "'); --")]):
+            query = lp.to_sql(prefs, "rows", dialect=backend.name, id="id", missing="drop")
+            assert sorted((row[0], 1) for row in backend.run(query)) == expected

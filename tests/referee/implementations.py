@@ -6,6 +6,11 @@ As a script it is a program for the referee: its argument names the function tha
 import json
 import sys
 
+try:
+    from logicpref.errors import ProtectionError
+except ImportError:  # as a script it runs without site packages, to start quickly
+    ProtectionError = ValueError
+
 
 def closure(pairs):
     closed = set(pairs)
@@ -17,7 +22,7 @@ def closure(pairs):
 def protected(drop, protect):
     closed = closure(protect)
     if closed & set(drop):
-        raise ValueError("protection is impossible")
+        raise ProtectionError("protection is impossible")
     return closed
 
 
@@ -94,7 +99,7 @@ def reply(line, function=prefix):
     request = [list(map(tuple, case[role])) for role in ("prefs", "drop", "protect")]
     try:
         return json.dumps({"removed": sorted(function(*request))})
-    except ValueError as error:
+    except ProtectionError as error:
         return json.dumps({"error": str(error)})
 
 

@@ -127,10 +127,20 @@ def test_an_answer_where_protection_is_impossible_is_wrong():
 def test_an_error_where_protection_is_possible_is_wrong_unless_protection_is_left_out():
     def no_protection(prefs, drop, protect):
         if protect:
-            raise ValueError("not supported")
+            raise lp.ProtectionError("not supported")
         return plain.prefix(prefs, drop, [])
 
     report = lp.crosscheck(no_protection, **FEW)
-    assert report.fault == "difference" and "error: ValueError: not supported" in str(report)
+    assert report.fault == "difference" and "error: ProtectionError: not supported" in str(report)
     report = lp.crosscheck(no_protection, protect=False, **FEW)
     assert report and report.cases == 6 and "Protection was not checked" in str(report)
+
+
+def test_a_broken_error_path_is_a_crash_and_no_refusal():
+    def broken(prefs, drop, protect):
+        try:
+            return plain.prefix(prefs, drop, protect)
+        except lp.ProtectionError:
+            return int("oops")
+
+    assert lp.crosscheck(broken, items=3, random=0).fault == "crash"
