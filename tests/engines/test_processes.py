@@ -8,11 +8,13 @@ import sys
 import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import logicpref as lp
+from logicpref.engines.sql import duckdb
 from tests import oracle
 
 ENDLESS = "removed(A, B) :- drop(A, B). n(0). n(N + 1) :- n(N), N >= 0, n(M), M < 0. n(-1)."
@@ -138,3 +140,13 @@ def test_importing_the_package_loads_no_library():
     )
     loaded = {name.partition(".")[0] for name in run_python(code).stdout.split()}
     assert loaded - sys.stdlib_module_names == {"logicpref"}
+
+
+def test_the_embedded_database_is_replaced_without_harm_to_a_session_on_it(monkeypatch):
+    monkeypatch.setattr(duckdb, "_SESSIONS_PER_DATABASE", 1)
+    with closing(duckdb.DuckDBSession.for_scratch()) as earlier:
+        table = earlier.scratch("SELECT 7 AS n")
+        with closing(duckdb.DuckDBSession.for_scratch()) as later:
+            assert later._database is not earlier._database
+        gc.collect()
+        assert earlier.fetch(f"SELECT n FROM {table}") == [(7,)]

@@ -1,5 +1,6 @@
 """The adapter for DuckDB."""
 
+import itertools
 import os
 import pathlib
 import secrets
@@ -7,7 +8,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from functools import cache
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import duckdb
@@ -21,6 +22,9 @@ from logicpref.errors import FileError
 
 T = TypeVar("T")
 
+# A database keeps a few kilobytes for every session it has served, so it is replaced in time.
+_SESSIONS_PER_DATABASE = 200
+_SESSIONS = itertools.count()
 _NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
 _TABLES = """
     SELECT table_catalog, table_schema, table_name, IN_SEARCH_PATH(table_catalog, table_schema)
@@ -38,6 +42,8 @@ class DuckDBSession(Session):
         super().__init__()
         self._connection = connection
         self._is_ours = is_ours
+        # The owner of a cursor, which must outlive it.
+        self._database = connection
 
     @staticmethod
     def in_memory() -> "DuckDBSession":
@@ -46,7 +52,10 @@ class DuckDBSession(Session):
     @staticmethod
     def for_scratch() -> "DuckDBSession":
         """A session for scratch tables alone, which starts far sooner than a database does."""
-        return DuckDBSession(_shared_database(os.getpid()).cursor(), is_ours=True)
+        database = _shared_database(os.getpid(), next(_SESSIONS) // _SESSIONS_PER_DATABASE)
+        session = DuckDBSession(database.cursor(), is_ours=True)
+        session._database = database
+        return session
 
     @staticmethod
     def on_file(name: str) -> "DuckDBSession":
@@ -168,7 +177,7 @@ def _connect_in_memory() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config=_NO_DOWNLOADS | {"temp_directory": str(overflow)})
 
 
-@cache
-def _shared_database(process: int) -> duckdb.DuckDBPyConnection:
+@lru_cache(maxsize=1)
+def _shared_database(process: int, generation: int) -> duckdb.DuckDBPyConnection:
     """One for each process, because a database's threads do not survive a fork."""
     return _connect_in_memory()
