@@ -6,6 +6,7 @@ So it applies the rules once, and is asked again until they give nothing new.
 """
 
 import itertools
+import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -20,6 +21,9 @@ Rows = set[tuple[int, ...]]
 Model = dict[str, Rows]
 RuleMap = Mapping[str, Sequence[Clause]]
 
+# pyDatalog parses with Python's ast module, which in 3.11 fails if two threads are in it at once.
+_ONE_AT_A_TIME = threading.Lock()
+
 
 class Undecided(NamedTuple):
     predicate: str
@@ -29,8 +33,9 @@ class Undecided(NamedTuple):
 def solve(rules: RuleMap, facts: Model, wanted: Sequence[str]) -> Iterator[Model | Undecided]:
     """Yields once: the well-founded model of the wanted predicates, or a row left open."""
     # pyDatalog keeps its state per thread, so a new thread leaves the caller's alone.
-    with ThreadPoolExecutor(1) as own_thread:
-        yield own_thread.submit(_well_founded, rules, dict(facts), wanted).result()
+    with _ONE_AT_A_TIME, ThreadPoolExecutor(1) as own_thread:
+        model = own_thread.submit(_well_founded, rules, dict(facts), wanted).result()
+    yield model
 
 
 def _well_founded(rules: RuleMap, model: Model, wanted: Sequence[str]) -> Model | Undecided:

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import logicpref as lp
+from logicpref.engines import pydatalog_solver
 from logicpref.engines.sql import duckdb
 from tests import oracle
 
@@ -150,3 +151,18 @@ def test_the_embedded_database_is_replaced_without_harm_to_a_session_on_it(monke
             assert later._database is not earlier._database
         gc.collect()
         assert earlier.fetch(f"SELECT n FROM {table}") == [(7,)]
+
+
+def test_no_two_threads_are_in_pydatalogs_parser_at_once(monkeypatch):
+    load, inside, crowds = pydatalog_solver.pyDatalog.load, [], []
+
+    def slow_load(code):
+        inside.append(code)
+        time.sleep(0.02)
+        crowds.append(len(inside))
+        load(inside.pop())
+
+    monkeypatch.setattr(pydatalog_solver.pyDatalog, "load", slow_load)
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(lambda _: lp.contract([(1, 2)], [(1, 2)], engine="pydatalog"), range(4)))
+    assert set(crowds) == {1}
