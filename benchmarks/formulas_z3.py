@@ -5,7 +5,8 @@ from functools import cache, partial
 import z3
 
 from logicpref import Formula
-from logicpref.formula.syntax import TESTS, And, Bound, Comparison, Not, Or, Value
+from logicpref.backends.formula.formula import tree_of
+from logicpref.backends.formula.language.syntax import TESTS, And, Bound, Comparison, Not, Or, Value
 
 Tuple = list[z3.ArithRef]
 
@@ -33,7 +34,7 @@ class Space:
 
     def relation(self, formula: Formula | str) -> z3.BoolRef:
         """A formula as a condition on `x` and `y`."""
-        return self._translate(Formula(formula)._tree)
+        return self._translate(tree_of(Formula(formula)))
 
     def at(self, relation: z3.BoolRef, x: Tuple, y: Tuple) -> z3.BoolRef:
         """The same condition on two other tuples."""

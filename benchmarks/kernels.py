@@ -9,12 +9,13 @@ import scipy.sparse
 import logicpref as lp
 from benchmarks import workloads
 from benchmarks.harness import duration, print_table, ratio, require_same, timed
-from logicpref.matrix.products import compose
+from logicpref.backends.finite.matrix.products import compose
+from logicpref.backends.finite.relation import matrix_of, to_ids
 
 
 def _squares(name: str, relation: lp.Relation) -> list[str]:
-    items, rows, columns = relation._ids()
-    size, ours = len(items), relation._matrix
+    items, rows, columns = to_ids(relation)
+    size, ours = len(items), matrix_of(relation)
     count, seconds = timed(lambda: len(compose(ours, ours)))
     sparse = scipy.sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), (size, size))
     graph = graphblas.Matrix.from_coo(rows, columns, True, nrows=size, ncols=size)

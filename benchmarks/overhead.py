@@ -25,8 +25,9 @@ from benchmarks.harness import (
     require_same,
     timed,
 )
+from logicpref.backends.finite.relation import from_ids, to_ids
 from logicpref.cli.main import main as command_line
-from logicpref.compiler.loader import SHIPPED
+from logicpref.datalog.loader import SHIPPED
 
 CALLS = 10_000
 
@@ -57,7 +58,7 @@ def _harness(folder: Path) -> Iterator[list[str]]:
     named = [("pref", prefs), ("drop", drop)]
     facts.write_text("".join(f"{name}({a},{b}).\n" for name, pairs in named for a, b in pairs))
     bare, atoms = sorted(alone(_bare_clingo, facts)[0] for _ in range(5))[2]
-    copies = [lp.Relation._from_ids(*prefs._ids()) for _ in range(5)]
+    copies = [from_ids(*to_ids(prefs)) for _ in range(5)]
     _, validation = timed(lambda: copies.pop().is_order(), most=5)
     prefs.is_order()
     ours, seconds = timed(partial(lp.contract, prefs, drop, engine="clingo"), budget=10, most=5)

@@ -21,8 +21,9 @@ from benchmarks.harness import (
     require_same,
     timed,
 )
+from logicpref.backends.formula.formula import tree_of
+from logicpref.backends.formula.language.syntax import And, Bound, Comparison, Node, Not, Or
 from logicpref.errors import import_optional
-from logicpref.formula.syntax import And, Bound, Comparison, Node, Not, Or
 
 MOST_OF_PEER = 1.5
 LEAST_GAIN_ON_DUCKDB = 10
@@ -126,7 +127,7 @@ def _not_exists(
         stop.start()
         try:
             db.execute(
-                f"SELECT y.rowid FROM y WHERE NOT EXISTS (FROM x WHERE {_sql(formula._tree)})"
+                f"SELECT y.rowid FROM y WHERE NOT EXISTS (FROM x WHERE {_sql(tree_of(formula))})"
             )
             return sorted(row for (row,) in db.fetchall())
         except duckdb.InterruptException:

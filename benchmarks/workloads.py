@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 import logicpref as lp
 from benchmarks.harness import SHARED
+from logicpref.backends.finite.relation import from_ids, to_ids
 
 HAS_DATA = (SHARED / "data").is_dir()
 DATA_NOTE = "" if HAS_DATA else " (generated data)"
@@ -57,7 +58,7 @@ def pareto(rows: Rows, pairs: int | None = None) -> lp.Relation:
         total += len(above) + len(below)
         if pairs is not None and total >= pairs:
             break
-    return lp.Relation._from_ids(range(last + 1), np.concatenate(better), np.concatenate(worse))
+    return from_ids(range(last + 1), np.concatenate(better), np.concatenate(worse))
 
 
 def nouns(copies: int = 1) -> lp.Relation:
@@ -70,12 +71,12 @@ def nouns(copies: int = 1) -> lp.Relation:
         parents = (np.random.default_rng(0).random(size - 1) * children * 0.85).astype(np.int64)
     shifts = size * np.arange(copies)[:, None]
     edges = (parents + shifts).ravel(), (children + shifts).ravel()
-    return lp.Relation._from_ids(range(size * copies), *edges)
+    return from_ids(range(size * copies), *edges)
 
 
 def _chosen(relation: lp.Relation, positions: NDArray[np.int64]) -> lp.Relation:
-    items, better, worse = relation._ids()
-    return lp.Relation._from_ids(items, better[positions], worse[positions])
+    items, better, worse = to_ids(relation)
+    return from_ids(items, better[positions], worse[positions])
 
 
 def sample(relation: lp.Relation, count: int, seed: int = 0) -> lp.Relation:
@@ -86,7 +87,7 @@ def sample(relation: lp.Relation, count: int, seed: int = 0) -> lp.Relation:
 
 def similar(relation: lp.Relation, rows: Rows, count: int, seed: int) -> lp.Relation:
     """The pairs whose two rows are nearest, by cosine, to those of a random pair."""
-    _, better, worse = relation._ids()
+    _, better, worse = to_ids(relation)
     unit = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-12)
     model = np.random.default_rng(seed).integers(len(relation))
     likeness = unit[better] @ unit[better[model]] + unit[worse] @ unit[worse[model]]
@@ -95,10 +96,10 @@ def similar(relation: lp.Relation, rows: Rows, count: int, seed: int) -> lp.Rela
 
 def quarter_to_protect(prefs: lp.Relation, drop: lp.Relation, seed: int = 0) -> lp.Relation:
     """A random quarter of the pairs, passing over each that would complete a detour."""
-    size, chosen = len(prefs._ids()[0]), []
+    size, chosen = len(to_ids(prefs)[0]), []
     reaches, dropped = np.eye(size, dtype=bool), np.zeros((size, size), bool)
-    dropped[drop._ids()[1:]] = True
-    _, better, worse = prefs._ids()
+    dropped[to_ids(drop)[1:]] = True
+    _, better, worse = to_ids(prefs)
     for position in np.random.default_rng(seed).permutation(len(prefs)):
         if not reaches[better[position], worse[position]]:
             implied = np.ix_(reaches[:, better[position]], reaches[worse[position]])

@@ -8,35 +8,36 @@ import importlib
 from typing import TYPE_CHECKING
 
 _HOMES = {
-    "databases.database": "Database",
-    "databases.winnow_sql": "to_sql",
+    "backends.sql.database": "Database",
+    "queries.winnow_sql": "to_sql",
     "errors": "LogicPrefError OrderError ProtectionError RuleError UndecidedError FormulaError "
     "FileError LimitError TimeLimitError",
-    "explorer": "Explorer",
-    "formats.convert": "from_networkx to_networkx from_frame to_frame",
-    "formats.relations": "read_relation write_relation",
-    "formats.tables": "read_table",
-    "formula.formula": "Formula",
+    "operators.explorer": "Explorer",
+    "files.convert": "from_networkx to_networkx from_frame to_frame",
+    "files.relations": "read_relation write_relation",
+    "files.tables": "read_table",
+    "backends.formula.formula": "Formula",
     "operators.check": "check",
     "operators.contract": "contract",
     "operators.contraction": "Contraction",
     "operators.enumeration": "minimal_contractors count_minimal_contractors verify_meet",
     "operators.revise": "revise",
-    "operators.rule_files": "copy_rules plan",
+    "workbench.rule_files": "copy_rules plan",
     "operators.states": "revise_state contract_state",
     "pictures.draw": "draw",
     "queries.change": "rewinnow",
     "queries.materialise": "materialise",
     "queries.winnow": "winnow",
-    "referee.crosscheck": "crosscheck",
-    "relation": "Relation",
+    "workbench.referee.crosscheck": "crosscheck",
+    "backends.finite.relation": "Relation",
     "verdict": "Verdict",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 
 if TYPE_CHECKING:
-    from logicpref.databases.database import Database
-    from logicpref.databases.winnow_sql import to_sql
+    from logicpref.backends.finite.relation import Relation
+    from logicpref.backends.formula.formula import Formula
+    from logicpref.backends.sql.database import Database
     from logicpref.errors import (
         FileError,
         FormulaError,
@@ -48,11 +49,9 @@ if TYPE_CHECKING:
         TimeLimitError,
         UndecidedError,
     )
-    from logicpref.explorer import Explorer
-    from logicpref.formats.convert import from_frame, from_networkx, to_frame, to_networkx
-    from logicpref.formats.relations import read_relation, write_relation
-    from logicpref.formats.tables import read_table
-    from logicpref.formula.formula import Formula
+    from logicpref.files.convert import from_frame, from_networkx, to_frame, to_networkx
+    from logicpref.files.relations import read_relation, write_relation
+    from logicpref.files.tables import read_table
     from logicpref.operators.check import check
     from logicpref.operators.contract import contract
     from logicpref.operators.contraction import Contraction
@@ -61,16 +60,17 @@ if TYPE_CHECKING:
         minimal_contractors,
         verify_meet,
     )
+    from logicpref.operators.explorer import Explorer
     from logicpref.operators.revise import revise
-    from logicpref.operators.rule_files import copy_rules, plan
     from logicpref.operators.states import contract_state, revise_state
     from logicpref.pictures.draw import draw
     from logicpref.queries.change import rewinnow
     from logicpref.queries.materialise import materialise
     from logicpref.queries.winnow import winnow
-    from logicpref.referee.crosscheck import crosscheck
-    from logicpref.relation import Relation
+    from logicpref.queries.winnow_sql import to_sql
     from logicpref.verdict import Verdict
+    from logicpref.workbench.referee.crosscheck import crosscheck
+    from logicpref.workbench.rule_files import copy_rules, plan
 else:
     # Hidden from type checkers, which would otherwise accept any misspelt name.
     def __getattr__(name: str) -> object:

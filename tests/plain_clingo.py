@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 
-from logicpref.compiler.loader import SHIPPED
+from logicpref.datalog.loader import SHIPPED
 
 
 def answer_sets(concept, facts, *options):

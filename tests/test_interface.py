@@ -8,17 +8,14 @@ from tests.conftest import ROOT
 # A module may import from its own layer and from those before it.
 LAYERS = [
     {"errors", "verdict"},
-    {"deadline"},
-    {"items", "matrix", "relation", "formula"},
-    {"compiler"},
-    {"engines"},
-    {"operators", "formats"},
-    {"queries", "referee", "explorer"},
-    {"databases", "pictures"},
+    {"deadline", "child"},
+    {"datalog"},
+    {"backends", "files", "operators", "queries"},
+    {"workbench", "pictures"},
     {"cli", "__main__"},
 ]
 # Methods such as closure() run rule files, so they reach upwards, at the moment of the call.
-METHODS_REACH = {"logicpref.operators.order", "logicpref.pictures.draw"}
+METHODS_REACH = {"logicpref.backends.order", "logicpref.pictures.draw"}
 
 
 def test_every_public_name_loads_and_is_documented():

@@ -4,13 +4,13 @@ import argparse
 from collections.abc import Iterator
 from typing import Any
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.formats.relations import OUTPUT_FORMATS
+from logicpref.files.relations import OUTPUT_FORMATS
 from logicpref.operators.contraction import Contraction
-from logicpref.relation import Relation
 
 _PARTS = ("removed", "kept", "detours", "strata", "q-set", "c-p-plus")
 

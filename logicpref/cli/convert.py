@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from logicpref.cli import files
-from logicpref.formats.options import ROLES
-from logicpref.formats.relations import OUTPUT_FORMATS
+from logicpref.files.options import ROLES
+from logicpref.files.relations import OUTPUT_FORMATS
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

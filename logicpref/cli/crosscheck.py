@@ -7,10 +7,10 @@ from logicpref.cli import inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError
-from logicpref.formats.output import whole_text_file
-from logicpref.referee.cases import Extent
-from logicpref.referee.crosscheck import TIMEOUT_SECONDS, Run
-from logicpref.referee.protocol import METHODS
+from logicpref.files.output import whole_text_file
+from logicpref.workbench.referee.cases import Extent
+from logicpref.workbench.referee.crosscheck import TIMEOUT_SECONDS, Run
+from logicpref.workbench.referee.protocol import METHODS
 
 _SAVE_FOLDER = "crosscheck-failures"
 

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, query_options, report, sql
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.formats.column import TEXT, Column, Setting
-from logicpref.formats.options import Options
-from logicpref.formats.relations import OUTPUT_FORMATS
-from logicpref.formats.table import Table
-from logicpref.relation import Relation
+from logicpref.files.column import TEXT, Column, Setting
+from logicpref.files.options import Options
+from logicpref.files.relations import OUTPUT_FORMATS
+from logicpref.files.table import Table
 
 if TYPE_CHECKING:
-    from logicpref.databases.database import Database
-    from logicpref.databases.relation import StoredRelation
-    from logicpref.databases.table import StoredTable
+    from logicpref.backends.sql.database import Database
+    from logicpref.backends.sql.relation import StoredRelation
+    from logicpref.backends.sql.table import StoredTable
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -104,7 +104,7 @@ def _winnow(arguments: argparse.Namespace) -> int:
 
 @contextmanager
 def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Database"]:
-    from logicpref.databases.database import Database
+    from logicpref.backends.sql.database import Database
 
     files.require_other_output(arguments.database, arguments)
     if arguments.into is None and arguments.replace:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import closing, nullcontext
 from typing import IO
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.operators.enumeration import minimal_contractors
-from logicpref.relation import Relation
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.relation import Relation
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

@@ -10,20 +10,20 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.formula.formula import Formula
 from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.contract import summary
 from logicpref.cli.explain import row_from_json
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, suggestion
-from logicpref.explorer import Explorer
-from logicpref.formats import rankings
-from logicpref.formats.options import Options
-from logicpref.formats.tables import write_table
-from logicpref.formula.formula import Formula
+from logicpref.files import rankings
+from logicpref.files.options import Options
+from logicpref.files.tables import write_table
+from logicpref.operators.explorer import Explorer
 from logicpref.pictures.draw import draw
 from logicpref.queries.winnow import best_positions
-from logicpref.relation import Relation
 
 _LINES_SHOWN = 15
 _STEPS_WITHOUT_WORDS = ("next", "undo", "show")

@@ -10,18 +10,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import IO, Any
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError
-from logicpref.formats.detection import format_of_ending
-from logicpref.formats.edge_list import Precedent
-from logicpref.formats.edges import Edges
-from logicpref.formats.options import ROLES, Options
-from logicpref.formats.output import whole_text_file
-from logicpref.formats.relation_file import INPUT_FORMATS, RelationFile
-from logicpref.formats.relations import write_relation
-from logicpref.formats.source import Source, load, with_line_feeds
-from logicpref.formats.table import Table
-from logicpref.formats.tables import table_in, write_table
-from logicpref.relation import Relation
+from logicpref.files.detection import format_of_ending
+from logicpref.files.edge_list import Precedent
+from logicpref.files.edges import Edges
+from logicpref.files.options import ROLES, Options
+from logicpref.files.output import whole_text_file
+from logicpref.files.relation_file import INPUT_FORMATS, RelationFile
+from logicpref.files.relations import write_relation
+from logicpref.files.source import Source, load, with_line_feeds
+from logicpref.files.table import Table
+from logicpref.files.tables import table_in, write_table
 
 _SCOPES = (*ROLES, "table")
 # Plain text under one of these names would not open.

@@ -7,13 +7,13 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.select import ENGINES, is_formula
 from logicpref.cli import files
-from logicpref.engines.select import ENGINES, is_formula
 from logicpref.errors import FileError, FormulaError, LogicPrefError
-from logicpref.formats.detection import FORMULA_ENDING
+from logicpref.files.detection import FORMULA_ENDING
 from logicpref.operators.contract import METHODS, contract
 from logicpref.operators.contraction import Contraction
-from logicpref.relation import Relation
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def read_like(prefs: Any, named: str, arguments: argparse.Namespace, role: str) 
 
 def read_formula(named: str, arguments: argparse.Namespace) -> Any:
     """The formula in a file, or else the text itself as one."""
-    from logicpref.formula.formula import Formula
+    from logicpref.backends.formula.formula import Formula
 
     is_file = named.lower().endswith(FORMULA_ENDING) or os.path.exists(named)
     if not is_file and named != "-":

@@ -2,7 +2,7 @@
 
 import argparse
 
-from logicpref.operators.rule_files import plan
+from logicpref.workbench.rule_files import plan
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

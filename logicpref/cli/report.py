@@ -5,14 +5,14 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError, LogicPrefError
-from logicpref.formats import json_pairs, rankings
-from logicpref.formats.detection import FORMULA_ENDING
-from logicpref.formats.edges import spelled_pairs
-from logicpref.formats.relations import stream_relation
-from logicpref.relation import Relation
+from logicpref.files import json_pairs, rankings
+from logicpref.files.detection import FORMULA_ENDING
+from logicpref.files.edges import spelled_pairs
+from logicpref.files.relations import stream_relation
 
 _NAMES_LISTED = 10
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.formats import rankings
-from logicpref.formats.relations import OUTPUT_FORMATS
+from logicpref.files import rankings
+from logicpref.files.relations import OUTPUT_FORMATS
 from logicpref.operators.revise import Revision, revise
-from logicpref.relation import Relation
 
 _LOST_PAIRS_LISTED = 10
 

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from logicpref.operators.rule_files import copy_rules
+from logicpref.workbench.rule_files import copy_rules
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

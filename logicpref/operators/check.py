@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Generic
 
-from logicpref.compiler.loader import shipped
+from logicpref.backends.protocol import Pair, V
+from logicpref.backends.witness import show, triple
+from logicpref.datalog.loader import shipped
 from logicpref.deadline import time_limited
-from logicpref.engines.kind import Pair, V
 from logicpref.operators.request import Request, prepare
-from logicpref.operators.witness import show, triple
 from logicpref.verdict import Verdict
 
 

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
-from logicpref.compiler.loader import RulePath, Rules
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.protocol import Pair, V
+from logicpref.backends.select import ENGINES, choose_engine, is_formula
+from logicpref.datalog.loader import RulePath, Rules
 from logicpref.deadline import time_limited
-from logicpref.engines.kind import Pair, V
-from logicpref.engines.select import ENGINES, choose_engine, is_formula
 from logicpref.errors import LogicPrefError, RuleError, UndecidedError, require_choice
 from logicpref.operators.check import judge
 from logicpref.operators.contraction import Contraction
 from logicpref.operators.request import Request, prepare
-from logicpref.relation import Relation
 
 if TYPE_CHECKING:
-    from logicpref.formula.formula import Formula
+    from logicpref.backends.formula.formula import Formula
 
 METHODS = ("prefix", "suffix", "meet", "smallest")
 

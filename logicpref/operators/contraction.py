@@ -3,16 +3,16 @@
 from functools import cached_property
 from typing import Any, Generic
 
-from logicpref.compiler.loader import Rules
-from logicpref.compiler.planner import is_portable
-from logicpref.engines.finite import FiniteKind
-from logicpref.engines.kind import Kind, Pair, V
-from logicpref.engines.select import require_pair
+from logicpref.backends.finite.backend import FiniteKind
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.protocol import Kind, Pair, V
+from logicpref.backends.select import require_pair
+from logicpref.backends.witness import show
+from logicpref.datalog.loader import Rules
+from logicpref.datalog.planner import is_portable
 from logicpref.errors import LogicPrefError
 from logicpref.operators.explain import Explanation, explain
 from logicpref.operators.request import Request
-from logicpref.operators.witness import show
-from logicpref.relation import Relation
 
 
 class Contraction(Generic[V]):

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Literal
 
-from logicpref.compiler.loader import RulePath, Rules
-from logicpref.compiler.planner import is_portable
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.protocol import Pair
+from logicpref.backends.select import ENGINES
+from logicpref.backends.witness import show
+from logicpref.datalog.loader import RulePath, Rules
+from logicpref.datalog.planner import is_portable
 from logicpref.deadline import Deadline, current_deadline, time_limited
-from logicpref.engines.kind import Pair
-from logicpref.engines.select import ENGINES
 from logicpref.errors import LogicPrefError, RuleError, TimeLimitError, require_choice
 from logicpref.operators.check import judge
 from logicpref.operators.contract import run_method
 from logicpref.operators.request import Request, prepare
 from logicpref.operators.search import removed_sets
-from logicpref.operators.witness import show
-from logicpref.relation import Relation
 
 Progress = Callable[[int], object]
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from logicpref.compiler.loader import shipped
-from logicpref.engines.kind import Pair, V
+from logicpref.backends.protocol import Pair, V
+from logicpref.backends.witness import holds, show
+from logicpref.datalog.loader import shipped
 from logicpref.errors import LogicPrefError
 from logicpref.operators.request import Request, why_no_preference
-from logicpref.operators.witness import holds, show
 
 
 @dataclass(frozen=True)

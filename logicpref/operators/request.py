@@ -4,13 +4,13 @@ import logging
 from dataclasses import dataclass
 from typing import Any, Generic
 
-from logicpref.compiler.loader import shipped
-from logicpref.engines.kind import Kind, Pair, V
-from logicpref.engines.select import gather
+from logicpref.backends.finite.relation import Relation, numbering_of
+from logicpref.backends.order import located, require_order, subject
+from logicpref.backends.protocol import Kind, Pair, V
+from logicpref.backends.select import gather
+from logicpref.backends.witness import holds, shortest_path, show
+from logicpref.datalog.loader import shipped
 from logicpref.errors import LogicPrefError, ProtectionError, suggestion
-from logicpref.operators.order import located, require_order, subject
-from logicpref.operators.witness import holds, shortest_path, show
-from logicpref.relation import Relation
 
 
 @dataclass(frozen=True)
@@ -74,11 +74,10 @@ def _within(kind: Kind[V], prefs: V, pairs: V, verb: str, ignore_extra: bool) ->
 def why_no_preference(kind: Kind[V], prefs: V, pair: Pair) -> str:
     if isinstance(prefs, Relation):
         for item in pair:
-            if item not in prefs._items.ids:
+            if item not in numbering_of(prefs).ids:
                 where = subject(prefs, "the preferences")
-                return (
-                    f"there is no item {item!r} in {where}.{suggestion(item, prefs._items.values)}"
-                )
+                return f"there is no item {item!r} in {where}."
+                    + suggestion(item, numbering_of(prefs).values)
     if holds(kind, prefs, pair[::-1]):
         return f"it is no preference; the opposite, {show(kind, pair[::-1])}, is."
     return "it is no preference."

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
-from logicpref.compiler.loader import RulePath, Rules, shipped
+from logicpref.backends.finite.backend import FiniteKind
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.order import is_order
+from logicpref.backends.protocol import Kind, V
+from logicpref.backends.select import choose_engine, is_formula
+from logicpref.backends.witness import shortest_path, show
+from logicpref.datalog.loader import RulePath, Rules, shipped
 from logicpref.deadline import time_limited
-from logicpref.engines.finite import FiniteKind
-from logicpref.engines.kind import Kind, V
-from logicpref.engines.select import choose_engine, is_formula
 from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleError
 from logicpref.operators.contract import rules_for, run_method
-from logicpref.operators.order import is_order
 from logicpref.operators.request import Request, prepare
-from logicpref.operators.witness import shortest_path, show
-from logicpref.relation import Relation
 
 _MAKE_ROOM = (
     "Drop one of its old preferences too or, for a finite relation, let logicpref choose: "

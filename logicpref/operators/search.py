@@ -3,10 +3,10 @@
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 
-from logicpref.compiler.program import Program
+from logicpref.backends.finite.engines import clingo
+from logicpref.backends.finite.relation import Relation, align, from_matrix
+from logicpref.datalog.program import Program
 from logicpref.deadline import Deadline
-from logicpref.engines import clingo
-from logicpref.relation import Relation, align
 
 
 def removed_sets(
@@ -26,4 +26,4 @@ def removed_sets(
     answers = clingo.search(program, items, numbered, ["removed"], options, deadline, weight_facts)
     with closing(answers):
         for answer in answers:
-            yield Relation._of(items, answer["removed"])
+            yield from_matrix(items, answer["removed"])

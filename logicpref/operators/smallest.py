@@ -6,17 +6,17 @@ from contextlib import closing
 from fractions import Fraction
 from typing import Any
 
-from logicpref.compiler.loader import Rules, shipped
-from logicpref.compiler.program import Program
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.protocol import Pair
+from logicpref.backends.select import require_pair
+from logicpref.backends.witness import show
+from logicpref.datalog.loader import Rules, shipped
+from logicpref.datalog.program import Program
 from logicpref.deadline import current_deadline
-from logicpref.engines.kind import Pair
-from logicpref.engines.select import require_pair
 from logicpref.errors import LimitError, LogicPrefError, RuleError, TimeLimitError
 from logicpref.operators.contract import run_method
 from logicpref.operators.request import Request, why_no_preference
 from logicpref.operators.search import removed_sets
-from logicpref.operators.witness import show
-from logicpref.relation import Relation
 
 # clingo's weights are 32-bit integers, and it adds up those of pairs that always go together.
 MAX_TOTAL_WEIGHT = 2**31 - 1

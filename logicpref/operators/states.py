@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from logicpref.compiler.loader import shipped
-from logicpref.engines.select import gather
+from logicpref.backends.order import require_order
+from logicpref.backends.select import gather
+from logicpref.datalog.loader import shipped
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contract import contract
-from logicpref.operators.order import require_order
 
 
 def revise_state(prefs: Any, *, positive: Any = (), negative: Any = ()) -> Any:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from logicpref.engines.select import gather, is_formula
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.order import require_order
+from logicpref.backends.select import gather, is_formula
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
-from logicpref.operators.order import require_order
 from logicpref.pictures.hasse import hasse
 from logicpref.pictures.picture import Picture, diagram
 from logicpref.pictures.style import ALSO_REMOVED, DROPPED, KEPT, PROTECTED
-from logicpref.relation import Relation
 
 MAX_ITEMS = 20
 # A notebook shows every value that a cell ends in, and must not stall on one.

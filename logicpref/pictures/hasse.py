@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from logicpref.matrix.matrix import Matrix
+from logicpref.backends.finite.matrix.matrix import Matrix
+from logicpref.backends.finite.relation import Relation, align, from_matrix, matrix_of
 from logicpref.pictures.neighbourhood import among, chosen_items, items_of
 from logicpref.pictures.style import ALSO_REMOVED, DROPPED, KEPT, PROTECTED, Style, printable
-from logicpref.relation import Relation, align
 
 # More marked lines than this for each item hide the diagram beneath them.
 _MARKED_LINES_PER_ITEM = 2
@@ -19,7 +19,7 @@ def hasse(prefs: Relation, drop: Relation, removed: Relation, protect: Relation,
     """The direct edges of what is kept, best on top, with the change marked on them."""
     items, (order, dropped, gone, protected) = align([prefs, drop, removed, protect])
     chosen = chosen_items(order, dropped, gone, most)
-    direct = Relation._of(items, among(order - gone, chosen)).reduction()._matrix
+    direct = matrix_of(from_matrix(items, among(order - gone, chosen)).reduction())
     whole = {DROPPED: dropped, ALSO_REMOVED: gone - dropped, PROTECTED: protected}
     marked = {
         style: _first(among(pairs, chosen), _MARKED_LINES_PER_ITEM * most)

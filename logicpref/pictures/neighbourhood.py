@@ -5,9 +5,9 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from logicpref.matrix.keys import Keys, columns_of
-from logicpref.matrix.matrix import Matrix
-from logicpref.matrix.products import compose
+from logicpref.backends.finite.matrix.keys import Keys, columns_of
+from logicpref.backends.finite.matrix.matrix import Matrix
+from logicpref.backends.finite.matrix.products import compose
 
 _NEIGHBOURS_PER_DROP = 8
 

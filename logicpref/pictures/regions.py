@@ -6,10 +6,10 @@ from fractions import Fraction
 from itertools import combinations, pairwise, product
 from typing import Any
 
+from logicpref.backends.formula.formula import Formula, kinds_of, tree_of
+from logicpref.backends.formula.language.syntax import Bound, atoms
+from logicpref.backends.formula.language.values import merge_kinds
 from logicpref.errors import LogicPrefError
-from logicpref.formula.formula import Formula
-from logicpref.formula.syntax import Bound, atoms
-from logicpref.formula.values import merge_kinds
 from logicpref.pictures.canvas import plot
 from logicpref.pictures.picture import Picture
 from logicpref.pictures.style import KEPT, Style, printable
@@ -31,14 +31,14 @@ def fates_of_cells(
     layers: Sequence[tuple[Style, Formula]],
 ) -> tuple[str, list[Fraction], dict[Cell, Style | None]]:
     """The attribute, its constants, and the cells on each of which every formula is constant."""
-    kinds = merge_kinds(formula._kinds for _, formula in layers)
+    kinds = merge_kinds(kinds_of(formula) for _, formula in layers)
     if len(kinds) != 1 or "text" in kinds.values():
         raise LogicPrefError(
             "Only a formula on one numeric attribute can be drawn by itself, and this one reads "
             f"{', '.join(kinds) or 'none'}. Give a table (--table), to see its best rows."
         )
     [attribute] = kinds
-    bounds = (atom for _, formula in layers for atom in atoms(formula._tree))
+    bounds = (atom for _, formula in layers for atom in atoms(tree_of(formula)))
     ticks = sorted({Fraction(atom.constant) for atom in bounds if isinstance(atom, Bound)})
     if len(ticks) > MAX_CONSTANTS or any(abs(tick) > 1e300 for tick in ticks):
         raise LogicPrefError(f"A plot takes at most {MAX_CONSTANTS} constants, each below 1e300.")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.formula.diagram import load, save, workspace_for
-from logicpref.formula.formula import Formula, from_diagram
-from logicpref.formula.workspace import EVERYTHING
+from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
+from logicpref.backends.formula.diagrams.workspace import EVERYTHING
+from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
 from logicpref.queries.cells import Column, Positions, combinations
 from logicpref.queries.pairs import BLOCK, Pairs
 from logicpref.queries.shape import Shape
@@ -52,7 +52,7 @@ class ByFormula:
 
     def ends(self, rows: Positions) -> tuple[Positions, Positions]:
         """The rows that are preferred to some tuple, and those to which some tuple is."""
-        diagram = self._formula._diagram
+        diagram = diagram_of(self._formula)
         workspace = workspace_for(diagram.kinds, [diagram])
         relation = load(workspace, diagram)
 

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from logicpref.backends.finite.matrix import keys
+from logicpref.backends.finite.matrix.keys import Keys
+from logicpref.backends.finite.relation import Relation, matrix_of, numbering_of
 from logicpref.errors import LogicPrefError
-from logicpref.matrix import keys
-from logicpref.matrix.keys import Keys
 from logicpref.queries.cells import Positions
 from logicpref.queries.sources import Source
-from logicpref.relation import Relation
 
 NO_ITEM = -1
 
 
 def items_of(source: Source, id: str, relation: Relation) -> Positions:
     """The number of each row's item in the relation. In a file, an id is matched as written."""
-    numbers, labels = relation._items.ids, source.labels(id)
+    numbers, labels = numbering_of(relation).ids, source.labels(id)
     spelled = {str(item): number for item, number in numbers.items()}
     items = [numbers.get(label, NO_ITEM) for label in labels]
     if (spellings := source.spellings(id)) is not None:
@@ -38,7 +38,7 @@ def _require_same_types(
             if (alike := spelled.get(text, NO_ITEM)) not in found:
                 raise LogicPrefError(
                     f"Column {id!r} has {label!r} where the preferences have "
-                    f"{relation._items.values[alike]!r}. Give both the same type.",
+                    f"{numbering_of(relation).values[alike]!r}. Give both the same type.",
                     [label],
                 )
 
@@ -47,8 +47,8 @@ class ByRelation:
     """A relation on the rows of one table. It need not be a strict partial order."""
 
     def __init__(self, relation: Relation, items: Positions, groups: Positions | None) -> None:
-        self._edges = relation._matrix.keys
-        self._item_count = len(relation._items)
+        self._edges = matrix_of(relation).keys
+        self._item_count = len(numbering_of(relation))
         self._items = items
         # The rows with one group and one item are one node. Those without an item are in no pair.
         groups = np.zeros_like(items) if groups is None else groups

@@ -12,9 +12,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.backends.formula.language.syntax import Value
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
-from logicpref.formula.syntax import Value
 
 Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]

@@ -5,12 +5,21 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeAlias
 
+from logicpref.backends.formula.diagrams.diagram import Diagram
+from logicpref.backends.formula.diagrams.workspace import EVERYTHING, NOTHING
+from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, tree_of
+from logicpref.backends.formula.language.syntax import (
+    And,
+    Atom,
+    Bound,
+    Comparison,
+    Node,
+    Not,
+    Or,
+    negate,
+)
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError
-from logicpref.formula.diagram import Diagram
-from logicpref.formula.formula import Formula, from_diagram
-from logicpref.formula.syntax import And, Atom, Bound, Comparison, Node, Not, Or, negate
-from logicpref.formula.workspace import EVERYTHING, NOTHING
 from logicpref.queries.cells import Column
 
 
@@ -31,11 +40,11 @@ def circuit_of(formula: Formula, columns: Mapping[str, Column]) -> tuple[Circuit
     """The circuit, and how many shared gates it has."""
     locate = cache(lambda attribute, constant: columns[attribute].locate(constant))
     try:
-        return _of_tree(formula._tree, locate), 0
+        return _of_tree(tree_of(formula), locate), 0
     except LimitError:
         check_deadline()
     # Too large to write out, so follow its diagram.
-    diagram = formula._diagram
+    diagram = diagram_of(formula)
 
     @cache
     def of_edge(level: int, mask: int) -> Circuit:

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from logicpref.backends.finite.matrix.limits import require_pairs
+from logicpref.backends.finite.relation import Relation, from_ids
+from logicpref.backends.formula.formula import Formula, kinds_of
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.formula.formula import Formula
-from logicpref.matrix.limits import require_pairs
 from logicpref.queries.cells import Positions
 from logicpref.queries.pairs import BLOCK, Bits, Pairs
 from logicpref.queries.query import require_missing
 from logicpref.queries.ranking import complete_rows, read_column
 from logicpref.queries.sources import Source, require_plain_keys, source_of
-from logicpref.relation import Relation
 
 
 def materialise(
@@ -39,10 +39,12 @@ def materialise(
         require_missing(missing)
         formula = Formula(formula)
         source = source_of(table)
-        keys = [name for name, kind in formula._kinds.items() if kind == "open"]
+        keys = [name for name, kind in kinds_of(formula).items() if kind == "open"]
         require_plain_keys(source, keys if id is None else [id, *keys])
         items = range(len(source)) if id is None else _distinct_ids(source, id)
-        columns = {name: read_column(source, name, kind) for name, kind in formula._kinds.items()}
+        columns = {
+            name: read_column(source, name, kind) for name, kind in kinds_of(formula).items()
+        }
         rows, _ = complete_rows(source, columns, missing)
         pairs = Pairs.of(formula, columns, len(source))
         count = 0
@@ -54,7 +56,7 @@ def materialise(
             down, across = np.divmod(np.flatnonzero(flags.view(np.bool_)), flags.shape[1])
             part = slice(count - len(down), count)
             better[part], worse[part], count = xs[across], ys[down], part.start
-        return Relation._from_ids(items, better, worse)
+        return from_ids(items, better, worse)
 
 
 def _steps(pairs: Pairs, rows: Positions) -> Iterator[tuple[Positions, Positions, Bits]]:

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.backends.formula.formula import Formula
+from logicpref.backends.formula.language.syntax import TESTS, Atom, Bound, Comparison, Operator
 from logicpref.deadline import check_deadline
-from logicpref.formula.formula import Formula
-from logicpref.formula.syntax import TESTS, Atom, Bound, Comparison, Operator
 from logicpref.queries.cells import Column, Mask, Positions
 from logicpref.queries.circuit import Circuit, circuit_of, gate, run
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from logicpref.engines.select import is_formula
+from logicpref.backends.finite.relation import as_relation
+from logicpref.backends.formula.formula import Formula
+from logicpref.backends.select import is_formula
 from logicpref.errors import LogicPrefError, require_choice
-from logicpref.formula.formula import Formula
 from logicpref.operators.contraction import Contraction
-from logicpref.relation import as_relation
 
 MISSING = ("error", "drop", "incomparable")
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from logicpref.backends.formula.formula import kinds_of
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
 from logicpref.queries.by_formula import ByFormula
@@ -27,7 +28,7 @@ class Ranking:
         self.source, self.query = source, query
         self._read: dict[tuple[str, str], Column] = earlier._read if earlier else {}
         self.kinds: Mapping[str, str] = (
-            query.prefs._kinds if query.id is None else {query.id: "label"}
+            kinds_of(query.prefs) if query.id is None else {query.id: "label"}
         )
         open_attributes = [name for name, kind in self.kinds.items() if kind == "open"]
         require_plain_keys(source, [*query.by, *open_attributes])
@@ -45,7 +46,7 @@ class Ranking:
     def under(self, prefs: Any) -> ByFormula | ByRelation:
         """Any preferences of the query's kind, on the same table and groups."""
         if self.query.id is None:
-            return ByFormula(prefs, self._columns(prefs._kinds), len(self.source), self.groups)
+            return ByFormula(prefs, self._columns(kinds_of(prefs)), len(self.source), self.groups)
         return ByRelation(prefs, items_of(self.source, self.query.id, prefs), self.groups)
 
     def levels(self) -> tuple[Positions, Positions]:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
+from logicpref.backends.formula.diagrams.diagram import build_diagram
+from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
+from logicpref.backends.formula.language.shorthands import Preference, high, low, pareto, prior
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError
-from logicpref.formula.diagram import diagram_of
-from logicpref.formula.formula import Formula, from_diagram
-from logicpref.formula.shorthands import Preference, high, low, pareto, prior
 
 
 class Shape:
@@ -34,9 +34,9 @@ class Shape:
     @cached_property
     def directions(self) -> Mapping[str, bool]:
         """A guess at whether high is better in each attribute, the weightiest first."""
-        if not _proves(lambda: self._formula._diagram):
+        if not _proves(lambda: diagram_of(self._formula)):
             return {}
-        diagram = self._formula._diagram
+        diagram = diagram_of(self._formula)
         zero = dict.fromkeys(diagram.kinds, 0)
         steps = {name: 1 if diagram.holds(zero | {name: 1}, zero) else -1 for name in zero}
 
@@ -50,11 +50,13 @@ class Shape:
 
     def _means(self, combine: Callable[[list[Preference]], Preference]) -> bool:
         def is_equivalent() -> object:
-            kinds = self._formula._diagram.kinds if self.directions else {}
+            kinds = diagram_of(self._formula).kinds if self.directions else {}
             if set(kinds.values()) != {"number"}:
                 return False
             parts = [(high if is_high else low)(name) for name, is_high in self.directions.items()]
-            return self._formula.equivalent(from_diagram(diagram_of(combine(parts).better, kinds)))
+            return self._formula.equivalent(
+                from_diagram(build_diagram(combine(parts).better, kinds))
+            )
 
         return _proves(is_equivalent)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from logicpref.formula.syntax import MIRRORED, Comparison, Operator
+from logicpref.backends.formula.language.syntax import MIRRORED, Comparison, Operator
 from logicpref.queries.cells import Positions
 from logicpref.queries.circuit import Circuit, gate
 from logicpref.queries.pairs import BLOCK, Pairs

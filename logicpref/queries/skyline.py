@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.formula.syntax import Comparison
+from logicpref.backends.formula.language.syntax import Comparison
 from logicpref.queries.cells import Positions, combinations
 from logicpref.queries.circuit import gate
 from logicpref.queries.pairs import BLOCK, Pairs

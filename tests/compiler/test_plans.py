@@ -3,8 +3,8 @@
 from itertools import permutations
 
 import logicpref as lp
-from logicpref.compiler.loader import shipped
-from logicpref.compiler.planner import plan_for
+from logicpref.datalog.loader import shipped
+from logicpref.datalog.planner import plan_for
 
 
 def plan_of(tmp_path, text):

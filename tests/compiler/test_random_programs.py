@@ -6,9 +6,9 @@ import clingo
 import pytest
 
 import logicpref as lp
-from logicpref.compiler.loader import Rules
-from logicpref.compiler.planner import is_portable
-from logicpref.engines.finite import FiniteKind
+from logicpref.backends.finite.backend import FiniteKind
+from logicpref.datalog.loader import Rules
+from logicpref.datalog.planner import is_portable
 
 ARITY = {"pref": 2, "drop": 2, "p": 2, "q": 2, "r": 2, "s": 1, "t": 1}
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 
 import logicpref as lp
-from logicpref.engines.sql import algebra
+from logicpref.backends.sql import algebra
 from tests.databases.backends import NUMBERED_PAIRS, PAIRS, only, without_spark
 
 CHAIN = list(itertools.combinations(range(1, 6), 2))

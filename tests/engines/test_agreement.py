@@ -5,9 +5,9 @@ import random
 import pytest
 
 import logicpref as lp
-from logicpref.compiler.loader import SHIPPED, shipped
-from logicpref.compiler.planner import is_portable, portable_rules
-from logicpref.engines.finite import FiniteKind
+from logicpref.backends.finite.backend import FiniteKind
+from logicpref.datalog.loader import SHIPPED, shipped
+from logicpref.datalog.planner import is_portable, portable_rules
 from tests import oracle
 
 CLINGO_ONLY = {

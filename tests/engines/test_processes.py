@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 import logicpref as lp
-from logicpref.engines import pydatalog_solver
-from logicpref.engines.sql import duckdb
+from logicpref.backends.finite.engines import pydatalog_solver
+from logicpref.backends.sql import duckdb
 from tests import oracle
 
 ENDLESS = "removed(A, B) :- drop(A, B). n(0). n(N + 1) :- n(N), N >= 0, n(M), M < 0. n(-1)."

@@ -7,7 +7,7 @@ import pytest
 
 import logicpref as lp
 from logicpref.deadline import time_limited
-from logicpref.formats import limits
+from logicpref.files import limits
 
 ROWS = "better,worse\n" + "".join(f"a{n},b{n}\n" for n in range(20))
 

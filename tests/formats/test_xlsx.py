@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import logicpref as lp
-from logicpref.formats.tables import write_table
+from logicpref.files.tables import write_table
 
 PAIRS = [["better", "worse"], ["tea", "cola"]]
 

@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 from logicpref import Formula, FormulaError
-from logicpref.compiler.loader import Rules
-from logicpref.engines.formula import DiagramAlgebra, FormulaKind
-from logicpref.formula.diagram import load, save, workspace_for
-from logicpref.formula.formula import from_diagram
+from logicpref.backends.formula.diagrams.algebra import DiagramAlgebra, FormulaKind
+from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
+from logicpref.backends.formula.formula import from_diagram
+from logicpref.datalog.loader import Rules
 from tests.formula import generate
 from tests.formula.oracle import Oracle, minus, satisfiable, z3
 

@@ -13,8 +13,9 @@ import pytest
 
 import logicpref as lp
 from logicpref import Formula, LimitError
+from logicpref.backends.formula import limits
+from logicpref.backends.formula.diagrams import simplify, workspace
 from logicpref.deadline import time_limited
-from logicpref.formula import limits, simplify, workspace
 from tests.conftest import ROOT
 
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from logicpref import Formula
-from logicpref.formula.printer import show
-from logicpref.formula.syntax import FALSE, TRUE, And, Bound, Not, Or
+from logicpref.backends.formula.language.printer import show
+from logicpref.backends.formula.language.syntax import FALSE, TRUE, And, Bound, Not, Or
 from tests.formula import generate
 from tests.formula.oracle import Oracle, satisfiable
 

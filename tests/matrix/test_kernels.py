@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import logicpref as lp
-from logicpref.matrix import bits, keys, limits, products
-from logicpref.matrix.matrix import Matrix
+from logicpref.backends.finite.matrix import bits, keys, limits, products
+from logicpref.backends.finite.matrix.matrix import Matrix
 from tests import oracle
 
 

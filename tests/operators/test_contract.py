@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import logicpref as lp
-from logicpref.compiler.loader import SHIPPED
+from logicpref.datalog.loader import SHIPPED
 from tests import oracle
 from tests.oracle import requests
 

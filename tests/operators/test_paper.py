@@ -5,8 +5,8 @@ import json
 import pytest
 
 import logicpref as lp
-from logicpref.compiler.loader import shipped
-from logicpref.engines.finite import FiniteKind
+from logicpref.backends.finite.backend import FiniteKind
+from logicpref.datalog.loader import shipped
 from tests.oracle import chain, closure, pairs
 
 FIVE = chain(["x1", "x2", "x3", "x4", "x5"])

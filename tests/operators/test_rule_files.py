@@ -3,7 +3,7 @@
 import pytest
 
 import logicpref as lp
-from logicpref.compiler.loader import SHIPPED
+from logicpref.datalog.loader import SHIPPED
 from tests.oracle import chain, pairs
 from tests.plain_clingo import answer_sets
 

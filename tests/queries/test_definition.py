@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import logicpref as lp
-from logicpref.formula import sources
+from logicpref.backends.formula import forms as sources
 from logicpref.queries import by_formula, skyline
 from logicpref.queries.shape import Shape
 from logicpref.queries.winnow import best_positions

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import logicpref as lp
-from logicpref.matrix import limits
+from logicpref.backends.finite.matrix import limits
 from tests.queries.generate import NO_ORDERS, ORDERS, random_rows
 
 

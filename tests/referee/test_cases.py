@@ -5,8 +5,8 @@ from itertools import combinations, permutations, product
 
 import pytest
 
-from logicpref.referee.cases import Extent, generate
-from logicpref.referee.orders import orders, requests
+from logicpref.workbench.referee.cases import Extent, generate
+from logicpref.workbench.referee.orders import orders, requests
 from tests.referee.implementations import closure
 
 

@@ -69,7 +69,7 @@ def test_a_value_that_is_no_set_of_pairs_is_garbage(value):
 
 
 def test_an_endless_answer_is_garbage(monkeypatch):
-    monkeypatch.setattr("logicpref.referee.function._MAX_PAIRS", 100)
+    monkeypatch.setattr("logicpref.workbench.referee.function._MAX_PAIRS", 100)
     assert lp.crosscheck(lambda *_: itertools.repeat(("a", "b"))).fault == "garbage"
 
 

@@ -3,9 +3,9 @@
 import pytest
 
 import logicpref as lp
-from logicpref.referee.cases import Extent, generate
-from logicpref.referee.function import Function
-from logicpref.referee.trial import Trial
+from logicpref.workbench.referee.cases import Extent, generate
+from logicpref.workbench.referee.function import Function
+from logicpref.workbench.referee.trial import Trial
 from tests.referee import implementations as plain
 from tests.referee.programs import FEW
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from logicpref.referee.protocol import Refusal, answer_in, json_line, object_in
+from logicpref.workbench.referee.protocol import Refusal, answer_in, json_line, object_in
 
 
 @pytest.mark.parametrize(

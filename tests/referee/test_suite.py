@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import logicpref as lp
 from logicpref.cli.main import main
-from logicpref.referee.cases import Extent, generate
-from logicpref.referee.suite import read_suite
+from logicpref.workbench.referee.cases import Extent, generate
+from logicpref.workbench.referee.suite import read_suite
 from tests.referee import implementations as plain
 from tests.referee.programs import HERE
 

@@ -1,0 +1,1 @@
+"""One folder for each kind of relation, behind one protocol. None of them knows any operator."""

@@ -1,0 +1,1 @@
+"""The evaluators of rule files on relations in memory."""

@@ -1,0 +1,1 @@
+"""Boolean matrices, as rows of bits or as sorted keys."""

@@ -1,0 +1,1 @@
+"""Infinite relations, given as formulas."""

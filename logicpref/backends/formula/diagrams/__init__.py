@@ -1,0 +1,1 @@
+"""Formulas as decision diagrams, on which every operation is exact."""

@@ -1,0 +1,177 @@
+"""What stands behind a Formula: a user's text, a computed diagram, or a combination of them.
+
+Each has a text, a tree and a diagram, and works out those it was not given only on demand.
+"""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from logicpref.backends.formula.diagrams.diagram import (
+    Diagram,
+    build_diagram,
+    load,
+    save,
+    workspace_for,
+)
+from logicpref.backends.formula.diagrams.simplify import simplify
+from logicpref.backends.formula.language.grammar import require_short
+from logicpref.backends.formula.language.parser import parse
+from logicpref.backends.formula.language.printer import show
+from logicpref.backends.formula.language.syntax import (
+    FALSE,
+    Node,
+    Value,
+    all_of,
+    any_of,
+    holds,
+    negate,
+    require_shallow,
+)
+from logicpref.backends.formula.language.values import Kinds, merge_kinds
+
+Row: TypeAlias = Mapping[str, Value]
+Word: TypeAlias = Literal["and", "or", "and not"]
+
+_QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
+_COMMENTS = re.compile(rf"(\bo'\.|{_QUOTED})|#[^\r\n]*")
+_STRUCTURE = re.compile(rf"\bo'\.|{_QUOTED}|([()]|(?<![^\W\d])or\b)", re.IGNORECASE)
+
+
+class Written:
+    """A formula as its user wrote it."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tree, self.kinds = parse(text)
+        self.depth = self.tree.depth
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return build_diagram(self.tree, self.kinds)
+
+    def holds(self, x: Row, y: Row) -> bool:
+        return holds(self.tree, x, y)
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return Written, (self.text,)
+
+
+class Computed:
+    """A relation that came out of a computation."""
+
+    depth = 0
+
+    def __init__(self, diagram: Diagram) -> None:
+        self.diagram = diagram
+        self.kinds = diagram.kinds
+
+    @cached_property
+    def tree(self) -> Node:
+        return simplify(self.diagram)
+
+    @cached_property
+    def text(self) -> str:
+        text = show(self.tree)
+        require_short(text)
+        return text
+
+    def holds(self, x: Row, y: Row) -> bool:
+        return self.diagram.holds(x, y)
+
+    def __reduce__(self) -> tuple[type, tuple[Diagram]]:
+        return Computed, (self.diagram,)
+
+
+class Combined:
+    """The intersection or union of several sources, less some others. Each keeps its text."""
+
+    def __init__(
+        self,
+        word: Literal["and", "or"],
+        parts: "tuple[Source, ...]",
+        excluded: "tuple[Source, ...]",
+        kinds: Kinds,
+        depth: int,
+    ) -> None:
+        require_shallow(depth)
+        self.word, self.parts, self.excluded = word, parts, excluded
+        self.kinds, self.depth = kinds, depth
+
+    @cached_property
+    def tree(self) -> Node:
+        trees = [part.tree for part in self.parts] + [negate(part.tree) for part in self.excluded]
+        return all_of(trees) if self.word == "and" else any_of(trees)
+
+    @cached_property
+    def text(self) -> str:
+        texts = [_uncommented(part.text) for part in self.parts]
+        if self.word == "and":
+            texts = [f"({text})" if _is_disjunction(text) else text for text in texts]
+        texts += [f"not ({_uncommented(part.text)})" for part in self.excluded]
+        text = f" {self.word} ".join(texts)
+        require_short(text)
+        return text
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        diagrams = [part.diagram for part in self.parts + self.excluded]
+        workspace = workspace_for(self.kinds, diagrams)
+        relations = [load(workspace, diagram) for diagram in diagrams]
+        join = workspace.intersection if self.word == "and" else workspace.union
+        relation = workspace.fold(join, relations[: len(self.parts)])
+        for excluded in relations[len(self.parts) :]:
+            relation = workspace.difference(relation, excluded)
+        return save(workspace, relation)
+
+    def holds(self, x: Row, y: Row) -> bool:
+        join = all if self.word == "and" else any
+        return join(part.holds(x, y) for part in self.parts) and not any(
+            part.holds(x, y) for part in self.excluded
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Combined, (self.word, self.parts, self.excluded, self.kinds, self.depth)
+
+
+Source: TypeAlias = Written | Computed | Combined
+
+
+def combine(left: Source, operation: Word, right: Source) -> Source:
+    """The two joined by a word. A long run of one operation stays flat."""
+    if operation == "and not" and left is right:
+        return Computed(build_diagram(FALSE, {}))
+    word: Literal["and", "or"] = "or" if operation == "or" else "and"
+    parts: tuple[Source, ...] = ()
+    excluded: tuple[Source, ...] = ()
+    depth = 0
+    for source in (left,) if operation == "and not" else (left, right):
+        if isinstance(source, Combined) and source.word == word:
+            parts += source.parts
+            excluded += source.excluded
+            depth = max(depth, source.depth)
+        else:
+            parts += (source,)
+            depth = max(depth, source.depth + 1)
+    if operation == "and not":
+        excluded += (right,)
+        depth = max(depth, right.depth + 2)
+    combined = Combined(word, parts, excluded, merge_kinds([left.kinds, right.kinds]), depth)
+    if isinstance(left, Computed) and isinstance(right, Computed):
+        return Computed(combined.diagram)  # there is no text of the user's to keep
+    return combined
+
+
+def _uncommented(text: str) -> str:
+    return _COMMENTS.sub(lambda match: match[1] or "", text).strip()
+
+
+def _is_disjunction(text: str) -> bool:
+    """Whether the text has an `or` outside all brackets."""
+    depth = 0
+    for word in filter(None, _STRUCTURE.findall(text)):
+        if word not in "()" and depth == 0:
+            return True
+        depth += (word == "(") - (word == ")")
+    return False

@@ -1,0 +1,67 @@
+"""Finds the tables and columns that a user names, and guards them against being overwritten."""
+
+from collections.abc import Sequence
+
+from logicpref.backends.sql.dialects import Dialect
+from logicpref.backends.sql.session import Path, Session
+from logicpref.errors import LogicPrefError, suggestion
+
+TableName = str | tuple[str, ...]
+
+
+def path_of(dialect: Dialect, table: TableName) -> Path:
+    """A name is one identifier, dots and all. A tuple puts a schema before it."""
+    path = tuple(table) if isinstance(table, tuple | list) and table else (table,)
+    return tuple(map(dialect.require_name, path))
+
+
+def source(session: Session, table: TableName) -> Path:
+    """The full name of a table to read, which from now on cannot be replaced.
+
+    Only listed names reach a query: DuckDB would take any other for a file, a URL or a variable.
+    """
+    path = path_of(session.dialect, table)
+    listed = session.tables(path[:-1])
+    if (found := _among(listed, path[-1], session.dialect)) is None:
+        hint = suggestion(path[-1], (each[-1] for each in listed))
+        if "." in path[-1]:
+            hint = " For one in a schema, pass --schema (in Python, a tuple (schema, name))."
+        raise LogicPrefError(
+            f"There is no table {'.'.join(path)!r} in the {session.dialect.title} database.{hint}"
+        )
+    session.sources.add(found)
+    return found
+
+
+def destination(session: Session, table: TableName, replace: bool) -> tuple[Path, bool]:
+    """Where to save a table, and whether one there is to be replaced."""
+    path = path_of(session.dialect, table)
+    existing = _among(session.tables(path[:-1]), path[-1], session.dialect)
+    if existing is None:
+        return path, False
+    if session.is_input(existing):
+        raise LogicPrefError(
+            f"The table {path[-1]!r} is an input, and inputs are never changed. "
+            "Save under another name."
+        )
+    if replace is not True:
+        raise LogicPrefError(
+            f"The table {path[-1]!r} exists. Save under another name, "
+            "or pass --replace (in Python, replace=True)."
+        )
+    return existing, True
+
+
+def save(
+    session: Session, table: TableName, replace: bool, query: str, names: Sequence[str]
+) -> None:
+    path, exists = destination(session, table, replace)
+    session.create(path, query, names, exists)
+
+
+def _among(listed: list[Path], name: str, dialect: Dialect) -> Path | None:
+    def spelling(text: str) -> bytes:
+        # As bytes, because DuckDB ignores the case of ASCII letters only.
+        return text.encode().lower() if dialect.ignores_case else text.encode()
+
+    return next((path for path in listed if spelling(path[-1]) == spelling(name)), None)

@@ -1,0 +1,60 @@
+"""Database: the way to relations and tables that stay in DuckDB, PostgreSQL or Spark."""
+
+from typing import Any, Self
+
+from logicpref.backends.sql.catalog import TableName
+from logicpref.backends.sql.connect import connect
+from logicpref.backends.sql.relation import StoredRelation, read_relation
+from logicpref.backends.sql.table import StoredTable, open_table
+from logicpref.errors import LogicPrefError
+
+
+class Database:
+    """A database in which contraction and winnow run, without fetching its rows.
+
+    target: the path of a DuckDB file; None for an empty DuckDB in memory; a postgresql:// URL;
+        or a DuckDB connection, psycopg connection or SparkSession of your own, which stays open.
+
+    Results live in temporary tables until the `with` block ends, or `close` is called.
+
+    >>> import duckdb, logicpref as lp
+    >>> connection = duckdb.connect()
+    >>> connection.sql("FROM (VALUES (1, 2), (2, 3)) AS t(better, worse)").create("prefs")
+    >>> with lp.Database(connection) as db:
+    ...     lp.contract(db.relation("prefs").closure(), drop=[(1, 3)]).kept.save("kept")
+    >>> connection.sql("FROM kept").fetchall()
+    [(2, 3)]
+    """
+
+    def __init__(self, target: Any = None) -> None:
+        self._session = connect(target)
+
+    def relation(
+        self, table: TableName, columns: tuple[str, str] = ("better", "worse")
+    ) -> StoredRelation:
+        """The pairs that two columns of a table or view hold now, the better item first.
+
+        `table` is one name, or a tuple such as (schema, name).
+        """
+        if not isinstance(columns, tuple | list) or list(map(type, columns)) != [str, str]:
+            raise LogicPrefError(
+                f"The columns are two names, as in ('better', 'worse'), not {columns!r}."
+            )
+        return read_relation(self._session, table, columns)
+
+    def table(self, table: TableName) -> StoredTable:
+        """A table or view, to pass to `winnow`."""
+        return open_table(self._session, table)
+
+    def close(self) -> None:
+        """Drop every temporary table, and close the connection unless it was handed in."""
+        self._session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Database on {self._session.dialect.title}>"

@@ -1,1 +1,0 @@
-"""Rule files, parsed once and turned into plans in the algebra of binary relations."""

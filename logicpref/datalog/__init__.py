@@ -1,0 +1,1 @@
+"""Rule files: found, parsed once, and planned in the algebra of binary relations."""

@@ -1,1 +1,0 @@
-"""The evaluators of rule files. None of them knows any operator."""

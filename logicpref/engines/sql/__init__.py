@@ -1,1 +1,0 @@
-"""The sql engine: plans run on the tables of a database."""

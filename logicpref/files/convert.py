@@ -1,0 +1,108 @@
+"""Relations to and from networkx graphs and data frames."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from logicpref.backends.finite.relation import Relation
+from logicpref.errors import LogicPrefError, import_optional, require_choice
+from logicpref.files.edge_list import Precedent, header_columns
+from logicpref.files.edges import is_integer, paired_items
+from logicpref.files.options import Options
+
+_FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
+
+
+def from_networkx(graph: Any) -> Relation:
+    """The edges of a directed graph, each from the better node to the worse.
+
+    >>> import networkx
+    >>> list(from_networkx(networkx.DiGraph([("tea", "cola")])))
+    [('tea', 'cola')]
+    """
+    if not hasattr(graph, "is_directed"):
+        raise LogicPrefError(f"Expected a networkx graph, not {type(graph).__name__}.")
+    if not graph.is_directed():
+        raise LogicPrefError("An undirected graph does not say which is better. Use a DiGraph.")
+    return Relation(graph.edges())
+
+
+def to_networkx(relation: Iterable[tuple[Any, Any]]) -> Any:
+    """A networkx DiGraph with an edge from the better to the worse item of each pair.
+
+    >>> list(to_networkx([("tea", "cola")]).successors("tea"))
+    ['cola']
+    """
+    graph = import_optional("networkx", "Making a graph").DiGraph()
+    graph.add_edges_from(Relation(relation))
+    return graph
+
+
+def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Relation:
+    """The pairs in two columns of a pandas, Polars or Arrow table. Items keep their types.
+
+    `columns` gives the better and the worse column, by name or by position from 1. It is not
+    needed for usual names such as winner and loser, nor for just two columns in that order.
+
+    >>> import pandas
+    >>> list(from_frame(pandas.DataFrame({"loser": [2], "winner": [1], "day": ["Monday"]})))
+    [(1, 2)]
+    """
+    import narwhals
+
+    try:
+        table = narwhals.from_native(frame)
+    except (TypeError, ValueError) as error:
+        raise LogicPrefError(
+            f"Expected a data frame with distinct column names: {error}"
+        ) from error
+    labels = list(table.columns)
+    if isinstance(columns, list | tuple):
+        # pandas allows integers as names, and a name goes before a position.
+        columns = [str(column) if column in labels else column for column in columns]
+    titles = list(map(str, labels))
+    positions = header_columns(titles, "The frame", Options(columns=columns), Precedent())
+    chosen = table.select(narwhals.nth(*positions))
+    eager = chosen.collect() if isinstance(chosen, narwhals.LazyFrame) else chosen
+    sides = []
+    for series in eager.iter_columns():
+        items = series.to_list()
+        if series.null_count() or any(item != item for item in items):
+            raise LogicPrefError(
+                f"The frame has missing values in column {series.name!r}. Drop those rows first."
+            )
+        sides.append(items)
+    return Relation(zip(*sides, strict=True))
+
+
+def to_frame(relation: Iterable[tuple[Any, Any]], *, library: str = "pandas") -> Any:
+    """A table with the columns better and worse, of the library pandas, polars or pyarrow.
+
+    >>> to_frame([("tea", "cola")], library="pyarrow").to_pylist()
+    [{'better': 'tea', 'worse': 'cola'}]
+    """
+    import narwhals
+
+    require_choice("library", library, _FRAME_LIBRARIES)
+    module = import_optional(library, "Making this frame")
+    items, better, worse = paired_items(Relation(relation))
+    columns = {
+        title: [items[index] for index in side.tolist()]
+        for title, side in (("better", better), ("worse", worse))
+    }
+    # A typed column would turn 1 beside 2.5 into 1.0, and a tuple into a list.
+    kinds = {int if is_integer(item) else type(item) for item in items}
+    if len(kinds) > 1 or any(issubclass(kind, tuple | frozenset) for kind in kinds):
+        if library == "pandas":
+            return module.DataFrame(columns, dtype=object)
+        raise _unfit(library, ", ".join(sorted(kind.__name__ for kind in kinds)))
+    try:
+        return narwhals.from_dict(columns, backend=module).to_native()
+    except (TypeError, ValueError, OverflowError) as error:
+        raise _unfit(library, str(error)) from error
+
+
+def _unfit(library: str, detail: str) -> LogicPrefError:
+    return LogicPrefError(
+        f"A column of {library} cannot hold these items unchanged ({detail}). "
+        "Pass library='pandas', or make the items text."
+    )

@@ -1,0 +1,78 @@
+"""Tables in JSON: a list with an object for each row."""
+
+import json
+import re
+from itertools import chain
+from typing import IO, Any
+
+import numpy as np
+
+from logicpref.errors import FileError
+from logicpref.files import limits
+from logicpref.files.column import TEXT, Column, Rows, Setting
+from logicpref.files.json_document import Document, Numeral
+from logicpref.files.options import Options
+from logicpref.files.table import Table
+from logicpref.files.table_layout import column_names
+
+_IS_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?").fullmatch
+
+
+def read_table(document: Document, options: Options) -> Table:
+    """The table whose columns are the keys of the objects; an absent key is a missing value."""
+    records, name = document.value, document.name
+    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
+        raise FileError(f'{name} is no list of rows such as [{{"make": "VW", "price": 15000}}].')
+    keys = list(dict.fromkeys(chain.from_iterable(records)))
+    document.require_unicode(keys)
+    limits.require_within(limits.MAX_CELLS, len(keys) * len(records), "cells", name)
+    setting = Setting(name, options, document.entry_lines())
+    columns = [
+        _column(title, [record.get(key) for record in records], setting, document)
+        for key, title in zip(keys, column_names(keys, name, options), strict=True)
+    ]
+    return Table._of(name, columns)
+
+
+def write(table: Table, stream: IO[str]) -> None:
+    """Write one row to a line, with numbers as numbers and missing values as null."""
+    keys = [json.dumps(name, ensure_ascii=False) + ": " for name in table.columns]
+    stream.write("[")
+    separator = "\n"
+    for batch in table._batches():
+        columns = [_spelled(*batch._column(name)) for name in table.columns]
+        rows = (", ".join(map(str.__add__, keys, row)) for row in zip(*columns, strict=True))
+        stream.write(separator + ",\n".join([f"  {{{row}}}" for row in rows]))
+        separator = ",\n"
+    stream.write("\n]\n" if table else "]\n")
+
+
+def _column(name: str, values: list[Any], setting: Setting, document: Document) -> Column:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds & {list, dict}:
+        row = next(row for row, value in enumerate(values) if isinstance(value, list | dict))
+        raise FileError(f"{setting.place(row)}: {name!r} is nested. Give each column one value.")
+    document.require_unicode(values)
+    cells = [
+        "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
+        for value in values
+    ]
+    sql_type = "VARCHAR" if kinds == {str} else "BOOLEAN" if kinds == {bool} else None
+    nulls = np.array([value is None for value in values], bool)
+    return Column(name, np.array(cells, TEXT), setting, sql_type, nulls, Numeral in kinds)
+
+
+def _spelled(column: Column, rows: Rows) -> list[str]:
+    values = column.values(rows)
+    if not column.is_numeric:
+        return list(map(json.JSONEncoder(ensure_ascii=False).encode, values))
+    return list(map(_number, column.texts(rows), values))
+
+
+def _number(cell: str, value: Any) -> str:
+    if value is None:
+        return "null"
+    # The cell is kept where JSON reads it alike, which 1.234 for 1234 is not.
+    if _IS_JSON_NUMBER(cell) and float(cell) == float(value):
+        return cell
+    return str(value) if _IS_JSON_NUMBER(str(value)) else json.dumps(cell)  # JSON has no infinity

@@ -1,0 +1,139 @@
+"""Parquet files, through DuckDB."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import duckdb
+import numpy as np
+
+from logicpref.deadline import check_deadline
+from logicpref.errors import FileError
+from logicpref.files import limits
+from logicpref.files.column import TEXT, Column, Rows, Setting
+from logicpref.files.options import Options
+from logicpref.files.table import Table
+from logicpref.files.table_layout import column_names
+
+# The types that int64 and float64 hold as they are. All others travel as text.
+_HELD_AS = {"DOUBLE": "DOUBLE"} | dict.fromkeys(
+    ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "UTINYINT", "USMALLINT", "UINTEGER"), "BIGINT"
+)
+_MAX_DECIMAL_DIGITS = 38
+
+
+def read_table(content: bytes, name: str, options: Options) -> Table:
+    """The table in a file. Each column remembers its type, and is written with it again."""
+    with _database(f"{name} is damaged, or is no Parquet file") as (database, folder):
+        # A copy, since DuckDB takes a name for a pattern or an address, and cannot read a pipe.
+        path = folder / "table.parquet"
+        path.write_bytes(content)
+        stored = database.read_parquet(str(path), hive_partitioning=False)
+        types = list(map(str, stored.types))
+        [(count,)] = stored.aggregate("count(*)").fetchall()
+        limits.require_within(limits.MAX_COLUMNS, len(types), "columns", name)
+        limits.require_within(limits.MAX_CELLS, count * len(types), "cells", name)
+        setting, columns, size = Setting(name, options), [], 0
+        titles = column_names(_titles(database, path), name, options)
+        for number, (title, sql_type) in enumerate(zip(titles, types, strict=True), 1):
+            check_deadline()
+            cells = stored.project(f"#{number}::{_HELD_AS.get(sql_type, 'VARCHAR')} AS cell")
+            if sql_type not in _HELD_AS:
+                size += cells.aggregate("coalesce(sum(strlen(cell)), 0)").fetchall()[0][0]
+                limits.require_within(limits.MAX_FILE_BYTES, size, "bytes of text", name)
+            fetched = np.ma.asarray(cells.fetchnumpy()["cell"])
+            values = fetched.filled(0) if sql_type in _HELD_AS else fetched.filled("").astype(TEXT)
+            nulls = np.ma.getmaskarray(fetched)
+            columns.append(Column(title, values, setting, sql_type, nulls, sql_type != "VARCHAR"))
+    return Table._of(name, columns)
+
+
+def write(table: Table, stream: IO[bytes]) -> None:
+    """Write a table, with its numeric columns in a type that rounds none of their numbers."""
+    names = table.columns
+    if not names or len({name.lower() for name in names}) < len(names):
+        raise FileError(
+            "A Parquet file is written only with columns whose names differ in more than case, "
+            f"and this table has: {', '.join(names) or 'none'}. Write CSV instead."
+        )
+    with _database("The table cannot be written as Parquet") as (database, folder):
+        # JSON is the one way in that keeps any text, and null apart from it, without pandas.
+        draft, path = folder / "rows.jsonl", folder / "table.parquet"
+        longest = limits.MAX_LINE_CHARACTERS
+        with draft.open("w", encoding="ascii") as lines:
+            for batch in table._batches():
+                columns = [map(_as_json, _spelled(*batch._column(name))) for name in names]
+                rows = [f'{{"cells":[{",".join(row)}]}}\n' for row in zip(*columns, strict=True)]
+                longest = max(longest, *map(len, rows))
+                lines.writelines(rows)
+        cells = [
+            duckdb.SQLExpression(f"cells[{number}]")
+            .cast(_sql_type(*table._column(name)))
+            .alias(name)
+            for number, name in enumerate(names, 1)
+        ]
+        database.read_json(
+            str(draft),
+            columns={"cells": "VARCHAR[]"},
+            format="newline_delimited",
+            maximum_object_size=longest,
+        ).select(*cells).write_parquet(str(path))
+        with path.open("rb") as finished:
+            shutil.copyfileobj(finished, stream)
+
+
+@contextmanager
+def _database(complaint: str) -> Iterator[tuple[Any, Path]]:
+    """A private database that fetches no extension, and a folder that goes away with it."""
+    with tempfile.TemporaryDirectory() as folder:
+        config: dict[str, Any] = {"autoinstall_known_extensions": False, "temp_directory": folder}
+        try:
+            with duckdb.connect(config=config) as database:
+                database.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
+                yield database, Path(folder)
+        except (duckdb.Error, UnicodeDecodeError) as error:
+            cause = str(error).partition("\n")[0].replace(folder, "")
+            raise FileError(f"{complaint} ({cause}).") from error
+
+
+def _titles(database: Any, path: Path) -> list[str]:
+    """The names in the file itself, as DuckDB renames those that differ only in case."""
+    schema = database.execute("SELECT name, num_children FROM parquet_schema(?)", [str(path)])
+    titles, nested = [], 0
+    for title, children in schema.fetchall()[1:]:
+        if nested:
+            nested -= 1
+        else:
+            titles.append(title)
+        nested += children or 0
+    return titles
+
+
+def _spelled(column: Column, rows: Rows) -> list[str | None]:
+    if column.sql_type is not None and column.nulls is not None:
+        cells = zip(column.texts(rows), column.nulls[rows].tolist(), strict=True)
+        return [None if is_null else cell for cell, is_null in cells]
+    return [None if value is None else str(value) for value in column.values(rows)]
+
+
+def _as_json(cell: str | None) -> str:
+    return "null" if cell is None else json.encoder.encode_basestring_ascii(cell)
+
+
+def _sql_type(column: Column, rows: Rows) -> str:
+    if column.sql_type is not None or not column.is_numeric:
+        return column.sql_type or "VARCHAR"
+    values = column.numbers(rows).values
+    if values.dtype != object:
+        return "BIGINT" if values.dtype == np.int64 else "DOUBLE"
+    if not all(value.is_finite() for value in values):
+        return "VARCHAR"
+    scale = max([0, *(-value.as_tuple().exponent for value in values)])
+    whole = max([1, *(value.adjusted() + 1 for value in values)])
+    return (
+        f"DECIMAL({whole + scale}, {scale})" if whole + scale <= _MAX_DECIMAL_DIGITS else "VARCHAR"
+    )

@@ -1,0 +1,127 @@
+"""Table: the rows of a file, with quick access by column."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from logicpref.deadline import check_deadline
+from logicpref.errors import FileError, column_named
+from logicpref.files.column import TEXT, Column, Rows, Setting
+from logicpref.files.numerals import Numbers
+from logicpref.files.options import Options
+
+BATCH_ROWS = 2**13
+
+
+class Table(Sequence[Mapping[str, Any]]):
+    """An immutable sequence of rows, each a mapping from column names to values.
+
+    A row gives numbers in a numeric column, text in any other, and None for a missing value. The
+    cells themselves stay as they were written.
+
+    >>> import io, logicpref as lp
+    >>> cars = lp.read_table(io.StringIO("code;price\\n007;9,50\\n008;n/a\\n"))
+    >>> cars.columns, cars[0]
+    (('code', 'price'), {'code': '007', 'price': 9.5})
+    >>> cars.texts("price"), cars.numbers("price").missing.tolist()
+    (['9,50', 'n/a'], [False, True])
+    """
+
+    def __init__(self, name: str, columns: Mapping[str, tuple[Column, Rows]]) -> None:
+        self._name = name
+        self._columns = dict(columns)
+
+    @classmethod
+    def _of(cls, name: str, columns: Sequence[Column]) -> "Table":
+        rows = np.arange(len(columns[0].cells) if columns else 0)
+        return cls(name, {column.name: (column, rows) for column in columns})
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the columns, in their order."""
+        return tuple(self._columns)
+
+    def take(self, indices: ArrayLike) -> "Table":
+        """The rows at some positions, in the order given. Columns keep their meaning."""
+        positions = np.asarray(indices)
+        positions = positions if positions.size else np.empty(0, np.intp)
+        shared = {id(rows): rows for _, rows in self._columns.values()}
+        taken = {key: rows[positions] for key, rows in shared.items()}
+        return Table(
+            self._name,
+            {name: (column, taken[id(rows)]) for name, (column, rows) in self._columns.items()},
+        )
+
+    def texts(self, column: str) -> list[str]:
+        """The cells of any column as they were written, less spaces around them."""
+        cells, rows = self._column(column)
+        return cells.texts(rows)
+
+    def numbers(self, column: str) -> Numbers:
+        """A column as exact numbers: arrays of `.values` and of which are `.missing`.
+
+        Empty cells and markers such as NA are missing. Any other cell that is no number raises a
+        FileError with its line. A column is parsed once, however often it is asked for.
+        """
+        cells, rows = self._column(column)
+        return cells.numbers(rows)
+
+    def is_numeric(self, column: str) -> bool:
+        """Whether rows give a column as numbers: it has nothing else, and no code like 007."""
+        return self._column(column)[0].is_numeric
+
+    def _place(self, index: int) -> str:
+        """Where the file has a row, for a message: "cars.csv, line 7"."""
+        column, rows = next(iter(self._columns.values()))
+        return column.setting.place(int(rows[index]))
+
+    def _with_column(self, name: str, values: Sequence[Any]) -> "Table":
+        """The table with a last column added, which has one value for each row."""
+        if name in self._columns:
+            raise FileError(f"{self._name} has a column {name!r} already. Rename that column.")
+        if len(values) != len(self):
+            raise ValueError(f"{len(values)} values for {len(self)} rows")
+        cells = np.array(["" if value is None else str(value) for value in values], TEXT)
+        column = Column(name, cells, Setting(self._name, Options()))
+        return Table(self._name, {**self._columns, name: (column, np.arange(len(self)))})
+
+    def _column(self, name: str) -> tuple[Column, Rows]:
+        return self._columns[column_named(name, self._columns, self._name, FileError)]
+
+    def _batches(self) -> Iterator["Table"]:
+        for start in range(0, len(self), BATCH_ROWS):
+            check_deadline()
+            yield self[start : start + BATCH_ROWS]
+
+    def __len__(self) -> int:
+        return next((len(rows) for _, rows in self._columns.values()), 0)
+
+    @overload
+    def __getitem__(self, index: int) -> Mapping[str, Any]: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "Table": ...
+
+    def __getitem__(self, index: int | slice) -> "Mapping[str, Any] | Table":
+        if isinstance(index, slice):
+            return self.take(np.arange(*index.indices(len(self))))
+        position = [range(len(self))[index]]
+        return {
+            name: column.values(rows[position])[0] for name, (column, rows) in self._columns.items()
+        }
+
+    def __iter__(self) -> Iterator[Mapping[str, Any]]:
+        for batch in self._batches():
+            values = [column.values(rows) for column, rows in batch._columns.values()]
+            for row in zip(*values, strict=True):
+                yield dict(zip(self._columns, row, strict=True))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Table):
+            return NotImplemented
+        return self.columns == other.columns and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self):,} rows: {', '.join(self._columns)}>"

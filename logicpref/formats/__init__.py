@@ -1,1 +1,0 @@
-"""Reading and writing relations and tables, one module to a format."""

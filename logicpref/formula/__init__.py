@@ -1,1 +1,0 @@
-"""Infinite relations written as formulas: their language, and exact computation with them."""

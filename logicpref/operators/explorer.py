@@ -1,0 +1,134 @@
+"""The paper's loop: drop, look, protect, try an alternative, undo, save (section 1)."""
+
+from collections.abc import Generator
+from contextlib import closing, suppress
+from typing import Any, Self
+
+from logicpref.backends.finite.relation import Relation
+from logicpref.backends.select import gather
+from logicpref.datalog.loader import RulePath, Rules
+from logicpref.errors import LogicPrefError, RuleError
+from logicpref.files.detection import FORMULA_ENDING
+from logicpref.files.output import Writable, whole_text_file
+from logicpref.files.relations import write_relation
+from logicpref.operators.contract import contract, run_method
+from logicpref.operators.contraction import Contraction
+from logicpref.operators.enumeration import contractors_of
+
+
+class Explorer:
+    """Preferences under change. Every step contracts the original ones by all requests so far.
+
+    So `drop` and `protect` leave a chosen alternative; protect what must stay of it. A step that
+    fails changes nothing. Use it in a `with` block, or call `close`, to end the search for
+    alternatives.
+
+    >>> explorer = Explorer(Relation.chain("abc"))
+    >>> explorer.drop([("a", "c")]).removed
+    Relation([('a', 'b'), ('a', 'c')])
+    >>> explorer.next_alternative().removed
+    Relation([('a', 'c'), ('b', 'c')])
+    >>> explorer.undo().removed
+    Relation([('a', 'b'), ('a', 'c')])
+    """
+
+    def __init__(
+        self,
+        prefs: Any,
+        *,
+        method: str = "prefix",
+        engine: str = "auto",
+        rules: RulePath | None = None,
+        ignore_extra: bool = False,
+    ) -> None:
+        self._options = method, engine, rules
+        self._ignore_extra = ignore_extra
+        self._history: list[Contraction[Any]] = [contract(prefs, (), (), *self._options)]
+        self._alternatives: Generator[Contraction[Any], None, None] | None = None
+
+    @property
+    def result(self) -> Contraction[Any]:
+        """The contraction as it stands."""
+        return self._history[-1]
+
+    def drop(self, pairs: Any) -> Contraction[Any]:
+        """Give up these preferences too."""
+        return self._step(pairs, ())
+
+    def protect(self, pairs: Any) -> Contraction[Any]:
+        """Insist on these preferences too."""
+        return self._step((), pairs)
+
+    def next_alternative(self) -> Contraction[Any] | None:
+        """Move to a minimal contractor not yet seen for these requests; None if there is none.
+
+        A formula may have infinitely many, of which this offers the prefix and the suffix one.
+        """
+        self._alternatives = self._alternatives or self._unseen(self.result)
+        try:
+            found = next(self._alternatives, None)
+        except BaseException:
+            self.close()
+            raise
+        if found is not None:
+            self._history.append(found)
+        return found
+
+    def undo(self) -> Contraction[Any]:
+        """Take back the last step."""
+        if len(self._history) == 1:
+            raise LogicPrefError("There is nothing to undo.")
+        self.close()
+        self._history.pop()
+        return self.result
+
+    def save(self, path: Writable) -> None:
+        """Write the kept preferences: pairs in the format of the path's ending, or the formula."""
+        if isinstance(self.result.kept, Relation):
+            write_relation(self.result.kept, path)
+        elif str(path).lower().endswith(FORMULA_ENDING):
+            with whole_text_file(path) as stream:
+                print(self.result.kept, file=stream)
+        else:
+            raise LogicPrefError(f"A formula is saved to a .pref file, not to {path}.")
+
+    def close(self) -> None:
+        """End the search for alternatives, which may hold a solver process."""
+        if self._alternatives is not None:
+            self._alternatives.close()
+        self._alternatives = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _step(self, drop: Any, protect: Any) -> Contraction[Any]:
+        now = self.result
+        # With the earlier requests, as their attributes count in a pair of rows.
+        _, (*_, drop, protect) = gather(now.prefs, now.drop, now.protect, drop, protect)
+        drop, protect = now.drop | drop, now.protect | protect
+        result = contract(now.prefs, drop, protect, *self._options, ignore_extra=self._ignore_extra)
+        self.close()
+        self._history.append(result)
+        return result
+
+    def _unseen(self, now: Contraction[Any]) -> Generator[Contraction[Any], None, None]:
+        seen = [each.removed for each in self._history if each._request is now._request]
+        with closing(self._minimal(now)) as candidates:
+            for candidate in candidates:
+                if candidate.removed not in seen:
+                    seen.append(candidate.removed)
+                    yield candidate
+
+    def _minimal(self, now: Contraction[Any]) -> Generator[Contraction[Any], None, None]:
+        request, rules = now._request, Rules()
+        for method in ("prefix", "suffix"):
+            # A formula with endless strata may have only one of the two, or neither.
+            with suppress(RuleError):
+                yield run_method(request, method, "auto", rules)
+        if isinstance(request.prefs, Relation):
+            with closing(contractors_of(request, rules, False, None)) as found:
+                for removed in found:
+                    yield Contraction(request, removed, "enumeration", "clingo", rules)

@@ -1,0 +1,91 @@
+"""A candidate that is a rule file or folder, run in one child process so that it can be ended."""
+
+import functools
+import os
+import shlex
+import sys
+from dataclasses import replace
+
+from logicpref.backends.finite.backend import FiniteKind
+from logicpref.datalog import program as compiled
+from logicpref.datalog.loader import RulePath, Rules
+from logicpref.datalog.planner import is_portable
+from logicpref.deadline import Deadline
+from logicpref.errors import LogicPrefError
+from logicpref.operators.contract import rule_file_of
+from logicpref.operators.request import prepare
+from logicpref.workbench.referee.judge import reference_method
+from logicpref.workbench.referee.program import Program
+from logicpref.workbench.referee.protocol import (
+    Answer,
+    Case,
+    Refusal,
+    answer_as_json,
+    case_in,
+    json_line,
+    object_in,
+)
+
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    "from logicpref.workbench.referee.edited_rules import serve; serve(sys.argv[1])"
+)
+
+
+class EditedRules(Program):
+    """Rules that do not load are bad input, and are refused before any case is asked."""
+
+    def __init__(
+        self, path: RulePath, method: str, protect: bool, deadline: Deadline | None
+    ) -> None:
+        rules = Rules.at(path)
+        programs = [_operator(rules, method, is_protecting) for is_protecting in (False, protect)]
+        for program in programs:
+            program.require_inputs(("pref", "drop", "protect"))
+            program.arity("removed")
+        super().__init__([sys.executable, "-P", "-c", _START, os.fspath(path), *sys.path], deadline)
+        self.name = os.fspath(path)
+        self._is_folder = rules.folder is not None
+        # Like the shipped prefix.lp, a lone file may leave protection to another.
+        self.takes_protection = self._is_folder or any(
+            ("protect", 2) in file.used for file in programs[0].files
+        )
+        names = dict.fromkeys(file.source.path.name for each in programs for file in each.files)
+        self.caveats = (f"Only these rule files were run: {', '.join(names)}.",)
+        if not self.takes_protection:
+            self.caveats += ("They do not read protect/2.",)
+
+    def rerun(self, case: Case, file: str) -> str:
+        method = f" --method {reference_method(case.method)}" if self._is_folder else ""
+        return f"logicpref contract {file}{method} --rules {shlex.quote(self.name)}"
+
+
+def serve(path: str) -> None:
+    """The child's side: answer each case on standard input."""
+    rules = Rules.at(path)
+    for line in sys.stdin:
+        answer = _answer(rules, case_in(object_in(line)))
+        print(json_line(answer_as_json(answer)), end="", flush=True)
+
+
+def _answer(rules: Rules, case: Case) -> Answer:
+    """As `contract` runs the rules, but without its refusal of a set that is no contractor."""
+    try:
+        request, _ = prepare(case.prefs, case.drop, case.protect, ignore_extra=False)
+        program = _watched_operator(rules, case.method, request.is_protecting)
+        facts = request.facts | ({"protect": request.protected} if rules.file else {})
+        kind = FiniteKind("matrix" if is_portable(program) else "clingo")
+        return frozenset(kind.run(program, facts, ["removed"])["removed"])
+    except LogicPrefError as error:
+        return Refusal(str(error))
+
+
+def _operator(rules: Rules, method: str, is_protecting: bool) -> compiled.Program:
+    return rules.operator(rule_file_of(reference_method(method), is_protecting))
+
+
+@functools.cache
+def _watched_operator(rules: Rules, method: str, is_protecting: bool) -> compiled.Program:
+    # Trusted like a shipped file, since this whole process is ended if clingo grounds for ever.
+    # Otherwise each case would start a process of its own.
+    return replace(_operator(rules, method, is_protecting), shipped=True)
