@@ -76,8 +76,8 @@ def why_no_preference(kind: Kind[V], prefs: V, pair: Pair) -> str:
         for item in pair:
             if item not in numbering_of(prefs).ids:
                 where = subject(prefs, "the preferences")
-                return f"there is no item {item!r} in {where}."
-                    + suggestion(item, numbering_of(prefs).values)
+                hint = suggestion(item, numbering_of(prefs).values)
+                return f"there is no item {item!r} in {where}.{hint}"
     if holds(kind, prefs, pair[::-1]):
         return f"it is no preference; the opposite, {show(kind, pair[::-1])}, is."
     return "it is no preference."

@@ -31,9 +31,7 @@ class FiniteKind:
         items, matrices = align(list(facts.values()))
         run = matrix.run
         if self.engine != "matrix":
-            run = importlib.import_module(
-                f"logicpref.backends.finite.engines.{_MODULES[self.engine]}"
-            ).run
+            run = importlib.import_module(f"{__package__}.engines.{self.engine}").run
         found = run(program, items, dict(zip(facts, matrices, strict=True)), wanted)
         return {name: from_matrix(items, each) for name, each in found.items()}
 
