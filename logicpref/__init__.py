@@ -13,9 +13,9 @@ _HOMES = {
     "errors": "LogicPrefError OrderError ProtectionError RuleError UndecidedError FormulaError "
     "FileError LimitError TimeLimitError",
     "operators.explorer": "Explorer",
-    "files.convert": "from_networkx to_networkx from_frame to_frame",
+    "files.pairs.interop": "from_networkx to_networkx from_frame to_frame",
     "files.relations": "read_relation write_relation",
-    "files.tables": "read_table",
+    "files.api": "read_table",
     "backends.formula.formula": "Formula",
     "operators.check": "check",
     "operators.contract": "contract",
@@ -49,9 +49,9 @@ if TYPE_CHECKING:
         TimeLimitError,
         UndecidedError,
     )
-    from logicpref.files.convert import from_frame, from_networkx, to_frame, to_networkx
+    from logicpref.files.api import read_table
+    from logicpref.files.pairs.interop import from_frame, from_networkx, to_frame, to_networkx
     from logicpref.files.relations import read_relation, write_relation
-    from logicpref.files.tables import read_table
     from logicpref.operators.check import check
     from logicpref.operators.contract import contract
     from logicpref.operators.contraction import Contraction

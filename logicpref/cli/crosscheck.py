@@ -7,7 +7,7 @@ from logicpref.cli import inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError
-from logicpref.files.output import whole_text_file
+from logicpref.files.raw.output import whole_text_file
 from logicpref.workbench.referee.cases import Extent
 from logicpref.workbench.referee.crosscheck import TIMEOUT_SECONDS, Run
 from logicpref.workbench.referee.protocol import METHODS

@@ -14,10 +14,10 @@ from logicpref.cli import files, query_options, report, sql
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.files.column import TEXT, Column, Setting
 from logicpref.files.options import Options
 from logicpref.files.relations import OUTPUT_FORMATS
-from logicpref.files.table import Table
+from logicpref.files.tables.column import TEXT, Column, Setting
+from logicpref.files.tables.table import Table
 
 if TYPE_CHECKING:
     from logicpref.backends.sql.database import Database

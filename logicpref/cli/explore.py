@@ -18,9 +18,9 @@ from logicpref.cli.explain import row_from_json
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, suggestion
-from logicpref.files import rankings
+from logicpref.files.api import write_table
 from logicpref.files.options import Options
-from logicpref.files.tables import write_table
+from logicpref.files.pairs import rankings
 from logicpref.operators.explorer import Explorer
 from logicpref.pictures.draw import draw
 from logicpref.queries.winnow import best_positions

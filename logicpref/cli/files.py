@@ -12,16 +12,16 @@ from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError
-from logicpref.files.detection import format_of_ending
-from logicpref.files.edge_list import Precedent
-from logicpref.files.edges import Edges
+from logicpref.files.api import table_in, write_table
+from logicpref.files.formats import format_of_ending
 from logicpref.files.options import ROLES, Options
-from logicpref.files.output import whole_text_file
+from logicpref.files.pairs.edge_list import Precedent
+from logicpref.files.pairs.edges import Edges
+from logicpref.files.raw.content import Source, load, with_line_feeds
+from logicpref.files.raw.output import whole_text_file
 from logicpref.files.relation_file import INPUT_FORMATS, RelationFile
 from logicpref.files.relations import write_relation
-from logicpref.files.source import Source, load, with_line_feeds
-from logicpref.files.table import Table
-from logicpref.files.tables import table_in, write_table
+from logicpref.files.tables.table import Table
 
 _SCOPES = (*ROLES, "table")
 # Plain text under one of these names would not open.

@@ -11,7 +11,7 @@ from logicpref.backends.finite.relation import Relation
 from logicpref.backends.select import ENGINES, is_formula
 from logicpref.cli import files
 from logicpref.errors import FileError, FormulaError, LogicPrefError
-from logicpref.files.detection import FORMULA_ENDING
+from logicpref.files.formats import FORMULA_ENDING
 from logicpref.operators.contract import METHODS, contract
 from logicpref.operators.contraction import Contraction
 

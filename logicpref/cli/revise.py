@@ -11,7 +11,7 @@ from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.files import rankings
+from logicpref.files.pairs import rankings
 from logicpref.files.relations import OUTPUT_FORMATS
 from logicpref.operators.revise import Revision, revise
 

@@ -11,9 +11,9 @@ import numpy as np
 from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
-from logicpref.files.detection import format_of_ending
-from logicpref.files.table import Table
-from logicpref.files.tables import OUTPUT_FORMATS, stream_table
+from logicpref.files.api import OUTPUT_FORMATS, stream_table
+from logicpref.files.formats import format_of_ending
+from logicpref.files.tables.table import Table
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.by_relation import NO_ITEM, items_of
 from logicpref.queries.cells import Positions

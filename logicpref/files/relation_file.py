@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from logicpref.errors import FileError
-from logicpref.files import edge_list, facts, json_pairs, preflib, rankings
-from logicpref.files.detection import detect
-from logicpref.files.edge_list import Precedent
-from logicpref.files.edges import EdgeCollector, Edges
-from logicpref.files.json_document import Document
+from logicpref.files.formats import detect
 from logicpref.files.options import Options
+from logicpref.files.pairs import edge_list, facts, json_pairs, preflib, rankings
+from logicpref.files.pairs.edge_list import Precedent
+from logicpref.files.pairs.edges import EdgeCollector, Edges
+from logicpref.files.raw.content import Source
+from logicpref.files.raw.json_document import Document
 from logicpref.files.rows import read_grid
-from logicpref.files.source import Source
 
 INPUT_FORMATS = ("csv", "tsv", "json", "lp", "text", "xlsx", "parquet", "preflib")
 
@@ -82,7 +82,7 @@ class RelationFile:
         )
 
     def _parquet_edges(self, options: Options, precedent: Precedent) -> Edges:
-        from logicpref.files import parquet
+        from logicpref.files.tables import parquet
 
         table = parquet.read_table(self._file.content, self.name, options)
         positions = edge_list.header_columns(table.columns, self.name, options, precedent)

@@ -8,18 +8,19 @@ import numpy as np
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, require_choice
-from logicpref.files import delimited, facts, json_pairs, rankings
-from logicpref.files.column import TEXT, Column, Setting
-from logicpref.files.detection import BINARY_FORMATS, output_format
-from logicpref.files.edge_list import Precedent
-from logicpref.files.edges import paired_items, require_distinct, spelled_pairs
+from logicpref.files.api import write_table
+from logicpref.files.formats import BINARY_FORMATS, output_format
 from logicpref.files.options import ROLES, Options
-from logicpref.files.output import Writable, whole_text_file
+from logicpref.files.pairs import facts, json_pairs, rankings
+from logicpref.files.pairs.edge_list import Precedent
+from logicpref.files.pairs.edges import paired_items, require_distinct, spelled_pairs
+from logicpref.files.raw import delimited
+from logicpref.files.raw.content import Readable, is_unicode, load
+from logicpref.files.raw.output import Writable, whole_text_file
 from logicpref.files.relation_file import RelationFile
 from logicpref.files.rows import DELIMITER_OF
-from logicpref.files.source import Readable, is_unicode, load
-from logicpref.files.table import Table
-from logicpref.files.tables import write_table
+from logicpref.files.tables.column import TEXT, Column, Setting
+from logicpref.files.tables.table import Table
 
 TEXT_FORMATS = ("text", "csv", "tsv", "json", "lp")
 OUTPUT_FORMATS = (*TEXT_FORMATS, *BINARY_FORMATS)

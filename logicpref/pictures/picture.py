@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from logicpref.errors import FileError, LogicPrefError, require_choice
-from logicpref.files.output import Writable, whole_file, whole_text_file
+from logicpref.files.raw.output import Writable, whole_file, whole_text_file
 
 FORMATS = ("dot", "svg", "png")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 from logicpref.errors import LogicPrefError, no_column
-from logicpref.files.table import Table
+from logicpref.files.tables.table import Table
 from logicpref.queries.cells import Cells, Positions
 
 
@@ -36,7 +36,7 @@ class Source(Protocol):
 def source_of(table: Any) -> Source:
     """The source for anything that a caller may pass as a table."""
     if isinstance(table, str | os.PathLike):
-        from logicpref.files.tables import read_table
+        from logicpref.files.api import read_table
 
         table = read_table(table)
     if isinstance(table, Table):

@@ -9,8 +9,8 @@ from typing import Any
 from logicpref.datalog.loader import RulePath
 from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError, require_choice
-from logicpref.files.output import Writable
-from logicpref.files.source import Readable
+from logicpref.files.raw.content import Readable
+from logicpref.files.raw.output import Writable
 from logicpref.workbench.referee.cases import Extent, generate
 from logicpref.workbench.referee.edited_rules import EditedRules
 from logicpref.workbench.referee.function import Function

@@ -8,7 +8,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from logicpref.files.output import Writable
+from logicpref.files.raw.output import Writable
 from logicpref.workbench.referee.judge import expected, reference_method
 from logicpref.workbench.referee.protocol import Answer, Candidate, Case, answer_as_json, json_line
 from logicpref.workbench.referee.report import Report

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError
-from logicpref.files.source import excerpt
+from logicpref.files.raw.content import excerpt
 from logicpref.workbench.referee.process import MAX_LINE_BYTES, Process
 from logicpref.workbench.referee.protocol import (
     Answer,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
-from logicpref.files.source import excerpt
+from logicpref.files.raw.content import excerpt
 
 Pair = tuple[str, str]
 Pairs = tuple[Pair, ...]

@@ -11,8 +11,8 @@ from typing import Any
 
 from logicpref.errors import FileError, LogicPrefError
 from logicpref.files.options import Options
-from logicpref.files.output import Writable, whole_text_file
-from logicpref.files.source import LINE_END, Readable, load
+from logicpref.files.raw.content import LINE_END, Readable, load
+from logicpref.files.raw.output import Writable, whole_text_file
 from logicpref.workbench.referee.judge import expected, is_right
 from logicpref.workbench.referee.protocol import (
     METHODS,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from logicpref.deadline import Deadline
 from logicpref.errors import TimeLimitError
-from logicpref.files.output import Writable
+from logicpref.files.raw.output import Writable
 from logicpref.workbench.referee.evidence import saved
 from logicpref.workbench.referee.judge import is_right
 from logicpref.workbench.referee.protocol import Candidate, Case, Fault

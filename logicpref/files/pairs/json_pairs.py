@@ -7,11 +7,11 @@ from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, suggestion
-from logicpref.files.edge_list import Precedent, header_columns
-from logicpref.files.edges import EdgeCollector, Edges, is_integer, spelled_pairs
-from logicpref.files.json_document import Document, Numeral
 from logicpref.files.options import ROLES, Options
-from logicpref.files.source import excerpt
+from logicpref.files.pairs.edge_list import Precedent, header_columns
+from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
+from logicpref.files.raw.content import excerpt
+from logicpref.files.raw.json_document import Document, Numeral
 
 _ITEM_TYPES = {str, int, Numeral}
 

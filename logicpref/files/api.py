@@ -7,15 +7,16 @@ from decimal import Decimal
 from itertools import chain
 from typing import IO, Any
 
-from logicpref.files import delimited, json_records, table_layout
-from logicpref.files.detection import Detected, detect, output_format
-from logicpref.files.json_document import Document
-from logicpref.files.numerals import FAITHFUL_DIGITS
+from logicpref.files.formats import Detected, detect, output_format
 from logicpref.files.options import Options
-from logicpref.files.output import Writable, whole_file, whole_text_file
+from logicpref.files.raw import delimited
+from logicpref.files.raw.content import Readable, Source, load
+from logicpref.files.raw.json_document import Document
+from logicpref.files.raw.output import Writable, whole_file, whole_text_file
 from logicpref.files.rows import DELIMITER_OF, read_grid
-from logicpref.files.source import Readable, Source, load
-from logicpref.files.table import Table
+from logicpref.files.tables import json_records, table_layout
+from logicpref.files.tables.numerals import FAITHFUL_DIGITS
+from logicpref.files.tables.table import Table
 
 INPUT_FORMATS = ("csv", "tsv", "json", "xlsx", "parquet")
 OUTPUT_FORMATS = ("text", *INPUT_FORMATS)
@@ -76,7 +77,7 @@ def table_in(source: Source, options: Options) -> Table:
 
 def _read(file: Detected, options: Options) -> Table:
     if file.format == "parquet":
-        from logicpref.files import parquet
+        from logicpref.files.tables import parquet
 
         return parquet.read_table(file.content, file.name, options)
     if file.format == "json":
@@ -97,12 +98,12 @@ def write_table(
     for name, values in (added or {}).items():
         table = table._with_column(name, values)
     if format == "parquet":
-        from logicpref.files import parquet
+        from logicpref.files.tables import parquet
 
         with whole_file(path) as binary:
             parquet.write(table, binary)
     elif format == "xlsx":
-        from logicpref.files import xlsx
+        from logicpref.files.raw import xlsx
 
         with whole_file(path) as binary:
             xlsx.write(binary, _sheet_rows(table), len(table) + 1)

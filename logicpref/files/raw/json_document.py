@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.source import excerpt, is_unicode, with_line_feeds
+from logicpref.files.raw.content import excerpt, is_unicode, with_line_feeds
 
 _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b"[]{},:\n"))

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, column_named
-from logicpref.files.column import TEXT, Column, Rows, Setting
-from logicpref.files.numerals import Numbers
 from logicpref.files.options import Options
+from logicpref.files.tables.column import TEXT, Column, Rows, Setting
+from logicpref.files.tables.numerals import Numbers
 
 BATCH_ROWS = 2**13
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from logicpref.errors import FileError, require_choice
-from logicpref.files import preflib, rankings
-from logicpref.files.edge_header import usual_columns
 from logicpref.files.options import Options
-from logicpref.files.output import Writable
-from logicpref.files.source import LINE_END, Source
+from logicpref.files.pairs import preflib, rankings
+from logicpref.files.pairs.edge_header import usual_columns
+from logicpref.files.raw.content import LINE_END, Source
+from logicpref.files.raw.output import Writable
 
 BINARY_FORMATS = ("xlsx", "parquet")
 FORMULA_ENDING = ".pref"

@@ -14,9 +14,9 @@ import numpy as np
 
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.grid import HEAD_ROWS, Block, Comment, Grid, blocks_of
 from logicpref.files.options import Options
-from logicpref.files.source import LINE_END, excerpt, line_at, with_line_feeds
+from logicpref.files.raw.content import LINE_END, excerpt, line_at, with_line_feeds
+from logicpref.files.raw.grid import HEAD_ROWS, Block, Comment, Grid, blocks_of
 
 DELIMITERS = ",;\t|"
 

@@ -14,10 +14,10 @@ import numpy as np
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.column import TEXT, Column, Rows, Setting
 from logicpref.files.options import Options
-from logicpref.files.table import Table
-from logicpref.files.table_layout import column_names
+from logicpref.files.tables.column import TEXT, Column, Rows, Setting
+from logicpref.files.tables.table import Table
+from logicpref.files.tables.table_layout import column_names
 
 # The types that int64 and float64 hold as they are. All others travel as text.
 _HELD_AS = {"DOUBLE": "DOUBLE"} | dict.fromkeys(

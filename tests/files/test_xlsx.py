@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import logicpref as lp
-from logicpref.files.tables import write_table
+from logicpref.files.api import write_table
 
 PAIRS = [["better", "worse"], ["tea", "cola"]]
 

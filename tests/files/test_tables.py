@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import logicpref as lp
-from logicpref.files.tables import stream_table, write_table
+from logicpref.files.api import stream_table, write_table
 
 CLEAN = "make,price,litres\nVW,15000,1.5\nKia,,2\n"
 CARS = [{"make": "VW", "price": 15000, "litres": 1.5}, {"make": "Kia", "price": None, "litres": 2}]

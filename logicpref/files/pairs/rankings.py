@@ -11,10 +11,10 @@ import numpy as np
 
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.edge_header import usual_columns
-from logicpref.files.edges import EdgeCollector, Edges, Ids
 from logicpref.files.options import Options
-from logicpref.files.source import excerpt, is_unicode, with_line_feeds
+from logicpref.files.pairs.edge_header import usual_columns
+from logicpref.files.pairs.edges import EdgeCollector, Edges, Ids
+from logicpref.files.raw.content import excerpt, is_unicode, with_line_feeds
 
 SIGN = re.compile("[<>≻≺→←⟶]")
 

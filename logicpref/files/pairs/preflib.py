@@ -9,10 +9,10 @@ import numpy as np
 
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
-from logicpref.files.edges import EdgeCollector, Edges, Ids
 from logicpref.files.options import Options
-from logicpref.files.rankings import ranked_pairs
-from logicpref.files.source import excerpt, with_line_feeds
+from logicpref.files.pairs.edges import EdgeCollector, Edges, Ids
+from logicpref.files.pairs.rankings import ranked_pairs
+from logicpref.files.raw.content import excerpt, with_line_feeds
 
 ENDINGS = ("soc", "soi", "toc", "toi", "cat")
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import logicpref as lp
-from logicpref.files import delimited
+from logicpref.files.raw import delimited
 
 DRINKS = {("tea", "café"), ("café", "cola")}
 CLEAN = "better,worse\ntea,café\ncafé,cola\n"

@@ -11,7 +11,7 @@ from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
-from logicpref.files.source import excerpt
+from logicpref.files.raw.content import excerpt
 
 BLOCK_CELLS = 2**16
 HEAD_ROWS = 200

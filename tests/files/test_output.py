@@ -6,7 +6,7 @@ import stat
 import pytest
 
 import logicpref as lp
-from logicpref.files.output import whole_file, whole_text_file
+from logicpref.files.raw.output import whole_file, whole_text_file
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from logicpref.errors import FileError
-from logicpref.files import edge_header
-from logicpref.files.edges import EdgeCollector, Edges
-from logicpref.files.grid import HEAD_ROWS, Block, Comment, Grid, Row
 from logicpref.files.options import Options
+from logicpref.files.pairs import edge_header
+from logicpref.files.pairs.edges import EdgeCollector, Edges
+from logicpref.files.raw.grid import HEAD_ROWS, Block, Comment, Grid, Row
 
 _MAX_TITLE_ROWS = 30
 

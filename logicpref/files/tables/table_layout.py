@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.column import TEXT, Column, Setting
-from logicpref.files.grid import HEAD_ROWS, Grid, Row
-from logicpref.files.numerals import MISSING, is_number
 from logicpref.files.options import Options
-from logicpref.files.table import Table
+from logicpref.files.raw.grid import HEAD_ROWS, Grid, Row
+from logicpref.files.tables.column import TEXT, Column, Setting
+from logicpref.files.tables.numerals import MISSING, is_number
+from logicpref.files.tables.table import Table
 
 _TOTAL = re.compile(
     r"(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt|average|mean):?", re.IGNORECASE

@@ -16,9 +16,9 @@ from openpyxl.cell import WriteOnlyCell
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, LimitError, LogicPrefError, suggestion
 from logicpref.files import limits
-from logicpref.files.grid import HEAD_ROWS, Grid, blocks_of
 from logicpref.files.options import Options
-from logicpref.files.source import excerpt, is_unicode
+from logicpref.files.raw.content import excerpt, is_unicode
+from logicpref.files.raw.grid import HEAD_ROWS, Grid, blocks_of
 
 MAX_ROWS = 1_048_576
 MAX_CELL_CHARACTERS = 32_767

@@ -8,9 +8,9 @@ from typing import IO, Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
-from logicpref.files.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.files.options import ROLES
-from logicpref.files.source import excerpt, line_at, with_line_feeds
+from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
+from logicpref.files.raw.content import excerpt, line_at, with_line_feeds
 
 PREDICATES = {role: "pref" if role == "prefs" else role for role in ROLES}
 

@@ -10,8 +10,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import logicpref as lp
+from logicpref.files.api import stream_table, write_table
 from logicpref.files.relations import TEXT_FORMATS, stream_relation
-from logicpref.files.tables import stream_table, write_table
 
 AWKWARD = [
     *["007", "1e5", "NA", "null", "TRUE", "1.10", "better", "worse", "better_", "not", "=1+1"],

@@ -9,11 +9,11 @@ import numpy as np
 
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.column import TEXT, Column, Rows, Setting
-from logicpref.files.json_document import Document, Numeral
 from logicpref.files.options import Options
-from logicpref.files.table import Table
-from logicpref.files.table_layout import column_names
+from logicpref.files.raw.json_document import Document, Numeral
+from logicpref.files.tables.column import TEXT, Column, Rows, Setting
+from logicpref.files.tables.table import Table
+from logicpref.files.tables.table_layout import column_names
 
 _IS_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?").fullmatch
 

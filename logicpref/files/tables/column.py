@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from logicpref.errors import FileError
-from logicpref.files import numerals
-from logicpref.files.numerals import Numbers
 from logicpref.files.options import Options
-from logicpref.files.source import excerpt
+from logicpref.files.raw.content import excerpt
+from logicpref.files.tables import numerals
+from logicpref.files.tables.numerals import Numbers
 
 TEXT = np.dtypes.StringDType()
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import LogicPrefError, import_optional, require_choice
-from logicpref.files.edge_list import Precedent, header_columns
-from logicpref.files.edges import is_integer, paired_items
 from logicpref.files.options import Options
+from logicpref.files.pairs.edge_list import Precedent, header_columns
+from logicpref.files.pairs.edges import is_integer, paired_items
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
 

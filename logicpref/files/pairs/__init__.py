@@ -1,0 +1,1 @@
+"""Pairs as files list them, with one module for each format."""

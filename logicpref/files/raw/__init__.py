@@ -1,0 +1,1 @@
+"""Bytes, text and cells, before they mean pairs or a table."""

@@ -1,0 +1,1 @@
+"""Tables as files hold them, with one module for each format."""
