@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 _HOMES = {
     "backends.sql.database": "Database",
-    "queries.winnow_sql": "to_sql",
+    "queries.sql.printed": "to_sql",
     "errors": "LogicPrefError OrderError ProtectionError RuleError UndecidedError FormulaError "
     "FileError LimitError TimeLimitError",
     "operators.explorer": "Explorer",
@@ -25,8 +25,8 @@ _HOMES = {
     "workbench.rule_files": "copy_rules plan",
     "operators.states": "revise_state contract_state",
     "pictures.draw": "draw",
-    "queries.change": "rewinnow",
-    "queries.materialise": "materialise",
+    "queries.memory.change": "rewinnow",
+    "queries.memory.materialise": "materialise",
     "queries.winnow": "winnow",
     "workbench.referee.crosscheck": "crosscheck",
     "backends.finite.relation": "Relation",
@@ -64,10 +64,10 @@ if TYPE_CHECKING:
     from logicpref.operators.revise import revise
     from logicpref.operators.states import contract_state, revise_state
     from logicpref.pictures.draw import draw
-    from logicpref.queries.change import rewinnow
-    from logicpref.queries.materialise import materialise
+    from logicpref.queries.memory.change import rewinnow
+    from logicpref.queries.memory.materialise import materialise
+    from logicpref.queries.sql.printed import to_sql
     from logicpref.queries.winnow import winnow
-    from logicpref.queries.winnow_sql import to_sql
     from logicpref.verdict import Verdict
     from logicpref.workbench.referee.crosscheck import crosscheck
     from logicpref.workbench.rule_files import copy_rules, plan

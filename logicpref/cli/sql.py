@@ -54,7 +54,7 @@ def add_contraction_options(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from logicpref.queries.winnow_sql import to_sql
+    from logicpref.queries.sql.printed import to_sql
 
     with time_limited(arguments.time_limit):
         prefs = preferences(arguments, partial(files.relation_from, arguments=arguments))

@@ -15,12 +15,12 @@ from logicpref.files.api import OUTPUT_FORMATS, stream_table
 from logicpref.files.formats import format_of_ending
 from logicpref.files.tables.table import Table
 from logicpref.operators.contraction import Contraction
-from logicpref.queries.by_relation import NO_ITEM, items_of
-from logicpref.queries.cells import Positions
-from logicpref.queries.change import Change
+from logicpref.queries.memory.by_relation import NO_ITEM, items_of
+from logicpref.queries.memory.cells import Positions
+from logicpref.queries.memory.change import Change
+from logicpref.queries.memory.ranking import Ranking
+from logicpref.queries.memory.sources import source_of
 from logicpref.queries.query import Query
-from logicpref.queries.ranking import Ranking
-from logicpref.queries.sources import source_of
 from logicpref.queries.winnow import level_column_of, require_new_column
 
 _NEW_ROWS_EXPLAINED = 20

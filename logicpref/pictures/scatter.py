@@ -9,8 +9,8 @@ from logicpref.errors import LogicPrefError
 from logicpref.pictures.canvas import plot
 from logicpref.pictures.picture import Picture
 from logicpref.pictures.style import DROPPED, PROTECTED, printable
-from logicpref.queries.cells import Column
-from logicpref.queries.sources import Source, source_of
+from logicpref.queries.memory.cells import Column
+from logicpref.queries.memory.sources import Source, source_of
 from logicpref.queries.winnow import best_positions
 
 _MOST_LABELS = 30

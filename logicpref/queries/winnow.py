@@ -5,10 +5,10 @@ from typing import Any
 
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.queries.cells import Positions
+from logicpref.queries.memory.cells import Positions
+from logicpref.queries.memory.ranking import Ranking
+from logicpref.queries.memory.sources import Source, source_of
 from logicpref.queries.query import Query
-from logicpref.queries.ranking import Ranking
-from logicpref.queries.sources import Source, source_of
 
 
 def winnow(

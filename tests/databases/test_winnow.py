@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import logicpref as lp
-from logicpref.queries import levels as level_search
+from logicpref.queries.sql import stored as level_search
 from tests.databases.backends import NUMBERED_PAIRS, only, without_spark
 
 COLUMNS = {"n": "int", "a": "int", "b": "double", "c": "caseless", "g": "caseless", "id": "int"}

@@ -2,7 +2,8 @@
 
 import pytest
 
-from logicpref.queries import by_formula, materialise, pairs, sieve, skyline
+from logicpref.queries.memory import by_formula, materialise, sieve, skyline
+from logicpref.queries.memory import dominance as pairs
 
 
 @pytest.fixture

@@ -11,9 +11,9 @@ from logicpref.backends.sql.numbering import Numbering
 from logicpref.backends.sql.relation import StoredKind
 from logicpref.backends.sql.session import Scratch, Session
 from logicpref.errors import LogicPrefError, column_named
-from logicpref.queries.condition import condition
-from logicpref.queries.levels import Contest, levelled
 from logicpref.queries.query import Query
+from logicpref.queries.sql.condition import condition
+from logicpref.queries.sql.stored import Contest, levelled
 
 _NUMBERS = ("boolean", "integer", "decimal", "single", "double")
 _ACCEPTED = {"number": _NUMBERS, "text": ("text",), "open": ("text", *_NUMBERS)}

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING
 from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
-from logicpref.queries.cells import Column, Positions, combinations
-from logicpref.queries.pairs import BLOCK, Pairs
-from logicpref.queries.shape import Shape
-from logicpref.queries.sieve import sieve
-from logicpref.queries.skyline import skyline
+from logicpref.queries.memory.cells import Column, Positions, combinations
+from logicpref.queries.memory.dominance import BLOCK, Pairs
+from logicpref.queries.memory.shape import Shape
+from logicpref.queries.memory.sieve import sieve
+from logicpref.queries.memory.skyline import skyline
 
 
 class ByFormula:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from logicpref.backends.formula.language.syntax import MIRRORED, Comparison, Operator
-from logicpref.queries.cells import Positions
-from logicpref.queries.circuit import Circuit, gate
-from logicpref.queries.pairs import BLOCK, Pairs
-from logicpref.queries.shape import Shape
+from logicpref.queries.memory.cells import Positions
+from logicpref.queries.memory.circuit import Circuit, gate
+from logicpref.queries.memory.dominance import BLOCK, Pairs
+from logicpref.queries.memory.shape import Shape
 
 # Of so many rows at most, a few are tried as pivots, each against some others.
 _ROWS_SCORED = 1 << 13

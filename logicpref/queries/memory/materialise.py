@@ -10,11 +10,11 @@ from logicpref.backends.finite.relation import Relation, from_ids
 from logicpref.backends.formula.formula import Formula, kinds_of
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.queries.cells import Positions
-from logicpref.queries.pairs import BLOCK, Bits, Pairs
+from logicpref.queries.memory.cells import Positions
+from logicpref.queries.memory.dominance import BLOCK, Bits, Pairs
+from logicpref.queries.memory.ranking import complete_rows, read_column
+from logicpref.queries.memory.sources import Source, require_plain_keys, source_of
 from logicpref.queries.query import require_missing
-from logicpref.queries.ranking import complete_rows, read_column
-from logicpref.queries.sources import Source, require_plain_keys, source_of
 
 
 def materialise(

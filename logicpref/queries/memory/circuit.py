@@ -20,7 +20,7 @@ from logicpref.backends.formula.language.syntax import (
 )
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError
-from logicpref.queries.cells import Column
+from logicpref.queries.memory.cells import Column
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ import numpy as np
 from logicpref.backends.formula.formula import kinds_of
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
-from logicpref.queries.by_formula import ByFormula
-from logicpref.queries.by_relation import ByRelation, items_of
-from logicpref.queries.cells import Column, Positions, groups_of
+from logicpref.queries.memory.by_formula import ByFormula
+from logicpref.queries.memory.by_relation import ByRelation, items_of
+from logicpref.queries.memory.cells import Column, Positions, groups_of
+from logicpref.queries.memory.sources import Source, require_plain_keys
 from logicpref.queries.query import Query
-from logicpref.queries.sources import Source, require_plain_keys
 
 
 class Ranking:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.formula import Formula
 from logicpref.backends.formula.language.syntax import TESTS, Atom, Bound, Comparison, Operator
 from logicpref.deadline import check_deadline
-from logicpref.queries.cells import Column, Mask, Positions
-from logicpref.queries.circuit import Circuit, circuit_of, gate, run
+from logicpref.queries.memory.cells import Column, Mask, Positions
+from logicpref.queries.memory.circuit import Circuit, circuit_of, gate, run
 
 Bits: TypeAlias = NDArray[np.uint64]
 

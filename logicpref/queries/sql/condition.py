@@ -6,7 +6,7 @@ from logicpref.backends.formula.formula import Formula, kinds_of, tree_of
 from logicpref.backends.formula.language.syntax import And, Bound, Comparison, Node, Not, Or, Side
 from logicpref.backends.sql.column import Column
 from logicpref.backends.sql.dialects import Dialect
-from logicpref.queries.constants import compared, compared_untyped
+from logicpref.queries.sql.constants import compared, compared_untyped
 
 UNKNOWN_TYPE = ""
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from logicpref.errors import LogicPrefError, no_column
 from logicpref.files.tables.table import Table
-from logicpref.queries.cells import Cells, Positions
+from logicpref.queries.memory.cells import Cells, Positions
 
 
 class Source(Protocol):
@@ -42,7 +42,7 @@ def source_of(table: Any) -> Source:
     if isinstance(table, Table):
         return _File(table)
     if hasattr(type(table), "columns"):
-        from logicpref.queries.frames import Frame
+        from logicpref.queries.memory.frames import Frame
 
         return Frame(table)
     if isinstance(table, Mapping | bytes) or not isinstance(table, Iterable):

@@ -9,8 +9,8 @@ from logicpref.backends.finite.matrix import keys
 from logicpref.backends.finite.matrix.keys import Keys
 from logicpref.backends.finite.relation import Relation, matrix_of, numbering_of
 from logicpref.errors import LogicPrefError
-from logicpref.queries.cells import Positions
-from logicpref.queries.sources import Source
+from logicpref.queries.memory.cells import Positions
+from logicpref.queries.memory.sources import Source
 
 NO_ITEM = -1
 

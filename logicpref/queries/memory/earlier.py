@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from logicpref.errors import LogicPrefError
-from logicpref.queries.by_relation import items_of
-from logicpref.queries.cells import Cells, Column, Mask, Positions, groups_of, objects
-from logicpref.queries.ranking import Ranking
-from logicpref.queries.sources import Source
+from logicpref.queries.memory.by_relation import items_of
+from logicpref.queries.memory.cells import Cells, Column, Mask, Positions, groups_of, objects
+from logicpref.queries.memory.ranking import Ranking
+from logicpref.queries.memory.sources import Source
 
 # A full check costs as much as the query, so past both of these a table is checked in part.
 _ROWS_CHECKED = 1024

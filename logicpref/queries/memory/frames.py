@@ -7,8 +7,8 @@ import narwhals as nw
 import numpy as np
 
 from logicpref.errors import LogicPrefError
-from logicpref.queries.cells import Cells, Positions
-from logicpref.queries.sources import missing_column, no_table
+from logicpref.queries.memory.cells import Cells, Positions
+from logicpref.queries.memory.sources import missing_column, no_table
 
 
 class Frame:

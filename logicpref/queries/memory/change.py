@@ -10,11 +10,11 @@ import numpy as np
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
-from logicpref.queries.cells import Mask, Positions
-from logicpref.queries.earlier import earlier_best, require_beaten
+from logicpref.queries.memory.cells import Mask, Positions
+from logicpref.queries.memory.earlier import earlier_best, require_beaten
+from logicpref.queries.memory.ranking import Ranking
+from logicpref.queries.memory.sources import source_of
 from logicpref.queries.query import Query
-from logicpref.queries.ranking import Ranking
-from logicpref.queries.sources import source_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from logicpref.backends.sql.catalog import TableName, path_of
 from logicpref.backends.sql.column import Column
 from logicpref.backends.sql.dialects import Dialect, dialect_named
 from logicpref.errors import LogicPrefError
-from logicpref.queries.condition import UNKNOWN_TYPE, condition
 from logicpref.queries.query import Query
+from logicpref.queries.sql.condition import UNKNOWN_TYPE, condition
 
 # By the kind of attribute. Whatever a column's type, a NaN shows in the text of its cell.
 _HAS_VALUE = {

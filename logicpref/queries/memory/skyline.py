@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from logicpref.backends.formula.language.syntax import Comparison
-from logicpref.queries.cells import Positions, combinations
-from logicpref.queries.circuit import gate
-from logicpref.queries.pairs import BLOCK, Pairs
+from logicpref.queries.memory.cells import Positions, combinations
+from logicpref.queries.memory.circuit import gate
+from logicpref.queries.memory.dominance import BLOCK, Pairs
 
 # moocore's time grows more slowly with the rows than the sweep's, but faster with the columns,
 # and no time limit can stop it. It takes over past so many rows, for each number of columns.

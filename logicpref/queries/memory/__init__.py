@@ -1,0 +1,1 @@
+"""Queries on a table in memory, with NumPy."""

@@ -1,0 +1,1 @@
+"""Queries in SQL: run on a stored table, or printed."""
