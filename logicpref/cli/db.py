@@ -17,7 +17,7 @@ from logicpref.errors import LogicPrefError
 from logicpref.files.options import Options
 from logicpref.files.relations import OUTPUT_FORMATS
 from logicpref.files.tables.column import TEXT, Column, Setting
-from logicpref.files.tables.table import Table
+from logicpref.files.tables.table import Table, table_of
 
 if TYPE_CHECKING:
     from logicpref.backends.sql.database import Database
@@ -118,7 +118,7 @@ def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Databas
 def _relation(
     db: "Database", arguments: argparse.Namespace, table: str, role: str
 ) -> "StoredRelation":
-    columns: Any = files._listed(arguments.columns or "better,worse")
+    columns: Any = files.names_in(arguments.columns or "better,worse")
     return db.relation(sql.in_schema(table, arguments), columns)
 
 
@@ -139,4 +139,4 @@ def _as_text(table: "StoredTable", name: str) -> Table:
     def cells(column: str) -> Any:
         return np.array(["" if row[column] is None else str(row[column]) for row in rows], TEXT)
 
-    return Table._of(name, [Column(column, cells(column), setting) for column in table.columns])
+    return table_of(name, [Column(column, cells(column), setting) for column in table.columns])

@@ -35,7 +35,8 @@ def _yes_or_no(text: str) -> bool:
     return text.lower() == "yes"
 
 
-def _listed(text: str) -> tuple[str, ...]:
+def names_in(text: str) -> tuple[str, ...]:
+    """The names in a list as it is typed: with commas between, and quoted as in CSV."""
     return tuple(cell.strip() for row in csv.reader([text], skipinitialspace=True) for cell in row)
 
 
@@ -51,7 +52,7 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     ),
     "--header": ("header", "yes|no", _yes_or_no, "whether the first row names the columns"),
     "--skip": ("skip", "LINES", int, "how many lines stand above the data"),
-    "--columns": ("columns", "BETTER,WORSE", _listed, "by name, or by position from 1"),
+    "--columns": ("columns", "BETTER,WORSE", names_in, "by name, or by position from 1"),
     "--sheet": ("sheet", "SHEET", str, "of a workbook, by name or by position from 1"),
     "--voter": (
         "voter",
@@ -64,8 +65,8 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
 _TABLE_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     "--decimal": ("decimal", ".|,", str, "the decimal mark of a table's numbers"),
     "--footer": ("footer", "ROWS", int, "how many rows, such as totals, stand below a table"),
-    "--text": ("text", "A,B,...", _listed, "columns that are text, though they look like numbers"),
-    "--names": ("names", "A,B,...", _listed, "names for all columns of a table"),
+    "--text": ("text", "A,B,...", names_in, "columns that are text, though they look like numbers"),
+    "--names": ("names", "A,B,...", names_in, "names for all columns of a table"),
 }
 
 

@@ -12,6 +12,7 @@ from logicpref.backends.select import ENGINES, is_formula
 from logicpref.cli import files
 from logicpref.errors import FileError, FormulaError, LogicPrefError
 from logicpref.files.formats import FORMULA_ENDING
+from logicpref.files.tables.table import place_of
 from logicpref.operators.contract import METHODS, contract
 from logicpref.operators.contraction import Contraction
 
@@ -152,10 +153,10 @@ def _read_weights(arguments: argparse.Namespace) -> dict[tuple[Any, Any], Any]:
         pair = files.item_from(names[0], arguments), files.item_from(names[1], arguments)
         if numbers.missing[row] or "" in names:
             raise FileError(
-                f"{table._place(row)} lacks an item or its weight. Fill it, or delete it."
+                f"{place_of(table, row)} lacks an item or its weight. Fill it, or delete it."
             )
         if weights.setdefault(pair, numbers.values[row]) != numbers.values[row]:
-            raise FileError(f"{table._place(row)} gives {' > '.join(names)} a second weight.")
+            raise FileError(f"{place_of(table, row)} gives {' > '.join(names)} a second weight.")
     return weights
 
 

@@ -13,7 +13,7 @@ from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.files.api import OUTPUT_FORMATS, stream_table
 from logicpref.files.formats import format_of_ending
-from logicpref.files.tables.table import Table
+from logicpref.files.tables.table import Table, place_of
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.memory.by_relation import NO_ITEM, items_of
 from logicpref.queries.memory.cells import Positions
@@ -131,7 +131,7 @@ def _namer(table: Table, query: Query) -> Callable[[Positions], str]:
     names = table.texts(column) if query.id or (column and not table.is_numeric(column)) else []
     if len(set(names) - {""}) == len(table):
         return lambda rows: report.listed([names[row] for row in rows])
-    return lambda rows: report.listed([table._place(row).rpartition(", ")[2] for row in rows])
+    return lambda rows: report.listed([place_of(table, row).rpartition(", ")[2] for row in rows])
 
 
 def _notes(ranking: Ranking, is_unchanged: bool) -> Iterator[str]:

@@ -16,7 +16,7 @@ from logicpref.files.raw.output import Writable, whole_file, whole_text_file
 from logicpref.files.rows import DELIMITER_OF, read_grid
 from logicpref.files.tables import json_records, table_layout
 from logicpref.files.tables.numerals import FAITHFUL_DIGITS
-from logicpref.files.tables.table import Table
+from logicpref.files.tables.table import Table, batches_of, column_of, with_column
 
 INPUT_FORMATS = ("csv", "tsv", "json", "xlsx", "parquet")
 OUTPUT_FORMATS = ("text", *INPUT_FORMATS)
@@ -71,7 +71,7 @@ def table_in(source: Source, options: Options) -> Table:
     """The table in a loaded file."""
     table = _read(detect(source, options, INPUT_FORMATS), options)
     for name in options.text:
-        table._column(name)  # refuses a name that is no column
+        column_of(table, name)  # refuses a name that is no column
     return table
 
 
@@ -96,7 +96,7 @@ def write_table(
     """Write a table under a header, whole or not at all. `added` holds further columns."""
     format = output_format(path, format, OUTPUT_FORMATS)
     for name, values in (added or {}).items():
-        table = table._with_column(name, values)
+        table = with_column(table, name, values)
     if format == "parquet":
         from logicpref.files.tables import parquet
 
@@ -119,7 +119,7 @@ def stream_table(table: Table, stream: IO[str], format: str, *, guard_cells: boo
     elif format == "text":
         _write_aligned(table, stream)
     elif table.columns:
-        batches = (list(map(batch.texts, table.columns)) for batch in table._batches())
+        batches = (list(map(batch.texts, table.columns)) for batch in batches_of(table))
         for columns in chain([[[name] for name in table.columns]], batches):
             stream.write(delimited.lines(columns, DELIMITER_OF[format], guard_cells))
 
@@ -127,7 +127,7 @@ def stream_table(table: Table, stream: IO[str], format: str, *, guard_cells: boo
 def _sheet_rows(table: Table) -> Iterator[Sequence[str | Decimal]]:
     as_numbers = [_fits_sheet_numbers(table, name) for name in table.columns]
     yield table.columns
-    for batch in table._batches():
+    for batch in batches_of(table):
         for row in zip(*map(batch.texts, table.columns), strict=True):
             cells = zip(row, as_numbers, strict=True)
             yield [Decimal(c) if is_number and _IS_SHEET_NUMBER(c) else c for c, is_number in cells]
@@ -137,7 +137,7 @@ def _fits_sheet_numbers(table: Table, name: str) -> bool:
     """Whether a spreadsheet would keep every number of a column as it was written."""
     if not table.is_numeric(name):
         return False
-    column, rows = table._column(name)
+    column, rows = column_of(table, name)
     return all(
         value is None
         or (

@@ -14,6 +14,7 @@ from logicpref.files.pairs.edges import EdgeCollector, Edges
 from logicpref.files.raw.content import Source
 from logicpref.files.raw.json_document import Document
 from logicpref.files.rows import read_grid
+from logicpref.files.tables.table import batches_of, place_of
 
 INPUT_FORMATS = ("csv", "tsv", "json", "lp", "text", "xlsx", "parquet", "preflib")
 
@@ -87,12 +88,12 @@ class RelationFile:
         table = parquet.read_table(self._file.content, self.name, options)
         positions = edge_list.header_columns(table.columns, self.name, options, precedent)
         collector, done = EdgeCollector(self.name), 0
-        for batch in table._batches():
+        for batch in batches_of(table):
             better, worse = (batch.texts(table.columns[position]) for position in positions)
             for side in (better, worse):
                 if "" in side:
                     raise FileError(
-                        f"{batch._place(side.index(''))} lacks one item of a pair. "
+                        f"{place_of(batch, side.index(''))} lacks one item of a pair. "
                         "Complete the pair, or remove the row."
                     )
             collector.extend(better, worse, np.arange(done, done + len(batch)) + 1)

@@ -12,7 +12,7 @@ from logicpref.files import limits
 from logicpref.files.options import Options
 from logicpref.files.raw.json_document import Document, Numeral
 from logicpref.files.tables.column import TEXT, Column, Rows, Setting
-from logicpref.files.tables.table import Table
+from logicpref.files.tables.table import Table, batches_of, column_of, table_of
 from logicpref.files.tables.table_layout import column_names
 
 _IS_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?").fullmatch
@@ -31,7 +31,7 @@ def read_table(document: Document, options: Options) -> Table:
         _column(title, [record.get(key) for record in records], setting, document)
         for key, title in zip(keys, column_names(keys, name, options), strict=True)
     ]
-    return Table._of(name, columns)
+    return table_of(name, columns)
 
 
 def write(table: Table, stream: IO[str]) -> None:
@@ -39,8 +39,8 @@ def write(table: Table, stream: IO[str]) -> None:
     keys = [json.dumps(name, ensure_ascii=False) + ": " for name in table.columns]
     stream.write("[")
     separator = "\n"
-    for batch in table._batches():
-        columns = [_spelled(*batch._column(name)) for name in table.columns]
+    for batch in batches_of(table):
+        columns = [_spelled(*column_of(batch, name)) for name in table.columns]
         rows = (", ".join(map(str.__add__, keys, row)) for row in zip(*columns, strict=True))
         stream.write(separator + ",\n".join([f"  {{{row}}}" for row in rows]))
         separator = ",\n"

@@ -16,7 +16,7 @@ from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
 from logicpref.files.tables.column import TEXT, Column, Rows, Setting
-from logicpref.files.tables.table import Table
+from logicpref.files.tables.table import Table, batches_of, column_of, table_of
 from logicpref.files.tables.table_layout import column_names
 
 # The types that int64 and float64 hold as they are. All others travel as text.
@@ -49,7 +49,7 @@ def read_table(content: bytes, name: str, options: Options) -> Table:
             values = fetched.filled(0) if sql_type in _HELD_AS else fetched.filled("").astype(TEXT)
             nulls = np.ma.getmaskarray(fetched)
             columns.append(Column(title, values, setting, sql_type, nulls, sql_type != "VARCHAR"))
-    return Table._of(name, columns)
+    return table_of(name, columns)
 
 
 def write(table: Table, stream: IO[bytes]) -> None:
@@ -65,14 +65,14 @@ def write(table: Table, stream: IO[bytes]) -> None:
         draft, path = folder / "rows.jsonl", folder / "table.parquet"
         longest = limits.MAX_LINE_CHARACTERS
         with draft.open("w", encoding="ascii") as lines:
-            for batch in table._batches():
-                columns = [map(_as_json, _spelled(*batch._column(name))) for name in names]
+            for batch in batches_of(table):
+                columns = [map(_as_json, _spelled(*column_of(batch, name))) for name in names]
                 rows = [f'{{"cells":[{",".join(row)}]}}\n' for row in zip(*columns, strict=True)]
                 longest = max(longest, *map(len, rows))
                 lines.writelines(rows)
         cells = [
             duckdb.SQLExpression(f"cells[{number}]")
-            .cast(_sql_type(*table._column(name)))
+            .cast(_sql_type(*column_of(table, name)))
             .alias(name)
             for number, name in enumerate(names, 1)
         ]

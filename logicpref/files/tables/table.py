@@ -33,11 +33,6 @@ class Table(Sequence[Mapping[str, Any]]):
         self._name = name
         self._columns = dict(columns)
 
-    @classmethod
-    def _of(cls, name: str, columns: Sequence[Column]) -> "Table":
-        rows = np.arange(len(columns[0].cells) if columns else 0)
-        return cls(name, {column.name: (column, rows) for column in columns})
-
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of the columns, in their order."""
@@ -56,7 +51,7 @@ class Table(Sequence[Mapping[str, Any]]):
 
     def texts(self, column: str) -> list[str]:
         """The cells of any column as they were written, less spaces around them."""
-        cells, rows = self._column(column)
+        cells, rows = column_of(self, column)
         return cells.texts(rows)
 
     def numbers(self, column: str) -> Numbers:
@@ -65,35 +60,12 @@ class Table(Sequence[Mapping[str, Any]]):
         Empty cells and markers such as NA are missing. Any other cell that is no number raises a
         FileError with its line. A column is parsed once, however often it is asked for.
         """
-        cells, rows = self._column(column)
+        cells, rows = column_of(self, column)
         return cells.numbers(rows)
 
     def is_numeric(self, column: str) -> bool:
         """Whether rows give a column as numbers: it has nothing else, and no code like 007."""
-        return self._column(column)[0].is_numeric
-
-    def _place(self, index: int) -> str:
-        """Where the file has a row, for a message: "cars.csv, line 7"."""
-        column, rows = next(iter(self._columns.values()))
-        return column.setting.place(int(rows[index]))
-
-    def _with_column(self, name: str, values: Sequence[Any]) -> "Table":
-        """The table with a last column added, which has one value for each row."""
-        if name in self._columns:
-            raise FileError(f"{self._name} has a column {name!r} already. Rename that column.")
-        if len(values) != len(self):
-            raise ValueError(f"{len(values)} values for {len(self)} rows")
-        cells = np.array(["" if value is None else str(value) for value in values], TEXT)
-        column = Column(name, cells, Setting(self._name, Options()))
-        return Table(self._name, {**self._columns, name: (column, np.arange(len(self)))})
-
-    def _column(self, name: str) -> tuple[Column, Rows]:
-        return self._columns[column_named(name, self._columns, self._name, FileError)]
-
-    def _batches(self) -> Iterator["Table"]:
-        for start in range(0, len(self), BATCH_ROWS):
-            check_deadline()
-            yield self[start : start + BATCH_ROWS]
+        return column_of(self, column)[0].is_numeric
 
     def __len__(self) -> int:
         return next((len(rows) for _, rows in self._columns.values()), 0)
@@ -113,7 +85,7 @@ class Table(Sequence[Mapping[str, Any]]):
         }
 
     def __iter__(self) -> Iterator[Mapping[str, Any]]:
-        for batch in self._batches():
+        for batch in batches_of(self):
             values = [column.values(rows) for column, rows in batch._columns.values()]
             for row in zip(*values, strict=True):
                 yield dict(zip(self._columns, row, strict=True))
@@ -125,3 +97,41 @@ class Table(Sequence[Mapping[str, Any]]):
 
     def __repr__(self) -> str:
         return f"<Table of {len(self):,} rows: {', '.join(self._columns)}>"
+
+
+# Users hold Tables, so what only the package needs is a function, not a public method.
+
+
+def table_of(name: str, columns: Sequence[Column]) -> Table:
+    """The table of all rows of some columns. Messages call it by the name."""
+    rows = np.arange(len(columns[0].cells) if columns else 0)
+    return Table(name, {column.name: (column, rows) for column in columns})
+
+
+def column_of(table: Table, name: str) -> tuple[Column, Rows]:
+    """A whole column of the file, and the positions in it of the table's rows."""
+    return table._columns[column_named(name, table._columns, table._name, FileError)]
+
+
+def place_of(table: Table, row: int) -> str:
+    """Where the file has a row, for a message: "cars.csv, line 7"."""
+    column, rows = next(iter(table._columns.values()))
+    return column.setting.place(int(rows[row]))
+
+
+def batches_of(table: Table) -> Iterator[Table]:
+    """The table in slices, with a look at the time limit before each."""
+    for start in range(0, len(table), BATCH_ROWS):
+        check_deadline()
+        yield table[start : start + BATCH_ROWS]
+
+
+def with_column(table: Table, name: str, values: Sequence[Any]) -> Table:
+    """The table with a last column added, which has one value for each row."""
+    if name in table._columns:
+        raise FileError(f"{table._name} has a column {name!r} already. Rename that column.")
+    if len(values) != len(table):
+        raise ValueError(f"{len(values)} values for {len(table)} rows")
+    cells = np.array(["" if value is None else str(value) for value in values], TEXT)
+    column = Column(name, cells, Setting(table._name, Options()))
+    return Table(table._name, {**table._columns, name: (column, np.arange(len(table)))})

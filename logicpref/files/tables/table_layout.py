@@ -14,7 +14,7 @@ from logicpref.files.options import Options
 from logicpref.files.raw.grid import HEAD_ROWS, Grid, Row
 from logicpref.files.tables.column import TEXT, Column, Setting
 from logicpref.files.tables.numerals import MISSING, is_number
-from logicpref.files.tables.table import Table
+from logicpref.files.tables.table import Table, table_of
 
 _TOTAL = re.compile(
     r"(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt|average|mean):?", re.IGNORECASE
@@ -39,7 +39,7 @@ def read_table(grid: Grid) -> Table:
     setting = Setting(grid.name, options, lines, grid.delimiter, samples)
     if not used:
         names = column_names(options.names or (), grid.name, options)
-        return Table._of(grid.name, [Column(name, np.empty(0, TEXT), setting) for name in names])
+        return table_of(grid.name, [Column(name, np.empty(0, TEXT), setting) for name in names])
     names = column_names([titles[position] for position in used], grid.name, options)
     columns = [
         Column(name, cells[position], setting, has_floats=position in grid.float_columns)
@@ -47,7 +47,7 @@ def read_table(grid: Grid) -> Table:
     ]
     if options.footer is None and len(lines) > 1:
         _require_no_footer(columns, setting)
-    return Table._of(grid.name, columns)
+    return table_of(grid.name, columns)
 
 
 def column_names(titles: Sequence[str], name: str, options: Options) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 from logicpref.errors import LogicPrefError, no_column
-from logicpref.files.tables.table import Table
+from logicpref.files.tables.table import Table, column_of, place_of, with_column
 from logicpref.queries.memory.cells import Cells, Positions
 
 
@@ -68,7 +68,8 @@ def missing_column(name: str, known: Sequence[Any]) -> LogicPrefError:
 def require_plain_keys(source: Source, names: Iterable[str]) -> None:
     """Refuse a file's column that tells rows apart in one way as text and another as numbers."""
     if isinstance(source, _File):
-        for column, rows in map(source._table._column, names):
+        for name in names:
+            column, rows = column_of(source._table, name)
             column.require_one_spelling(rows)
 
 
@@ -123,7 +124,7 @@ class _File:
 
     def cells(self, name: str, kind: str) -> Cells:
         table = self._table
-        is_boolean = table._column(name)[0].sql_type == "BOOLEAN"
+        is_boolean = column_of(table, name)[0].sql_type == "BOOLEAN"
         if kind != "text" and not is_boolean and (kind == "number" or table.is_numeric(name)):
             numbers = table.numbers(name)
             return Cells(numbers.values, numbers.missing)
@@ -131,7 +132,7 @@ class _File:
         return Cells(Cells.of(table.texts(name)).values, cells.missing) if kind == "text" else cells
 
     def labels(self, name: str) -> list[Any]:
-        column, rows = self._table._column(name)
+        column, rows = column_of(self._table, name)
         return column.values(rows)
 
     def spellings(self, name: str) -> list[str]:
@@ -141,10 +142,10 @@ class _File:
         return name in self._table.columns
 
     def place(self, row: int) -> str:
-        return self._table._place(row)
+        return place_of(self._table, row)
 
     def take(self, rows: Positions, added: Mapping[str, Positions]) -> Table:
         taken = self._table.take(rows)
         for name, values in added.items():
-            taken = taken._with_column(name, values.tolist())
+            taken = with_column(taken, name, values.tolist())
         return taken
