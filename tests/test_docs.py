@@ -13,7 +13,7 @@ import pytest
 import logicpref as lp
 from tests.conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "rules/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -55,16 +55,15 @@ def test_a_pages_examples_print_what_it_says(page, tmp_path, monkeypatch):
         names = examples.globs
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_to_files(page):
     for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
 
 
-def test_the_manual_names_every_rule_file_and_every_export():
+def test_the_manual_names_every_export():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
-    names = [file.name for file in (ROOT / "rules").glob("*.lp")] + lp.__all__
-    assert [name for name in names if not re.search(rf"\b{name}\b", manual)] == []
+    assert [name for name in lp.__all__ if not re.search(rf"\b{name}\b", manual)] == []
 
 
 STORIES = {
