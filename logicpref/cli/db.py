@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.sql.table import StoredTable
 from logicpref.cli import files, query_options, report, sql
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
@@ -18,11 +19,11 @@ from logicpref.files.options import Options
 from logicpref.files.relations import OUTPUT_FORMATS
 from logicpref.files.tables.column import TEXT, Column, Setting
 from logicpref.files.tables.table import Table, table_of
+from logicpref.queries.winnow import winnow
 
 if TYPE_CHECKING:
     from logicpref.backends.sql.database import Database
     from logicpref.backends.sql.relation import StoredRelation
-    from logicpref.backends.sql.table import StoredTable
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -83,8 +84,6 @@ def _contract(arguments: argparse.Namespace) -> int:
 
 
 def _winnow(arguments: argparse.Namespace) -> int:
-    from logicpref.queries.winnow import winnow
-
     with _database(arguments, "Winnowing") as db:
         table = db.table(sql.in_schema(arguments.table, arguments))
         prefs = sql.preferences(arguments, partial(_relation, db, arguments))
@@ -133,7 +132,7 @@ def _named(pair: tuple[Any, Any]) -> list[int | str]:
     return [item if type(item) is int else str(item) for item in pair]
 
 
-def _as_text(table: "StoredTable", name: str) -> Table:
+def _as_text(table: StoredTable, name: str) -> Table:
     rows, setting = list(table), Setting(name, Options())
 
     def cells(column: str) -> Any:

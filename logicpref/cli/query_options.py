@@ -3,7 +3,10 @@
 import argparse
 from typing import Any
 
+from logicpref.cli import inputs
 from logicpref.errors import LogicPrefError
+from logicpref.operators.contraction import Contraction
+from logicpref.queries.query import MISSING
 
 _FOR_CONTRACTION = ("protect", "method", "engine", "rules", "ignore-extra")
 
@@ -11,7 +14,7 @@ _FOR_CONTRACTION = ("protect", "method", "engine", "rules", "ignore-extra")
 def add_missing_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--missing",
-        choices=("error", "drop", "incomparable"),
+        choices=tuple(MISSING),
         default="error",
         help="what to do with rows that lack a value; default: error",
     )
@@ -61,6 +64,17 @@ def add_drop_options(parser: argparse.ArgumentParser, placeholder: str, *, requi
     add("--drop", metavar=placeholder, required=required, help="the preferences to give up")
     add("--protect", metavar=placeholder, help="the preferences that must stay")
     add("--ignore-extra", action="store_true", help="skip what is no preference")
+    parser.set_defaults(weights=None, engine=None)
+
+
+def contraction(
+    prefs: object, drop: object, protect: object, arguments: argparse.Namespace
+) -> Contraction[Any]:
+    """The contraction before the query. `protect` may be None."""
+    # These default to None, so that `require_no_contraction_options` can tell if they were given.
+    arguments.method, arguments.engine = arguments.method or "prefix", arguments.engine or "auto"
+    change = inputs.Change(prefs, drop, () if protect is None else protect)
+    return inputs.contract_as_asked(change, arguments)
 
 
 def require_no_contraction_options(arguments: argparse.Namespace) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from logicpref.cli import files, inputs, query_options
 from logicpref.deadline import time_limited
-from logicpref.operators.contract import METHODS, contract
+from logicpref.operators.contract import METHODS
 from logicpref.operators.contraction import Contraction
 
 # Loads the pairs that an option names, given the keyword `role`.
@@ -89,14 +89,9 @@ def preferences(arguments: argparse.Namespace, read_pairs: Reader) -> Any:
 
 
 def contraction(arguments: argparse.Namespace, read: Reader) -> Contraction[Any]:
-    return contract(
-        _stated(arguments, read),
-        read(arguments.drop, role="drop"),
-        () if arguments.protect is None else read(arguments.protect, role="protect"),
-        arguments.method or "prefix",
-        rules=arguments.rules,
-        ignore_extra=arguments.ignore_extra,
-    )
+    prefs, drop = _stated(arguments, read), read(arguments.drop, role="drop")
+    protect = None if arguments.protect is None else read(arguments.protect, role="protect")
+    return query_options.contraction(prefs, drop, protect, arguments)
 
 
 def _stated(arguments: argparse.Namespace, read: Reader) -> Any:

@@ -17,11 +17,10 @@ from logicpref.files.tables.table import Table, place_of
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.memory.by_relation import NO_ITEM, items_of
 from logicpref.queries.memory.cells import Positions
-from logicpref.queries.memory.change import Change
+from logicpref.queries.memory.change import RankingChange
 from logicpref.queries.memory.ranking import Ranking
 from logicpref.queries.memory.sources import source_of
-from logicpref.queries.query import Query
-from logicpref.queries.winnow import level_column_of, require_new_column
+from logicpref.queries.query import PairsById, Query
 
 _NEW_ROWS_EXPLAINED = 20
 
@@ -42,7 +41,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     inputs.add_time_limit(parser)
     files.add_reading_options(parser)
     files.add_output_options(parser, OUTPUT_FORMATS)
-    parser.set_defaults(run=run, weights=None, method=None, engine=None)
+    parser.set_defaults(run=run, method=None, engine=None)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -50,19 +49,17 @@ def run(arguments: argparse.Namespace) -> int:
     with progress("Winnowing"), time_limited(arguments.time_limit):
         table = files.table_from(arguments.table, arguments)
         prefs, contraction = _read_preferences(arguments)
-        source, query = source_of(table), _query(prefs, table, arguments)
-        require_new_column(source, query)
-        ranking = Ranking(source, query)
+        ranking = Ranking(source_of(table), _query(prefs, table, arguments))
         rows, levels = ranking.levels()
-        before = after = source.take(rows, level_column_of(query, levels))
+        before = after = ranking.take(rows, levels)
         news: list[str] = []
         if contraction is not None:
-            change = Change(ranking, contraction)
+            change = RankingChange(ranking, contraction)
             earlier, (rows, levels) = rows, _rows_after(change, rows)
-            after = source.take(rows, level_column_of(query, levels))
-            news = list(_news(change, np.setdiff1d(rows, earlier), _namer(table, query)))
+            after = ranking.take(rows, levels)
+            news = list(_news(change, np.setdiff1d(rows, earlier), _namer(table, arguments.id)))
             ranking = change.after
-        notes = list(_notes(ranking, contraction is None))
+        notes = list(_notes(ranking, prefs if contraction is None else None))
     if contraction is not None and arguments.format == "text":
         with files.output_stream(arguments) as stream:
             for moment, best in (("before", before), ("after", after)):
@@ -85,9 +82,7 @@ def _read_preferences(arguments: argparse.Namespace) -> tuple[Any, Contraction[A
     if drop is None:
         query_options.require_no_contraction_options(arguments)
         return prefs, None
-    arguments.method, arguments.engine = arguments.method or "prefix", arguments.engine or "auto"
-    change = inputs.Change(prefs, drop, () if protect is None else protect)
-    return prefs, inputs.contract_as_asked(change, arguments)
+    return prefs, query_options.contraction(prefs, drop, protect, arguments)
 
 
 def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
@@ -106,7 +101,7 @@ def _query(prefs: Any, table: Table, arguments: argparse.Namespace) -> Query:
     return Query.of(prefs, **options)
 
 
-def _rows_after(change: Change, earlier: Positions) -> tuple[Positions, Positions]:
+def _rows_after(change: RankingChange, earlier: Positions) -> tuple[Positions, Positions]:
     query = change.after.query
     if query.levels != 1 or query.top is not None:
         return change.after.levels()
@@ -114,7 +109,7 @@ def _rows_after(change: Change, earlier: Positions) -> tuple[Positions, Position
     return rows, np.ones_like(rows)
 
 
-def _news(change: Change, new: Positions, name: Callable[[Positions], str]) -> Iterator[str]:
+def _news(change: RankingChange, new: Positions, name: Callable[[Positions], str]) -> Iterator[str]:
     for index, row in enumerate(new[:_NEW_ROWS_EXPLAINED].tolist()):
         lost = change.lost(row)
         cause = f"no longer beaten by {name(lost)}" if len(lost) else "as other rows moved"
@@ -125,24 +120,27 @@ def _news(change: Change, new: Positions, name: Callable[[Positions], str]) -> I
         yield "No row is new."
 
 
-def _namer(table: Table, query: Query) -> Callable[[Positions], str]:
+def _namer(table: Table, id: str | None) -> Callable[[Positions], str]:
     """Rows go by their id or their first cell, if that tells them apart, or else by their line."""
-    column = query.id or next(iter(table.columns), "")
-    names = table.texts(column) if query.id or (column and not table.is_numeric(column)) else []
+    column = id or next(iter(table.columns), "")
+    names = table.texts(column) if id or (column and not table.is_numeric(column)) else []
     if len(set(names) - {""}) == len(table):
         return lambda rows: report.listed([names[row] for row in rows])
     return lambda rows: report.listed([place_of(table, row).rpartition(", ")[2] for row in rows])
 
 
-def _notes(ranking: Ranking, is_unchanged: bool) -> Iterator[str]:
-    """What the rows do not show, but may mean that the question was not the intended one."""
+def _notes(ranking: Ranking, unchecked: object) -> Iterator[str]:
+    """What the rows do not show, but may mean that the question was not the intended one.
+
+    `unchecked` is the preferences, or None if a contraction has shown them to be an order.
+    """
     query, source = ranking.query, ranking.source
     if gaps := len(source) - len(ranking.rows):
-        fate = "Left out" if query.missing == "drop" else "Not compared"
+        fate = "Left out" if query.missing.is_dropped else "Not compared"
         yield f"{fate}: {report.count(gaps, 'row')} with a missing value."
-    if is_unchanged:
-        yield from report.order_notes(query.prefs)
-    if query.id is not None:
-        items = items_of(source, query.id, query.prefs)[ranking.rows]
+    if unchecked is not None:
+        yield from report.order_notes(unchecked)
+    if isinstance(query.prefs, PairsById):
+        items = items_of(source, query.prefs)[ranking.rows]
         if unknown := int(np.count_nonzero(items == NO_ITEM)):
             yield f"In no preference, and so unbeaten: {report.count(unknown, 'row')}."

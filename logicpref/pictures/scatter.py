@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from logicpref.backends.formula.formula import Formula, kinds_of
 from logicpref.errors import LogicPrefError
 from logicpref.pictures.canvas import plot
 from logicpref.pictures.picture import Picture
 from logicpref.pictures.style import DROPPED, PROTECTED, printable
-from logicpref.queries.memory.cells import Column
-from logicpref.queries.memory.sources import Source, source_of
+from logicpref.queries.memory.cells import KeyColumn, TableSource
+from logicpref.queries.memory.sources import source_of
 from logicpref.queries.winnow import best_positions
 
 _MOST_LABELS = 30
@@ -19,12 +21,18 @@ _MOST_SHAPES = 5000
 
 
 def scatter(
-    table: Any, before: Any, after: Any, columns: Sequence[str] | None, id: str | None, missing: str
+    table: Any,
+    before: object,
+    after: object,
+    columns: Sequence[str] | None,
+    id: str | None,
+    missing: str,
 ) -> Picture:
     """`after` is None where there is no change. With a formula, `id` only names the points."""
     source = source_of(table)
     table = source.take(np.arange(len(source)), {})
-    kinds = {**getattr(before, "_kinds", {}), **getattr(after, "_kinds", {})}
+    formulas = [each for each in (before, after) if isinstance(each, Formula)]
+    kinds = {name: kind for each in formulas for name, kind in kinds_of(each).items()}
     names = columns or [name for name, kind in kinds.items() if kind == "number"][:2]
     if isinstance(names, str) or len(names) != 2:
         raise LogicPrefError(
@@ -63,9 +71,9 @@ def scatter(
     return plot(paint)
 
 
-def _coordinates(source: Source, name: str) -> Any:
+def _coordinates(source: TableSource, name: str) -> NDArray[np.float64]:
     cells = source.cells(name, "number")
-    Column.of(cells, name, "number", source.place)  # refuses a cell that is no number
+    KeyColumn.of(cells, name, "number", source.place)  # refuses a cell that is no number
     values = np.full(len(source), np.nan)
     values[~cells.missing] = cells.values[~cells.missing]
     return values

@@ -1,26 +1,68 @@
-"""Query: the validated options of a winnow, whose meaning is the same wherever it runs."""
+"""What a winnow query means. Tables in memory, stored tables and printed SQL all read it here."""
 
 import numbers
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from logicpref.backends.finite.relation import as_relation
-from logicpref.backends.formula.formula import Formula
+import numpy as np
+
+from logicpref.backends.finite.relation import Relation, as_relation
+from logicpref.backends.formula.formula import Formula, kinds_of
+from logicpref.backends.formula.language.syntax import Number
+from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.backends.select import is_formula
 from logicpref.errors import LogicPrefError, require_choice
 from logicpref.operators.contraction import Contraction
 
-MISSING = ("error", "drop", "incomparable")
+if TYPE_CHECKING:
+    from logicpref.backends.sql.relation import StoredRelation
+
+# What a column is read as. A label is any value that is only matched: an id, or the key of a group.
+ColumnKind: TypeAlias = AttributeKind | Literal["label"]
+
+_GUESS_DIGITS = 40  # more than any float has
+
+
+@dataclass(frozen=True)
+class MissingMode:
+    """What becomes of a row with a null or NaN in a column that the preference reads.
+
+    is_refused: it makes the whole query an error.
+    is_dropped: it is left out before all else.
+    is_incomparable: it beats no row and no row beats it, whatever its other values. So it is at
+        level 1 of its group, and counts towards `top`.
+    """
+
+    is_refused: bool = False
+    is_dropped: bool = False
+    is_incomparable: bool = False
+
+
+MISSING = {
+    "error": MissingMode(is_refused=True),
+    "drop": MissingMode(is_dropped=True),
+    "incomparable": MissingMode(is_incomparable=True),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class PairsById:
+    """A finite relation whose items are the values of the column `id`.
+
+    Rows may share an id, and one whose id is no item is beaten by nothing.
+    """
+
+    relation: "Relation | StoredRelation"
+    id: str
 
 
 @dataclass(frozen=True, eq=False)
 class Query:
     """Which rows of a table to return. They keep their order, and equal rows all count.
 
-    prefs: a Formula; or a finite relation, in memory or in a database, whose items are the values
-        of the column `id`. Rows may share an id, and one whose id is no item is beaten by nothing.
-        `id` is None exactly when `prefs` is a Formula. Neither need be a strict partial order.
+    prefs: which row beats which. It need not be a strict partial order.
     by: a row can beat only rows with the same values in these columns, and `levels` and `top`
         count within each such group. A missing key is one more value, whatever `missing` says.
     levels: level 1 is the rows that no row beats, itself included. Level n + 1 is level 1 of the
@@ -30,24 +72,19 @@ class Query:
         until there are at least `top` rows. Without `ties`, the last of these levels is cut so
         that there are at most `top`. Its earlier rows stay; in a table without an order, any do.
     level_column: the name of a last column to add, with each row's level. It must be a new name.
-    missing: what to do with rows that have a null or NaN in one of `columns`. `error` refuses the
-        table, naming the column and the count. `drop` leaves them out before all else. With
-        `incomparable` they beat no row and no row beats them, whatever their other values: they
-        are at level 1 of their group, and count towards `top`.
     """
 
-    prefs: Any
-    id: str | None = None
+    prefs: Formula | PairsById
     by: tuple[str, ...] = ()
     levels: int | None = 1
     top: int | None = None
     ties: bool = True
     level_column: str | None = None
-    missing: str = "error"
+    missing: MissingMode = MISSING["error"]
 
     @staticmethod
     def of(
-        prefs: Any,
+        prefs: object,
         *,
         id: str | None = None,
         by: str | Iterable[str] = (),
@@ -58,7 +95,7 @@ class Query:
         missing: str = "error",
     ) -> "Query":
         """The query that a caller's arguments ask for. With neither bound, that is level 1."""
-        require_missing(missing)
+        mode = missing_mode(missing)
         keys = [by] if isinstance(by, str) or not isinstance(by, Iterable) else list(by)
         for name in [*keys, *(name for name in (id, level_column) if name is not None)]:
             if not isinstance(name, str):
@@ -69,26 +106,60 @@ class Query:
             raise LogicPrefError("Only the top rows can be cut within a level. Give top as well.")
         return Query(
             _preferences(prefs, id),
-            id,
             tuple(dict.fromkeys(keys)),
             1 if levels is None and top is None else _count("levels", levels),
             _count("top", top),
             ties,
             level_column,
-            missing,
+            mode,
         )
 
     @property
-    def columns(self) -> tuple[str, ...]:
-        """The columns that the preference reads."""
-        return self.prefs.attributes if self.id is None else (self.id,)
+    def kinds(self) -> Mapping[str, ColumnKind]:
+        """The columns that the preference reads, and as what."""
+        return kinds_of(self.prefs) if isinstance(self.prefs, Formula) else {self.prefs.id: "label"}
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The columns to group by, and the attributes that may be either text or numbers."""
+        return (*self.by, *(name for name, kind in self.kinds.items() if kind == "open"))
+
+    def under(self, prefs: object) -> "Query":
+        """The same query under other preferences of the same kind."""
+        id = None if isinstance(self.prefs, Formula) else self.prefs.id
+        return replace(self, prefs=_preferences(prefs, id))
+
+    def require_new_column(self, has: Callable[[str], bool], table: str = "The table") -> None:
+        """Refuse a level column under a name that the table `has`."""
+        if self.level_column is not None and has(self.level_column):
+            raise LogicPrefError(
+                f"{table} has a column {self.level_column!r} already. Give the levels another "
+                "name, with --level-column NAME (in Python, level_column=...)."
+            )
 
 
-def require_missing(missing: str) -> None:
-    require_choice("treatment of missing values", missing, MISSING)
+def missing_mode(name: str) -> MissingMode:
+    require_choice("treatment of missing values", name, MISSING)
+    return MISSING[name]
 
 
-def _preferences(prefs: Any, id: str | None) -> Any:
+def float_meaning(number: object) -> Decimal:
+    """A float means what it prints as: 0.1 is one tenth."""
+    return Decimal(str(number))
+
+
+def float_neighbours(constant: Number, type: type[np.floating]) -> tuple[np.floating, np.floating]:
+    """The nearest floats that mean at most and at least a constant: the same, if one means it."""
+    with np.errstate(over="ignore", under="ignore"):
+        above = type(str(Context(_GUESS_DIGITS, traps=[]).divide(*constant.as_integer_ratio())))
+        while float_meaning(above) >= constant:
+            above = np.nextafter(above, type("-inf"))
+        while float_meaning(above) < constant:
+            below, above = above, np.nextafter(above, type("inf"))
+    return above if float_meaning(above) == constant else below, above
+
+
+def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:
     if isinstance(prefs, Contraction):
         prefs = prefs.kept
     if is_formula(prefs):
@@ -101,10 +172,10 @@ def _preferences(prefs: Any, id: str | None) -> Any:
             "The preferences are pairs of items. Name the column that holds the items, with "
             "--id COLUMN (in Python, id=...)."
         )
-    return relation
+    return PairsById(relation, id)
 
 
-def _count(option: str, value: Any) -> int | None:
+def _count(option: str, value: object) -> int | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:

@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
+from logicpref.backends.sql.table import StoredTable
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError
-from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.ranking import Ranking
-from logicpref.queries.memory.sources import Source, source_of
+from logicpref.queries.memory.sources import source_of
 from logicpref.queries.query import Query
 
 
@@ -56,28 +55,16 @@ def winnow(
             level_column=level_column,
             missing=missing,
         )
-        if hasattr(type(table), "_winnow"):
-            return table._winnow(query)
-        source = source_of(table)
-        require_new_column(source, query)
-        rows, row_levels = Ranking(source, query).levels()
-        return source.take(rows, level_column_of(query, row_levels))
+        if isinstance(table, StoredTable):
+            from logicpref.queries.sql.stored import winnow_stored  # loads sqlglot
+
+            return winnow_stored(table, query)
+        ranking = Ranking(source_of(table), query)
+        return ranking.take(*ranking.levels())
 
 
-def best_positions(table: Any, prefs: Any, **options: Any) -> list[int]:
+def best_positions(table: Any, prefs: object, **options: Any) -> list[int]:
     """The positions of the rows that `winnow` returns from a table in memory, ascending."""
     rows, _ = Ranking(source_of(table), Query.of(prefs, **options)).levels()
     positions: list[int] = rows.tolist()
     return positions
-
-
-def require_new_column(source: Source, query: Query) -> None:
-    if query.level_column is not None and source.has(query.level_column):
-        raise LogicPrefError(
-            f"The table has a column {query.level_column!r} already. Give the levels another "
-            "name, with --level-column NAME (in Python, level_column=...)."
-        )
-
-
-def level_column_of(query: Query, levels: Positions) -> dict[str, Positions]:
-    return {} if query.level_column is None else {query.level_column: levels}

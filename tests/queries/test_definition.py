@@ -9,7 +9,7 @@ import pytest
 import logicpref as lp
 from logicpref.backends.formula import forms as sources
 from logicpref.queries.memory import by_formula, skyline
-from logicpref.queries.memory.shape import Shape
+from logicpref.queries.memory.skyline import Shape
 from logicpref.queries.winnow import best_positions
 from tests.queries.definition import levels_by_definition
 from tests.queries.generate import (

@@ -2,10 +2,10 @@
 
 from typing import Any, Self
 
-from logicpref.backends.sql.catalog import TableName
+from logicpref.backends.sql.catalog import TableName, source
 from logicpref.backends.sql.connect import connect
 from logicpref.backends.sql.relation import StoredRelation, read_relation
-from logicpref.backends.sql.table import StoredTable, open_table
+from logicpref.backends.sql.table import Storage, StoredTable
 from logicpref.errors import LogicPrefError
 
 
@@ -44,7 +44,10 @@ class Database:
 
     def table(self, table: TableName) -> StoredTable:
         """A table or view, to pass to `winnow`."""
-        return open_table(self._session, table)
+        path = source(self._session, table)
+        rows = self._session.dialect.identifier(*path)
+        columns = {column.name: column for column in self._session.columns(rows)}
+        return StoredTable(Storage(self._session, path[-1], rows, columns))
 
     def close(self) -> None:
         """Drop every temporary table, and close the connection unless it was handed in."""

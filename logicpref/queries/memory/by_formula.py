@@ -9,21 +9,23 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING
 from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
-from logicpref.queries.memory.cells import Column, Positions, combinations
-from logicpref.queries.memory.dominance import BLOCK, Pairs
-from logicpref.queries.memory.shape import Shape
-from logicpref.queries.memory.sieve import sieve
-from logicpref.queries.memory.skyline import skyline
+from logicpref.queries.memory.cells import KeyColumn, Positions, combinations
+from logicpref.queries.memory.dominance import BLOCK, Dominance
+from logicpref.queries.memory.skyline import Shape, sieve, skyline
 
 
 class ByFormula:
     """A formula on the rows of one table. It need not be a strict partial order."""
 
     def __init__(
-        self, formula: Formula, columns: Mapping[str, Column], size: int, groups: Positions | None
+        self,
+        formula: Formula,
+        columns: Mapping[str, KeyColumn],
+        size: int,
+        groups: Positions | None,
     ) -> None:
         self._formula, self._columns, self._groups = formula, columns, groups
-        self._pairs = Pairs.of(formula, columns, size)
+        self._dominance = Dominance.of(formula, columns, size)
         self._shape = Shape(formula)
 
     def unbeaten(self, xs: Positions, ys: Positions) -> Positions:
@@ -34,7 +36,7 @@ class ByFormula:
             return self._unbeaten(xs, ys)
         xs, ys = (rows[np.argsort(self._groups[rows], kind="stable")] for rows in (xs, ys))
         y_groups = self._groups[ys]
-        beaten = np.zeros(self._pairs.size, np.bool_)
+        beaten = np.zeros(self._dominance.size, np.bool_)
         for start in range(0, len(xs), BLOCK):
             block = xs[start : start + BLOCK]
             first, last = self._groups[block[[0, -1]]]
@@ -48,7 +50,7 @@ class ByFormula:
         """The rows of `xs` that beat one row."""
         if self._groups is not None:
             xs = xs[self._groups[xs] == self._groups[y]]
-        return xs[self._pairs.grid(xs, np.array([y]))[:, 0]]
+        return xs[self._dominance.grid(xs, np.array([y]))[:, 0]]
 
     def ends(self, rows: Positions) -> tuple[Positions, Positions]:
         """The rows that are preferred to some tuple, and those to which some tuple is."""
@@ -56,12 +58,12 @@ class ByFormula:
         workspace = workspace_for(diagram.kinds, [diagram])
         relation = load(workspace, diagram)
 
-        def pointed_at(relation: int) -> Positions:
+        def beaten_under(relation: int) -> Positions:
             by_anyone = from_diagram(save(workspace, workspace.compose(EVERYTHING, relation)))
-            pairs = Pairs.of(by_anyone, self._columns, self._pairs.size)
-            return rows[pairs.beaten_by_few(rows[:1])[rows]] if len(rows) else rows
+            dominance = Dominance.of(by_anyone, self._columns, self._dominance.size)
+            return rows[dominance.beaten_by_few(rows[:1])[rows]] if len(rows) else rows
 
-        return pointed_at(workspace.converse(relation)), pointed_at(relation)
+        return beaten_under(workspace.converse(relation)), beaten_under(relation)
 
     def levels(self, rows: Positions, depth: int, top: int | None) -> tuple[Positions, Positions]:
         """Some of `rows` and their levels: at least those that `depth` and `top` allow."""
@@ -70,7 +72,7 @@ class ByFormula:
             return best, np.ones_like(best)
         if len(rows) and self._shape.is_lexicographic:
             return rows, self._sorted_levels(rows)
-        levels = np.zeros(self._pairs.size, np.intp)
+        levels = np.zeros(self._dominance.size, np.intp)
         groups = np.zeros_like(levels) if self._groups is None else self._groups
         found = np.zeros(groups.max(initial=0) + 1, np.intp)
         for level in range(1, depth + 1):
@@ -85,10 +87,10 @@ class ByFormula:
 
     def _unbeaten(self, xs: Positions, ys: Positions) -> Positions:
         rows = np.concatenate([xs, ys])
-        pairs = self._pairs.among(rows)
+        dominance = self._dominance.among(rows)
         if self._groups is not None:
-            pairs = pairs.also("=", self._groups[rows])
-        return rows[pairs.unbeaten(np.arange(len(xs)), np.arange(len(xs), len(rows)))]
+            dominance = dominance.also("=", self._groups[rows])
+        return rows[dominance.unbeaten(np.arange(len(xs)), np.arange(len(xs), len(rows)))]
 
     def _best(self, rows: Positions) -> Positions:
         if self._groups is None:
@@ -101,32 +103,33 @@ class ByFormula:
         return np.concatenate([self.unbeaten(small, small), *map(self._best_of_group, apart)])
 
     def _best_of_group(self, rows: Positions) -> Positions:
-        everyone = self._pairs if len(rows) == self._pairs.size else self._pairs.among(rows)
+        whole = self._dominance
+        everyone = whole if len(rows) == whole.size else whole.among(rows)
         if everyone.size <= BLOCK:
             return rows[everyone.best()]
-        left, pairs = sieve(everyone, self._shape)
+        left, dominance = sieve(everyone, self._shape)
         if not self._shape.is_order:
             # Without transitivity, a beaten row may be the only one to beat another.
             return rows[everyone.unbeaten(np.arange(everyone.size), left)]
         if self._shape.is_pareto:
-            return rows[left[skyline(self._low_is_better(pairs))]]
-        return rows[left[_best_in_order(pairs)]]
+            return rows[left[skyline(self._low_is_better(dominance))]]
+        return rows[left[_best_in_order(dominance)]]
 
     def _sorted_levels(self, rows: Positions) -> Positions:
         """The levels of a lexicographic order: the ranks of the rows' values, group by group."""
-        columns = self._low_is_better(self._pairs.among(rows))
+        columns = self._low_is_better(self._dominance.among(rows))
         if self._groups is None:
             return combinations(columns) + 1
         groups = self._groups[rows]
         ranks = combinations([groups, *columns])
-        first = np.full(self._pairs.size, len(rows))
+        first = np.full(self._dominance.size, len(rows))
         np.minimum.at(first, groups, ranks)
         levels: Positions = ranks - first[groups] + 1
         return levels
 
-    def _low_is_better(self, pairs: Pairs) -> list[NDArray[Any]]:
+    def _low_is_better(self, dominance: Dominance) -> list[NDArray[Any]]:
         return [
-            _reversed(pairs.keys[name]) if is_high else pairs.keys[name]
+            _reversed(dominance.keys[name]) if is_high else dominance.keys[name]
             for name, is_high in self._shape.directions.items()
         ]
 
@@ -136,12 +139,12 @@ def _reversed(keys: NDArray[Any]) -> NDArray[Any]:
     return -keys if keys.dtype.kind == "f" else ~keys
 
 
-def _best_in_order(pairs: Pairs) -> Positions:
-    """In a strict partial order a best row beats each other row, so a beaten row can be ignored."""
-    left = np.arange(pairs.size)
+def _best_in_order(dominance: Dominance) -> Positions:
+    """Block nested loops: in a strict partial order, a beaten row is not needed as a rival."""
+    left = np.arange(dominance.size)
     # Shuffled, or a table that is sorted worst first would take every row as a rival.
     waiting = np.random.default_rng(0).permutation(left)
     while len(waiting):
-        left = pairs.unbeaten(waiting[:BLOCK], left)
+        left = dominance.unbeaten(waiting[:BLOCK], left)
         waiting = waiting[BLOCK:][np.isin(waiting[BLOCK:], left, kind="table")]
     return left

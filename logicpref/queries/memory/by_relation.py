@@ -9,20 +9,29 @@ from logicpref.backends.finite.matrix import keys
 from logicpref.backends.finite.matrix.keys import Keys
 from logicpref.backends.finite.relation import Relation, matrix_of, numbering_of
 from logicpref.errors import LogicPrefError
-from logicpref.queries.memory.cells import Positions
-from logicpref.queries.memory.sources import Source
+from logicpref.queries.memory.cells import Positions, TableSource
+from logicpref.queries.query import PairsById
 
 NO_ITEM = -1
 
 
-def items_of(source: Source, id: str, relation: Relation) -> Positions:
+def in_memory(pairs: PairsById) -> Relation:
+    if not isinstance(pairs.relation, Relation):
+        raise LogicPrefError(
+            "The preferences are in a database, but the table is not. Put both in one place."
+        )
+    return pairs.relation
+
+
+def items_of(source: TableSource, pairs: PairsById) -> Positions:
     """The number of each row's item in the relation. In a file, an id is matched as written."""
+    id, relation = pairs.id, in_memory(pairs)
     numbers, labels = numbering_of(relation).ids, source.labels(id)
     spelled = {str(item): number for item, number in numbers.items()}
     items = [numbers.get(label, NO_ITEM) for label in labels]
     if (spellings := source.spellings(id)) is not None:
-        pairs = zip(spellings, items, strict=True)
-        items = [numbers.get(text, spelled.get(text, item)) for text, item in pairs]
+        written = zip(spellings, items, strict=True)
+        items = [numbers.get(text, spelled.get(text, item)) for text, item in written]
     elif NO_ITEM in items:
         _require_same_types(id, labels, items, relation, spelled)
     return np.array(items, np.intp)
@@ -46,7 +55,8 @@ def _require_same_types(
 class ByRelation:
     """A relation on the rows of one table. It need not be a strict partial order."""
 
-    def __init__(self, relation: Relation, items: Positions, groups: Positions | None) -> None:
+    def __init__(self, pairs: PairsById, source: TableSource, groups: Positions | None) -> None:
+        relation, items = in_memory(pairs), items_of(source, pairs)
         self._edges = matrix_of(relation).keys
         self._item_count = len(numbering_of(relation))
         self._items = items

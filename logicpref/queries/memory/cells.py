@@ -1,20 +1,21 @@
-"""The cells of a column as an array of keys, which compare exactly as the cells do."""
+"""A table as queries read it: by column, as cells and as keys that compare exactly as those do."""
 
 import bisect
 import math
 import numbers
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from logicpref.backends.formula.language.syntax import Value
 from logicpref.deadline import check_deadline
-from logicpref.errors import LogicPrefError
+from logicpref.errors import LogicPrefError, no_column
+from logicpref.queries.query import ColumnKind, float_meaning, float_neighbours
 
 Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
@@ -22,7 +23,6 @@ Positions: TypeAlias = NDArray[np.intp]
 _EXACT_TYPES = {str, int, bool, Decimal, Fraction}
 _NUMBER_TYPES = {int, bool, Decimal, Fraction}
 _WHOLE_FLOATS = 2**53
-_GUESS_DIGITS = 40  # more than any float has
 _NEEDS = {"number": "a number", "text": "text", "open": "all text or all numbers"}
 
 
@@ -50,8 +50,32 @@ class Cells:
         return Cells(objects(values), np.fromiter(map(_is_missing, values), np.bool_))
 
 
+class TableSource(Protocol):
+    """A table, read by column."""
+
+    def __len__(self) -> int: ...
+
+    def cells(self, name: str, kind: ColumnKind) -> Cells:
+        """A column, read as one kind."""
+
+    def labels(self, name: str) -> list[Any]:
+        """A column as Python values."""
+
+    def spellings(self, name: str) -> list[str] | None:
+        """A column as a file has it, if the table came from one."""
+
+    def has(self, name: str) -> bool:
+        """Whether a column has just this name."""
+
+    def place(self, row: int) -> str:
+        """Where a row is, for a message."""
+
+    def take(self, rows: Positions, added: Mapping[str, Positions]) -> Any:
+        """Some rows, as the kind of table that was given, with any further columns."""
+
+
 @dataclass(frozen=True, eq=False)
-class Column:
+class KeyColumn:
     """Keys that are the numbers themselves, or else indices into `distinct`."""
 
     keys: NDArray[Any]
@@ -59,10 +83,10 @@ class Column:
     distinct: Sequence[Any] | None = None
 
     @staticmethod
-    def of(cells: Cells, name: str, kind: str, place: Callable[[int], str]) -> "Column":
-        """Cells for an attribute of some kind, or of the kind `label`: any hashable values."""
+    def of(cells: Cells, name: str, kind: ColumnKind, place: Callable[[int], str]) -> "KeyColumn":
+        """The keys of some cells, which must be of the kind. Labels need only be hashable."""
         if cells.values.dtype != object and kind != "text":
-            return Column(cells.values, cells.missing)
+            return KeyColumn(cells.values, cells.missing)
         rows = np.flatnonzero(~cells.missing)
         values = cells.values[rows].tolist()
         if not set(map(type, values)) <= _EXACT_TYPES:
@@ -83,12 +107,12 @@ class Column:
         index = dict(zip(distinct, range(len(distinct)), strict=True))
         keys = np.zeros(len(cells.values), np.intp)
         keys[rows] = np.fromiter(map(index.__getitem__, values), np.intp, len(rows))
-        return Column(keys, cells.missing, distinct)
+        return KeyColumn(keys, cells.missing, distinct)
 
     def locate(self, constant: Value) -> tuple[Any, bool]:
         """The least key that stands for the constant or more, and whether for just that.
 
-        >>> Column(np.array([0.5]), np.array([False])).locate(Fraction(1, 10))
+        >>> KeyColumn(np.array([0.5]), np.array([False])).locate(Fraction(1, 10))
         (np.float64(0.1), True)
         """
         if self.distinct is not None:
@@ -97,16 +121,19 @@ class Column:
         assert not isinstance(constant, str)
         if self.keys.dtype.kind != "f":
             return math.ceil(constant), constant.denominator == 1
-        float_type = self.keys.dtype.type
-        with np.errstate(over="ignore", under="ignore"):
-            near = float_type(
-                str(Context(_GUESS_DIGITS, traps=[]).divide(*constant.as_integer_ratio()))
-            )
-            while _exact(near) >= constant:
-                near = np.nextafter(near, float_type("-inf"))
-            while _exact(near) < constant:
-                near = np.nextafter(near, float_type("inf"))
-        return near, _exact(near) == constant
+        below, above = float_neighbours(constant, self.keys.dtype.type)
+        return above, bool(below == above)
+
+
+def no_table(given: str) -> LogicPrefError:
+    return LogicPrefError(
+        f"Expected a table, but got {given}. Give a list of mappings, a pandas or Polars "
+        "DataFrame, an Arrow Table, or the path of a file."
+    )
+
+
+def missing_column(name: str, known: Sequence[Any]) -> LogicPrefError:
+    return LogicPrefError(no_column(name, known), [name])
 
 
 def objects(values: Iterable[Any]) -> NDArray[Any]:
@@ -126,7 +153,7 @@ def combinations(columns: Iterable[NDArray[Any]]) -> Positions:
     return ranks
 
 
-def groups_of(columns: Iterable[Column]) -> Positions:
+def groups_of(columns: Iterable[KeyColumn]) -> Positions:
     """A number from 0 for each row, shared by the rows with equal or equally missing cells."""
     parts = []
     for column in columns:
@@ -157,7 +184,7 @@ def _is_missing(value: Any) -> bool:
 
 
 def _exact(value: Any) -> Any:
-    """The value in a type that Python compares exactly. A float means what it prints as."""
+    """The value in a type that Python compares exactly."""
     if isinstance(value, str):
         return str.__str__(value)
     if type(value) in _EXACT_TYPES or isinstance(value, np.timedelta64):
@@ -166,10 +193,10 @@ def _exact(value: Any) -> Any:
         return int(value)
     if isinstance(value, numbers.Rational):
         return Fraction(value)
-    return Decimal(str(value)) if isinstance(value, numbers.Real | Decimal) else value
+    return float_meaning(value) if isinstance(value, numbers.Real | Decimal) else value
 
 
-def _first_stray(values: list[Any], kind: str) -> int | None:
+def _first_stray(values: list[Any], kind: ColumnKind) -> int | None:
     is_text = kind == "text" or (kind == "open" and bool(values) and isinstance(values[0], str))
     allowed = {str} if is_text else _NUMBER_TYPES
     if set(map(type, values)) <= allowed:

@@ -1,20 +1,35 @@
 """The best rows after a contraction, from those before it: the paper's Proposition 4."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
-from logicpref.queries.memory.cells import Mask, Positions
-from logicpref.queries.memory.earlier import earlier_best, require_beaten
+from logicpref.queries.memory.by_relation import items_of
+from logicpref.queries.memory.cells import (
+    Cells,
+    KeyColumn,
+    Mask,
+    Positions,
+    TableSource,
+    groups_of,
+    objects,
+)
 from logicpref.queries.memory.ranking import Ranking
 from logicpref.queries.memory.sources import source_of
-from logicpref.queries.query import Query
+from logicpref.queries.query import ColumnKind, PairsById, Query
+
+# Checking the earlier best rows costs as much as the query, so past both limits it is sampled.
+_ROWS_CHECKED = 1024
+_PAIRS_CHECKED = 2_000_000
+_HASH_BITS = 18
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,25 +83,25 @@ def rewinnow(
     with time_limited(time_limit):
         source = source_of(table)
         query = Query.of(contraction.prefs, id=id, by=by, missing=missing)
-        change = Change(Ranking(source, query), contraction)
-        earlier = earlier_best(change.before, source_of(best))
+        change = RankingChange(Ranking(source, query), contraction)
+        earlier = _earlier_best(change.before, source_of(best))
         rows, candidates = change.best(earlier)
         new = np.setdiff1d(rows, earlier, assume_unique=True)
-        require_beaten(change.before, change.compared(earlier), change.compared(new))
-        lost = _Lazy(new, lambda row: source.take(change.lost(row), {}))
+        _require_beaten(change.before, change.compared(earlier), change.compared(new))
+        lost = _LazyByRow(new, lambda row: source.take(change.lost(row), {}))
         return Rewinnowed(
             source.take(rows, {}), source.take(new, {}), lost, candidates or 0, candidates is None
         )
 
 
-class Change:
+class RankingChange:
     """One table under the preferences before and after a contraction."""
 
     def __init__(self, before: Ranking, contraction: Contraction[Any]) -> None:
         self.before = before
-        self.after = Ranking(before.source, replace(before.query, prefs=contraction.kept), before)
-        self._removed = contraction.removed
-        # Not so if the contraction brings in a column with missing values.
+        self.after = Ranking(before.source, before.query.under(contraction.kept), before)
+        self._removed = before.query.under(contraction.removed)
+        # The rows differ if the contraction brings in a column with missing values.
         self._has_same_rows = np.array_equal(before.rows, self.after.rows)
 
     def best(self, earlier: Positions) -> tuple[Positions, int | None]:
@@ -122,11 +137,13 @@ class Change:
 
     @cached_property
     def _ends(self) -> tuple[Positions, Positions]:
-        # Item 3 would take the starts of the dropped pairs, but holds only for a prefix contractor.
+        """The rows at which some removed preference starts, and those at which one ends."""
+        # Proposition 4, item 3, looks only at the starts of the dropped pairs, but that is right
+        # only for a prefix contractor.
         return self.after.under(self._removed).ends(self.after.rows)
 
 
-class _Lazy(Sequence[Any]):
+class _LazyByRow(Sequence[Any]):
     """A function of each of some rows. All its values together could be quadratic in size."""
 
     def __init__(self, rows: Positions, value_of: Callable[[int], Any]) -> None:
@@ -135,9 +152,104 @@ class _Lazy(Sequence[Any]):
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: int | slice) -> Any:
         rows = self._rows[index]
         return list(map(self._value_of, rows)) if isinstance(index, slice) else self._value_of(rows)
 
     def __repr__(self) -> str:
         return repr(list(self))
+
+
+def _earlier_best(ranking: Ranking, best: TableSource) -> Positions:
+    """Where the rows that an earlier winnow returned are in the table, checked to be the best.
+
+    Rows are matched by the columns that the query reads: those that agree in them are best alike.
+    """
+    rows = ranking.rows
+    if len(ranking.incomparable):
+        rows = np.arange(len(ranking.source))
+    columns: list[KeyColumn] = []
+    for name, ours, theirs in _cells(ranking, best):
+        joined = KeyColumn.of(_joined(ours, rows, theirs), name, "label", best.place)
+        alike = _among(joined.keys, joined.keys[len(rows) :]) | joined.missing
+        columns = [KeyColumn(each.keys[alike], each.missing[alike]) for each in [*columns, joined]]
+        rows = rows[alike[: len(rows)]]
+    codes = groups_of(columns) if columns else np.zeros(len(rows) + len(best), np.intp)
+    in_table, in_best = np.split(codes, [len(rows)])
+    wanted = np.bincount(in_best, minlength=len(codes))
+    held = np.bincount(in_table, minlength=len(codes))
+    if len(odd := np.flatnonzero(wanted[in_best] != held[in_best])):
+        code = in_best[odd[0]]
+        raise _stale(
+            f"the table has {held[code]} like the one at position {odd[0]}, not {wanted[code]}"
+        )
+    found = rows[wanted[in_table] > 0]
+    _spot_check(ranking, found)
+    return found
+
+
+def _require_beaten(ranking: Ranking, best: Positions, others: Positions) -> None:
+    """In a strict partial order, a best row beats each other row."""
+    if len(left_out := ranking.order.unbeaten(best, others)):
+        raise _stale(f"none of them beats this one: {ranking.source.place(int(left_out[0]))}")
+
+
+def _spot_check(ranking: Ranking, found: Positions) -> None:
+    if len(left_out := np.setdiff1d(ranking.incomparable, found)):
+        raise _stale(f"they lack this one: {ranking.source.place(int(left_out[0]))}")
+    best = np.setdiff1d(found, ranking.incomparable, assume_unique=True)
+    count = max(_ROWS_CHECKED, _PAIRS_CHECKED // max(1, len(best)))
+    others = _sample(ranking.rows, count)
+    _require_beaten(ranking, best, np.setdiff1d(others, best, assume_unique=True))
+    tried = _sample(best, count)
+    if len(beaten := np.setdiff1d(tried, ranking.order.unbeaten(tried, tried))):
+        raise _stale(f"another of them beats this one: {ranking.source.place(int(beaten[0]))}")
+
+
+def _sample(rows: Positions, count: int) -> Positions:
+    """All rows, or else evenly spread ones and the last, where a table is likeliest to be new."""
+    if len(rows) <= count:
+        return rows
+    half = count // 2
+    return np.append(rows[np.linspace(0, len(rows) - half - 1, half, dtype=np.intp)], rows[-half:])
+
+
+def _cells(ranking: Ranking, best: TableSource) -> Iterator[tuple[str, Cells, Cells]]:
+    query = ranking.query
+
+    def read(source: TableSource, name: str, kind: ColumnKind) -> Cells:
+        cells = source.cells(name, kind)
+        if isinstance(query.prefs, PairsById) and name == query.prefs.id:
+            return Cells(items_of(source, query.prefs), cells.missing)
+        return cells
+
+    labels: dict[str, ColumnKind] = dict.fromkeys(query.by, "label")
+    for name, kind in [*query.kinds.items(), *labels.items()]:
+        yield name, read(ranking.source, name, kind), read(best, name, kind)
+
+
+def _among(keys: NDArray[Any], wanted: NDArray[Any]) -> Mask:
+    """As np.isin, which would sort all the keys: a table of hashes rules out most of them first."""
+    hashes = []
+    for each in (keys, wanted):
+        bits = (each + 0.0).astype(np.float64, copy=False).view(np.uint64)  # -0.0 becomes 0.0
+        hashes.append((bits * _GOLDEN_RATIO >> np.uint64(64 - _HASH_BITS)).view(np.int64))
+    is_wanted = np.zeros(1 << _HASH_BITS, np.bool_)
+    is_wanted[hashes[1]] = True
+    among: Mask = is_wanted.take(hashes[0])
+    among[among] = np.isin(keys[among], wanted)
+    return among
+
+
+def _joined(ours: Cells, rows: Positions, theirs: Cells) -> Cells:
+    parts = [ours.values.take(rows), theirs.values]
+    if parts[0].dtype != parts[1].dtype:  # a common type could round
+        parts = list(map(objects, parts))
+    return Cells(np.concatenate(parts), np.append(ours.missing.take(rows), theirs.missing))
+
+
+def _stale(cause: str) -> LogicPrefError:
+    return LogicPrefError(
+        f"The rows given as best are not the best before the change: {cause}.\n"
+        "Pass what winnow(table, contraction.prefs) returns, with the same options."
+    )

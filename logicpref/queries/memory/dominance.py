@@ -1,24 +1,40 @@
-"""Tests a formula on many pairs of rows at once, in memory that is linear in the rows."""
+"""Tests which rows dominate which under a formula, many pairs at once and in linear memory.
 
-from collections.abc import Iterator, Mapping
+The formula becomes a circuit on the keys of the table, which is run on whole arrays.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial, reduce
+from functools import cache, cached_property, partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.formula import Formula
-from logicpref.backends.formula.language.syntax import TESTS, Atom, Bound, Comparison, Operator
+from logicpref.backends.formula.diagrams.diagram import Diagram
+from logicpref.backends.formula.diagrams.workspace import EVERYTHING, NOTHING
+from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, tree_of
+from logicpref.backends.formula.language.syntax import (
+    TESTS,
+    And,
+    Atom,
+    Bound,
+    Comparison,
+    Node,
+    Not,
+    Operator,
+    Or,
+    negate,
+)
 from logicpref.deadline import check_deadline
-from logicpref.queries.memory.cells import Column, Mask, Positions
-from logicpref.queries.memory.circuit import Circuit, circuit_of, gate, run
+from logicpref.errors import LimitError
+from logicpref.queries.memory.cells import KeyColumn, Mask, Positions
 
 Bits: TypeAlias = NDArray[np.uint64]
 
-# The better rows that are tested together, as the bits of a few words.
+# How many rivals are tested together, as the bits of a few words.
 BLOCK = 1024
-# So few are quicker to test one by one than to rank the table for.
+# Up to this many rivals, testing each is quicker than first ranking the table's values.
 FEW = 32
 # One step's array stays in the processor's cache, and those of all shared gates in memory.
 _STEP_BYTES = 1 << 18
@@ -26,8 +42,99 @@ _ALL_STEPS_BYTES = 1 << 26
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
-    """The pairs of some rows, numbered from 0, that meet a formula."""
+class Gate:
+    """All of its parts, or any. One that is shared has several parents, and is run only once."""
+
+    is_and: bool
+    parts: "tuple[Circuit, ...]"
+    is_shared: bool = False
+
+
+# In a circuit, the constant of a Bound has been replaced by a key of its column.
+Circuit: TypeAlias = bool | Atom | Gate
+
+
+def _circuit_of(formula: Formula, columns: Mapping[str, KeyColumn]) -> tuple[Circuit, int]:
+    """The circuit, and how many shared gates it has."""
+    locate = cache(lambda attribute, constant: columns[attribute].locate(constant))
+    try:
+        return _of_tree(tree_of(formula), locate), 0
+    except LimitError:
+        check_deadline()
+    # Too large to write out, so follow its diagram.
+    diagram = diagram_of(formula)
+
+    @cache
+    def of_edge(level: int, mask: int) -> Circuit:
+        node = max(EVERYTHING, NOTHING) + 1
+        edge = Diagram((diagram.axes[level],), {node: (0, ((EVERYTHING, mask),))}, node)
+        return _of_tree(tree_of(from_diagram(edge)), locate)
+
+    made: dict[int, Circuit] = {NOTHING: False, EVERYTHING: True}
+    for node, (level, edges) in diagram.nodes.items():
+        cases = tuple(gate(True, [of_edge(level, mask), made[child]]) for child, mask in edges)
+        made[node] = Gate(False, cases, is_shared=True)
+    return made[diagram.root], len(diagram.nodes)
+
+
+def gate(is_and: bool, parts: Iterable[Circuit]) -> Gate:
+    """A gate with its tests of one row first, which are cheap and often settle it."""
+    return Gate(is_and, tuple(sorted(parts, key=lambda part: not isinstance(part, bool | Bound))))
+
+
+def run(circuit: Circuit, value_of: Callable[[Atom], Any]) -> Any:
+    """The value of a circuit, given those of its atoms: each a bool, or an array for & and |."""
+    return _run(circuit, value_of, {})
+
+
+def _run(circuit: Circuit, value_of: Callable[[Atom], Any], known: dict[Circuit, Any]) -> Any:
+    if isinstance(circuit, bool):
+        return circuit
+    if isinstance(circuit, Bound):
+        return value_of(circuit)
+    if circuit in known:
+        return known[circuit]
+    if isinstance(circuit, Comparison):
+        return known.setdefault(circuit, value_of(circuit))
+    neutral = circuit.is_and
+    result: Any = neutral
+    for part in circuit.parts:
+        value = _run(part, value_of, known)
+        if value is (not neutral):
+            result = value
+            break
+        if result is neutral:
+            result = value
+        elif value is not neutral:
+            result = result & value if circuit.is_and else result | value
+    if circuit.is_shared:
+        known[circuit] = result
+    return result
+
+
+def _of_tree(tree: Node, locate: Callable[[str, Any], tuple[Any, bool]]) -> Circuit:
+    match tree:
+        case And(parts) | Or(parts):
+            return gate(isinstance(tree, And), (_of_tree(part, locate) for part in parts))
+        case Not(And(parts) | Or(parts) as inner):
+            return gate(isinstance(inner, Or), (_of_tree(negate(part), locate) for part in parts))
+        case Not(part):
+            return _of_tree(negate(part), locate)
+        case Comparison():
+            return tree
+        case Bound(side, attribute, test, constant):
+            key, is_exact = locate(attribute, constant)
+            if is_exact:
+                return Bound(side, attribute, test, key)
+            if test in ("=", "!="):
+                return test == "!="
+            return Bound(side, attribute, "<" if "<" in test else ">=", key)
+    return tree.value
+
+
+@dataclass(frozen=True, eq=False)
+class Dominance:
+    """Which of some rows, numbered from 0, dominate which: the pairs that meet a formula."""
 
     circuit: Circuit
     keys: Mapping[str, NDArray[Any]]
@@ -35,17 +142,17 @@ class Pairs:
     step_bytes: int = _STEP_BYTES
 
     @staticmethod
-    def of(formula: Formula, columns: Mapping[str, Column], size: int) -> "Pairs":
-        circuit, shared = circuit_of(formula, columns)
+    def of(formula: Formula, columns: Mapping[str, KeyColumn], size: int) -> "Dominance":
+        circuit, shared = _circuit_of(formula, columns)
         keys = {name: columns[name].keys for name in formula.attributes}
-        return Pairs(circuit, keys, size, min(_STEP_BYTES, _ALL_STEPS_BYTES // (shared + 1)))
+        return Dominance(circuit, keys, size, min(_STEP_BYTES, _ALL_STEPS_BYTES // (shared + 1)))
 
-    def among(self, rows: Positions) -> "Pairs":
+    def among(self, rows: Positions) -> "Dominance":
         """The pairs of some of the rows, which are numbered anew."""
         keys = {name: keys.take(rows) for name, keys in self.keys.items()}
         return replace(self, keys=keys, size=len(rows))
 
-    def also(self, test: Operator, column: NDArray[Any]) -> "Pairs":
+    def also(self, test: Operator, column: NDArray[Any]) -> "Dominance":
         """The pairs that also pass a test between their values in one more column."""
         name = "=" + "".join(self.keys)  # longer than any attribute
         circuit = gate(True, [Comparison(name, test), self.circuit])
@@ -91,7 +198,7 @@ class Pairs:
 
     def bits(self, xs: Positions, ys: Positions) -> Iterator[tuple[Positions, Bits]]:
         """`ys` in steps, each with a line of bits for each row: which of a block beat it."""
-        block = _Block(self, xs)
+        block = _Rivals(self, xs)
         step = max(1, self.step_bytes // block.everyone.nbytes)
         for start in range(0, len(ys), step):
             check_deadline()
@@ -110,11 +217,11 @@ class Pairs:
         return ranks
 
 
-class _Block:
-    """Some better rows. Those below any value are a prefix of their order, which is looked up."""
+class _Rivals:
+    """A block of rivals as bits. Sorted by a column, those below any value are a stored prefix."""
 
-    def __init__(self, pairs: Pairs, xs: Positions) -> None:
-        self._pairs, self._xs = pairs, xs
+    def __init__(self, dominance: Dominance, xs: Positions) -> None:
+        self._dominance, self._xs = dominance, xs
         self.everyone = _packed(np.ones(len(xs), np.bool_))
         self._prefixes: dict[str, tuple[NDArray[np.int16], Bits, Bits]] = {}
         self._bounds: dict[Bound, Any] = {}
@@ -122,7 +229,7 @@ class _Block:
     def value_of(self, ys: Positions, atom: Atom) -> Any:
         if isinstance(atom, Bound):
             return self._bound(ys, atom)
-        ranks = self._pairs.ranks[atom.attribute].take(ys)
+        ranks = self._dominance.ranks[atom.attribute].take(ys)
         counts, prefixes, suffixes = self._prefixes_of(atom.attribute)
 
         def passing(test: Operator) -> Bits:
@@ -134,7 +241,7 @@ class _Block:
         return passing("<") | passing(">") if atom.operator == "!=" else passing(atom.operator)
 
     def _bound(self, ys: Positions, atom: Bound) -> Any:
-        keys, test = self._pairs.keys[atom.attribute], TESTS[atom.operator]
+        keys, test = self._dominance.keys[atom.attribute], TESTS[atom.operator]
         if atom.side == "y":
             passed = _settled(test(keys.take(ys), atom.constant))
             return passed if isinstance(passed, bool) else passed[:, None] * self.everyone
@@ -146,10 +253,10 @@ class _Block:
     def _prefixes_of(self, attribute: str) -> tuple[NDArray[np.int16], Bits, Bits]:
         """For each rank how many of the block lie below; for each count those, and the rest."""
         if attribute not in self._prefixes:
-            ranks = self._pairs.ranks[attribute].take(self._xs)
+            ranks = self._dominance.ranks[attribute].take(self._xs)
             order = np.argsort(ranks)
             counts = np.arange(len(order) + 1, dtype=np.int16)
-            spans = np.diff(ranks[order], prepend=-1, append=self._pairs.size)
+            spans = np.diff(ranks[order], prepend=-1, append=self._dominance.size)
             single = np.zeros((len(counts), self.everyone.nbytes), np.uint8)
             single[counts[1:], order >> 3] = 1 << (order & 7)
             prefixes = np.bitwise_or.accumulate(single.view(np.uint64), axis=0)

@@ -7,12 +7,12 @@ import narwhals as nw
 import numpy as np
 
 from logicpref.errors import LogicPrefError
-from logicpref.queries.memory.cells import Cells, Positions
-from logicpref.queries.memory.sources import missing_column, no_table
+from logicpref.queries.memory.cells import Cells, Positions, missing_column, no_table
+from logicpref.queries.query import ColumnKind
 
 
-class Frame:
-    """A data frame as a Source."""
+class FrameSource:
+    """A data frame as a TableSource."""
 
     def __init__(self, native: Any) -> None:
         try:
@@ -33,7 +33,7 @@ class Frame:
     def __len__(self) -> int:
         return len(self._frame)
 
-    def cells(self, name: str, kind: str) -> Cells:
+    def cells(self, name: str, kind: ColumnKind) -> Cells:
         series = self._series(name)
         dtype = series.dtype
         if dtype.is_float() and (values := series.to_numpy()).dtype.kind == "f":

@@ -7,14 +7,14 @@ import numpy as np
 
 from logicpref.backends.finite.matrix.limits import require_pairs
 from logicpref.backends.finite.relation import Relation, from_ids
-from logicpref.backends.formula.formula import Formula, kinds_of
+from logicpref.backends.formula.formula import Formula
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.queries.memory.cells import Positions
-from logicpref.queries.memory.dominance import BLOCK, Bits, Pairs
+from logicpref.queries.memory.cells import Positions, TableSource
+from logicpref.queries.memory.dominance import BLOCK, Bits, Dominance
 from logicpref.queries.memory.ranking import complete_rows, read_column
-from logicpref.queries.memory.sources import Source, require_plain_keys, source_of
-from logicpref.queries.query import require_missing
+from logicpref.queries.memory.sources import require_plain_keys, source_of
+from logicpref.queries.query import Query, missing_mode
 
 
 def materialise(
@@ -36,22 +36,18 @@ def materialise(
     (Relation([(1, 0)]), Relation([('Kia', 'VW')]))
     """
     with time_limited(time_limit):
-        require_missing(missing)
-        formula = Formula(formula)
-        source = source_of(table)
-        keys = [name for name, kind in kinds_of(formula).items() if kind == "open"]
-        require_plain_keys(source, keys if id is None else [id, *keys])
+        mode, formula = missing_mode(missing), Formula(formula)
+        source, query = source_of(table), Query(formula, missing=mode)
+        require_plain_keys(source, query.keys if id is None else [id, *query.keys])
         items = range(len(source)) if id is None else _distinct_ids(source, id)
-        columns = {
-            name: read_column(source, name, kind) for name, kind in kinds_of(formula).items()
-        }
-        rows, _ = complete_rows(source, columns, missing)
-        pairs = Pairs.of(formula, columns, len(source))
+        columns = {name: read_column(source, name, kind) for name, kind in query.kinds.items()}
+        rows, _ = complete_rows(source, columns, mode)
+        dominance = Dominance.of(formula, columns, len(source))
         count = 0
-        for _, _, bits in _steps(pairs, rows):
+        for _, _, bits in _steps(dominance, rows):
             require_pairs(count := count + int(np.bitwise_count(bits).sum()))
         better, worse = np.empty((2, count), np.intp)
-        for xs, ys, bits in _steps(pairs, rows):
+        for xs, ys, bits in _steps(dominance, rows):
             flags = np.unpackbits(np.ascontiguousarray(bits).view(np.uint8), 1, bitorder="little")
             down, across = np.divmod(np.flatnonzero(flags.view(np.bool_)), flags.shape[1])
             part = slice(count - len(down), count)
@@ -59,14 +55,14 @@ def materialise(
         return from_ids(items, better, worse)
 
 
-def _steps(pairs: Pairs, rows: Positions) -> Iterator[tuple[Positions, Positions, Bits]]:
+def _steps(dominance: Dominance, rows: Positions) -> Iterator[tuple[Positions, Positions, Bits]]:
     for start in range(0, len(rows), BLOCK):
         xs = rows[start : start + BLOCK]
-        for ys, bits in pairs.bits(xs, rows):
+        for ys, bits in dominance.bits(xs, rows):
             yield xs, ys, bits
 
 
-def _distinct_ids(source: Source, id: str) -> Sequence[Any]:
+def _distinct_ids(source: TableSource, id: str) -> Sequence[Any]:
     missing = read_column(source, id, "label").missing
     labels = source.labels(id)
     seen = set()

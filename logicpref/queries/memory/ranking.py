@@ -6,34 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from logicpref.backends.formula.formula import kinds_of
+from logicpref.backends.formula.formula import Formula
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
 from logicpref.queries.memory.by_formula import ByFormula
-from logicpref.queries.memory.by_relation import ByRelation, items_of
-from logicpref.queries.memory.cells import Column, Positions, groups_of
-from logicpref.queries.memory.sources import Source, require_plain_keys
-from logicpref.queries.query import Query
+from logicpref.queries.memory.by_relation import ByRelation, in_memory
+from logicpref.queries.memory.cells import KeyColumn, Positions, TableSource, groups_of
+from logicpref.queries.memory.sources import require_plain_keys
+from logicpref.queries.query import ColumnKind, MissingMode, PairsById, Query
 
 
 class Ranking:
     """`rows` are those that can be compared, and `incomparable` the others that count."""
 
-    def __init__(self, source: Source, query: Query, earlier: "Ranking | None" = None) -> None:
+    def __init__(self, source: TableSource, query: Query, earlier: "Ranking | None" = None) -> None:
         """An earlier ranking with the same table and options saves reading its columns again."""
-        if hasattr(query.prefs, "_gather"):
-            raise LogicPrefError(
-                "The preferences are in a database, but the table is not. Put both in one place."
-            )
+        query.require_new_column(source.has)
+        if isinstance(query.prefs, PairsById):
+            in_memory(query.prefs)
         self.source, self.query = source, query
-        self._read: dict[tuple[str, str], Column] = earlier._read if earlier else {}
-        self.kinds: Mapping[str, str] = (
-            kinds_of(query.prefs) if query.id is None else {query.id: "label"}
-        )
-        open_attributes = [name for name, kind in self.kinds.items() if kind == "open"]
-        require_plain_keys(source, [*query.by, *open_attributes])
-        self.rows, gaps = complete_rows(source, self._columns(self.kinds), query.missing)
-        self.incomparable = gaps if query.missing == "incomparable" else gaps[:0]
+        self._read: dict[tuple[str, ColumnKind], KeyColumn] = earlier._read if earlier else {}
+        checked = earlier.query.keys if earlier else ()
+        require_plain_keys(source, [name for name in query.keys if name not in checked])
+        self.rows, gaps = complete_rows(source, self._columns(query.kinds), query.missing)
+        self.incomparable = gaps if query.missing.is_incomparable else gaps[:0]
         self.groups: Positions | None = earlier.groups if earlier else None
         if query.by and not earlier:
             self.groups = groups_of(self._columns(dict.fromkeys(query.by, "label")).values())
@@ -41,13 +37,13 @@ class Ranking:
     @cached_property
     def order(self) -> ByFormula | ByRelation:
         """The query's own preferences on the table."""
-        return self.under(self.query.prefs)
+        return self.under(self.query)
 
-    def under(self, prefs: Any) -> ByFormula | ByRelation:
-        """Any preferences of the query's kind, on the same table and groups."""
-        if self.query.id is None:
-            return ByFormula(prefs, self._columns(kinds_of(prefs)), len(self.source), self.groups)
-        return ByRelation(prefs, items_of(self.source, self.query.id, prefs), self.groups)
+    def under(self, query: Query) -> ByFormula | ByRelation:
+        """The preferences of any query, on the same table and groups."""
+        if isinstance(query.prefs, Formula):
+            return ByFormula(query.prefs, self._columns(query.kinds), len(self.source), self.groups)
+        return ByRelation(query.prefs, self.source, self.groups)
 
     def levels(self) -> tuple[Positions, Positions]:
         """The rows that the query returns, in order, and their levels."""
@@ -62,7 +58,12 @@ class Ranking:
             order = order[self._top(rows[order], levels[order], query.top)]
         return rows[order], levels[order]
 
-    def _columns(self, kinds: Mapping[str, str]) -> dict[str, Column]:
+    def take(self, rows: Positions, levels: Positions) -> Any:
+        """Some rows as the kind of table given, with their levels if the query asks for those."""
+        name = self.query.level_column
+        return self.source.take(rows, {} if name is None else {name: levels})
+
+    def _columns(self, kinds: Mapping[str, ColumnKind]) -> dict[str, KeyColumn]:
         for name, kind in kinds.items():
             if (name, kind) not in self._read:
                 self._read[name, kind] = read_column(self.source, name, kind)
@@ -78,20 +79,20 @@ class Ranking:
         return np.sort(order[earlier - groups.searchsorted(groups) < top])
 
 
-def read_column(source: Source, name: str, kind: str) -> Column:
+def read_column(source: TableSource, name: str, kind: ColumnKind) -> KeyColumn:
     check_deadline()
-    return Column.of(source.cells(name, kind), name, kind, source.place)
+    return KeyColumn.of(source.cells(name, kind), name, kind, source.place)
 
 
 def complete_rows(
-    source: Source, columns: Mapping[str, Column], missing: str
+    source: TableSource, columns: Mapping[str, KeyColumn], missing: MissingMode
 ) -> tuple[Positions, Positions]:
     """The rows with a value in each of the columns, and the others if those are allowed."""
     gaps = {name: column.missing for name, column in columns.items() if column.missing.any()}
     if not gaps:
         return np.arange(len(source)), np.arange(0)
     has_gap = np.logical_or.reduce(list(gaps.values()))
-    if missing == "error":
+    if missing.is_refused:
         counts = {name: int(np.count_nonzero(mask)) for name, mask in gaps.items()}
         listed = ", and ".join(
             f"column {name!r} has {count:,} missing value{'s' * (count > 1)}"

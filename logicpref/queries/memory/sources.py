@@ -1,79 +1,44 @@
-"""Every kind of table that a query takes, behind one small interface."""
+"""Finds the TableSource for any kind of table in memory, and adapts lists and files."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-from logicpref.errors import LogicPrefError, no_column
 from logicpref.files.tables.table import Table, column_of, place_of, with_column
-from logicpref.queries.memory.cells import Cells, Positions
+from logicpref.queries.memory.cells import Cells, Positions, TableSource, missing_column, no_table
+from logicpref.queries.query import ColumnKind
 
 
-class Source(Protocol):
-    """A table, read by column."""
-
-    def __len__(self) -> int: ...
-
-    def cells(self, name: str, kind: str) -> Cells:
-        """A column, for an attribute of some kind or as a `label`."""
-
-    def labels(self, name: str) -> list[Any]:
-        """A column as Python values."""
-
-    def spellings(self, name: str) -> list[str] | None:
-        """A column as a file has it, if the table came from one."""
-
-    def has(self, name: str) -> bool:
-        """Whether a column has just this name."""
-
-    def place(self, row: int) -> str:
-        """Where a row is, for a message."""
-
-    def take(self, rows: Positions, added: Mapping[str, Positions]) -> Any:
-        """Some rows, as the kind of table that was given, with any further columns."""
-
-
-def source_of(table: Any) -> Source:
+def source_of(table: Any) -> TableSource:
     """The source for anything that a caller may pass as a table."""
     if isinstance(table, str | os.PathLike):
         from logicpref.files.api import read_table
 
         table = read_table(table)
     if isinstance(table, Table):
-        return _File(table)
+        return _FileSource(table)
     if hasattr(type(table), "columns"):
-        from logicpref.queries.memory.frames import Frame
+        from logicpref.queries.memory.frames import FrameSource
 
-        return Frame(table)
+        return FrameSource(table)
     if isinstance(table, Mapping | bytes) or not isinstance(table, Iterable):
         raise no_table(f"a {type(table).__name__}")
     rows = list(table)
     for row_type in set(map(type, rows)):
         if not hasattr(row_type, "keys"):
             raise no_table(f"rows of type {row_type.__name__}")
-    return _Mappings(rows)
+    return _MappingsSource(rows)
 
 
-def no_table(given: str) -> LogicPrefError:
-    return LogicPrefError(
-        f"Expected a table, but got {given}. Give a list of mappings, a pandas or Polars "
-        "DataFrame, an Arrow Table, or the path of a file."
-    )
-
-
-def missing_column(name: str, known: Sequence[Any]) -> LogicPrefError:
-    return LogicPrefError(no_column(name, known), [name])
-
-
-def require_plain_keys(source: Source, names: Iterable[str]) -> None:
+def require_plain_keys(source: TableSource, names: Iterable[str]) -> None:
     """Refuse a file's column that tells rows apart in one way as text and another as numbers."""
-    if isinstance(source, _File):
+    if isinstance(source, _FileSource):
         for name in names:
             column, rows = column_of(source._table, name)
             column.require_one_spelling(rows)
 
 
-class _Mappings:
+class _MappingsSource:
     """A list of rows, in which an absent key is a missing value."""
 
     def __init__(self, rows: list[Any]) -> None:
@@ -82,7 +47,7 @@ class _Mappings:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def cells(self, name: str, kind: str) -> Cells:
+    def cells(self, name: str, kind: ColumnKind) -> Cells:
         return Cells.of(self.labels(name))
 
     def labels(self, name: str) -> list[Any]:
@@ -113,7 +78,7 @@ def _dict(row: Any) -> Mapping[Any, Any]:
     return row if isinstance(row, Mapping) else dict(row)
 
 
-class _File:
+class _FileSource:
     """A Table, whose cells are read as text or as numbers, as the formula needs."""
 
     def __init__(self, table: Table) -> None:
@@ -122,7 +87,7 @@ class _File:
     def __len__(self) -> int:
         return len(self._table)
 
-    def cells(self, name: str, kind: str) -> Cells:
+    def cells(self, name: str, kind: ColumnKind) -> Cells:
         table = self._table
         is_boolean = column_of(table, name)[0].sql_type == "BOOLEAN"
         if kind != "text" and not is_boolean and (kind == "number" or table.is_numeric(name)):

@@ -1,14 +1,39 @@
-"""Writes a formula as an SQL condition on two rows, x and y."""
+"""Writes a formula as an SQL condition on two rows, x and y.
 
+Constants are exact, and a cell's type may be unable to hold one. So each test against a constant
+is moved to the nearest values that the type has.
+"""
+
+import math
+import re
 from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
 
 from logicpref.backends.formula.formula import Formula, kinds_of, tree_of
-from logicpref.backends.formula.language.syntax import And, Bound, Comparison, Node, Not, Or, Side
+from logicpref.backends.formula.language.syntax import (
+    And,
+    Bound,
+    Comparison,
+    Node,
+    Not,
+    Number,
+    Operator,
+    Or,
+    Side,
+)
 from logicpref.backends.sql.column import Column
 from logicpref.backends.sql.dialects import Dialect
-from logicpref.queries.sql.constants import compared, compared_untyped
+from logicpref.queries.query import float_meaning, float_neighbours
 
 UNKNOWN_TYPE = ""
+
+# Up to here, every whole number is a single-precision float that prints as itself.
+_EXACT_IN_EVERY_TYPE = 2**24
+# Below this, a decimal of 38 places would lose some of a double's 17 digits.
+_TINY = Fraction(1, 10**20)
 
 
 def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str], Column]) -> str:
@@ -29,8 +54,8 @@ def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str],
                 return "FALSE" if atom.operator == "=" else "TRUE"
             return f"{left} {atom.operator} {dialect.text(atom.constant)}"
         if column.type == UNKNOWN_TYPE:
-            return compared_untyped(dialect, left, atom.operator, atom.constant)
-        return compared(dialect, left, column, atom.operator, atom.constant)
+            return _compared_untyped(dialect, left, atom.operator, atom.constant)
+        return _compared(dialect, left, column, atom.operator, atom.constant)
 
     def written(node: Node) -> str:
         match node:
@@ -47,3 +72,77 @@ def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str],
         return "TRUE" if node.value else "FALSE"
 
     return written(tree_of(formula))
+
+
+def _compared(dialect: Dialect, cell: str, column: Column, test: Operator, constant: Number) -> str:
+    """The condition `cell test constant`, for a cell of a numeric column."""
+    if column.family in ("single", "double"):
+        return _on_floats(dialect, cell, test, constant, is_single=column.family == "single")
+    if column.family == "integer":
+        largest = 2**127 - 1 if column.type == "HUGEINT" else 2**64
+        below, above = _whole_neighbours(constant, -largest - 1, largest)
+        return _moved(cell, test, *(None if each is None else str(each) for each in (below, above)))
+    if digits := re.findall(r"\d+", column.type):
+        return _on_decimals(cell, test, constant, *map(int, digits))
+    return _as_ratio(cell, test, constant)
+
+
+def _compared_untyped(dialect: Dialect, cell: str, test: Operator, constant: Number) -> str:
+    """The same for a cell of any numeric type, by way of the text that it prints as."""
+    if isinstance(constant, int) and abs(constant) <= _EXACT_IN_EVERY_TYPE:
+        return f"{cell} {test} {constant}"
+    text = dialect.sql("CAST($cell AS TEXT)", cell=cell)
+    if (precision := dialect.longest_decimal) is None:
+        return _as_ratio(f"CAST({text} AS NUMERIC)", test, constant)
+    as_double = _on_floats(dialect, f"CAST({text} AS DOUBLE)", test, constant, is_single=False)
+    size = abs(Fraction(constant))
+    if not _TINY <= size < 10**precision:
+        return as_double
+    # A cell that does not fit beside the constant is far enough from it to compare as a double.
+    scale = precision - len(str(math.floor(size)).lstrip("0"))
+    decimal = f"TRY_CAST({text} AS DECIMAL({precision}, {scale}))"
+    return f"COALESCE({_on_decimals(decimal, test, constant, precision, scale)}, {as_double})"
+
+
+def _moved(cell: str, test: Operator, below: str | None, above: str | None) -> str:
+    """The test, given the type's nearest values up to and from the constant, if it has any."""
+    if below == above:
+        return f"{cell} {test} {below}"
+    if test in ("=", "!="):
+        return "FALSE" if test == "=" else "TRUE"
+    if below is not None:
+        return f"{cell} {'<=' if '<' in test else '>'} {below}"
+    return f"{cell} {'<' if '<' in test else '>='} {above}"
+
+
+def _whole_neighbours(constant: Number, least: int, most: int) -> tuple[int | None, int | None]:
+    below = None if constant < least else min(math.floor(constant), most)
+    above = None if constant > most else max(math.ceil(constant), least)
+    return below, above
+
+
+def _on_decimals(cell: str, test: Operator, constant: Number, precision: int, scale: int) -> str:
+    def spelled(units: int | None) -> str | None:
+        if units is None:
+            return None
+        digits = format(Decimal(f"{units}e{-scale}"), "f")
+        shortest = digits.rstrip("0").rstrip(".") if scale else digits
+        return f"CAST('{shortest}' AS DECIMAL({precision}, {scale}))"
+
+    most = 10**precision - 1
+    return _moved(cell, test, *map(spelled, _whole_neighbours(constant * 10**scale, -most, most)))
+
+
+def _as_ratio(cell: str, test: Operator, constant: Number) -> str:
+    """For decimals without a limit on digits."""
+    factor = "" if constant.denominator == 1 else f" * {constant.denominator}"
+    return f"{cell}{factor} {test} {constant.numerator}"
+
+
+def _on_floats(
+    dialect: Dialect, cell: str, test: Operator, constant: Number, *, is_single: bool
+) -> str:
+    neighbours = float_neighbours(constant, np.float32 if is_single else np.float64)
+    cast = "CAST($text AS REAL)" if is_single else "CAST($text AS DOUBLE)"
+    spelled = (dialect.sql(cast, text=f"'{float_meaning(each)}'") for each in neighbours)
+    return _moved(cell, test, *spelled)

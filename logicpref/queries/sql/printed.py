@@ -4,20 +4,22 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
-from logicpref.backends.formula.formula import kinds_of
+from logicpref.backends.formula.formula import Formula
 from logicpref.backends.sql.catalog import TableName, path_of
 from logicpref.backends.sql.column import Column
 from logicpref.backends.sql.dialects import Dialect, dialect_named
 from logicpref.errors import LogicPrefError
-from logicpref.queries.query import Query
+from logicpref.queries.query import PairsById, Query
 from logicpref.queries.sql.condition import UNKNOWN_TYPE, condition
 
-# By the kind of attribute. Whatever a column's type, a NaN shows in the text of its cell.
+# The types of the columns are unknown here, but a NaN of any type shows in the text of its cell.
+_HAS_ANY_VALUE = (
+    "NOT $cell IS NULL AND NOT (LOWER(CAST($cell AS TEXT)) = 'nan' AND "
+    "LOWER(CAST($type AS TEXT)) IN ('float', 'real', 'double', 'double precision', 'numeric'))"
+)
 _HAS_VALUE = {
     "number": "COALESCE(LOWER(CAST($cell AS TEXT)), 'nan') <> 'nan'",
     "text": "NOT $cell IS NULL",
-    "open": "NOT $cell IS NULL AND NOT (LOWER(CAST($cell AS TEXT)) = 'nan' AND "
-    "LOWER(CAST($type AS TEXT)) IN ('float', 'real', 'double', 'double precision', 'numeric'))",
 }
 
 
@@ -51,31 +53,32 @@ def to_sql(
     query, target = Query.of(prefs, id=id, by=by, missing=missing), dialect_named(dialect)
     source = rivals = target.identifier(*path_of(target, table))
     rivals += " AS x_row"
-    if id is None:
+    if isinstance(query.prefs, Formula):
         beats = [
             condition(query.prefs, target, lambda *at: Column(_cell(target, *at), UNKNOWN_TYPE))
         ]
     else:
-        listed, beats = _listed_pairs(Relation(query.prefs), target, id)
+        listed, beats = _listed_pairs(query.prefs, target)
         rivals += listed
     beats += [
         f"{_cell(target, 'x', key)} IS NOT DISTINCT FROM {_cell(target, 'y', key)}"
         for key in query.by
     ]
     has_x, has_y = (_has_values(query, target, side) for side in "xy")
-    beats += {"error": [], "drop": has_x, "incomparable": has_x + has_y}[missing]
+    if not query.missing.is_refused:
+        beats += has_x + has_y if query.missing.is_incomparable else has_x
     rival = f"SELECT 1\n    FROM {rivals}\n    WHERE " + "\n      AND ".join(beats)
     wanted = [f"NOT EXISTS (\n    {rival}\n  )"]
-    if missing == "drop":
+    if query.missing.is_dropped:
         wanted += has_y
-    elif missing == "error" and has_x:
+    elif query.missing.is_refused and has_x:
         wanted.append(_refusal(query, target, source, has_x))
     return f"SELECT y_row.*\nFROM {source} AS y_row\nWHERE " + "\n  AND ".join(wanted)
 
 
-def _listed_pairs(pairs: Relation, dialect: Dialect, id: str) -> tuple[str, list[str]]:
+def _listed_pairs(prefs: PairsById, dialect: Dialect) -> tuple[str, list[str]]:
     """A join with the pairs as values, and its conditions."""
-    if not pairs:
+    if not (pairs := Relation(prefs.relation)):
         return "", ["FALSE"]
     kinds = {type(item) for pair in pairs for item in pair}
     if kinds not in ({str}, {int}):
@@ -84,7 +87,7 @@ def _listed_pairs(pairs: Relation, dialect: Dialect, id: str) -> tuple[str, list
         )
     spell: Callable[[Any], str] = dialect.text if kinds == {str} else str
     values = ",\n        ".join(f"({spell(better)}, {spell(worse)})" for better, worse in pairs)
-    cells = [_cell(dialect, side, id) for side in "xy"]
+    cells = [_cell(dialect, side, prefs.id) for side in "xy"]
     if kinds == {str}:
         cells = [dialect.sql("CAST($cell AS TEXT)", cell=cell) for cell in cells]
     join = f"\n    CROSS JOIN (VALUES\n        {values}\n      ) AS pairs(better, worse)"
@@ -97,19 +100,18 @@ def _cell(dialect: Dialect, side: str, column: str) -> str:
 
 
 def _has_values(query: Query, dialect: Dialect, side: str) -> list[str]:
-    kinds = kinds_of(query.prefs) if query.id is None else {query.id: "open"}
     return [
         dialect.sql(
-            _HAS_VALUE[kind],
+            _HAS_VALUE.get(kind, _HAS_ANY_VALUE),
             cell=(cell := _cell(dialect, side, attribute)),
             type=f"{dialect.type_function}({cell})",
         )
-        for attribute, kind in kinds.items()
+        for attribute, kind in query.kinds.items()
     ]
 
 
 def _refusal(query: Query, dialect: Dialect, source: str, has_values: list[str]) -> str:
-    columns = " or ".join(query.columns)
+    columns = " or ".join(query.kinds)
     message = f"{dialect.text(f'Rows without a value in {columns}: ')} || COUNT(*)"
     complete = "\n      AND ".join(has_values)
     return (

@@ -1,17 +1,40 @@
-"""Sorts the rows of a table into levels of best rows, inside the database.
+"""The winnow of a stored table, level by level, inside the database.
 
 Rows of one group that the preference cannot tell apart are one *point*, and only points compete.
 """
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from logicpref.backends.formula.formula import Formula
+from logicpref.backends.sql.column import Column
+from logicpref.backends.sql.numbering import Numbering
+from logicpref.backends.sql.relation import StoredKind
 from logicpref.backends.sql.session import Scratch, Session
-from logicpref.queries.query import Query
+from logicpref.backends.sql.table import Storage, StoredTable, storage_of
+from logicpref.errors import LogicPrefError
+from logicpref.queries.query import PairsById, Query
+from logicpref.queries.sql.condition import condition
 
 SAMPLE_POINTS = 1000
 
+_NUMBERS = ("boolean", "integer", "decimal", "single", "double")
+_ACCEPTED = {"number": _NUMBERS, "text": ("text",), "open": ("text", *_NUMBERS)}
+_NEEDS = {"number": "numbers", "text": "text", "open": "text or numbers"}
+
+_COPY = "SELECT $place AS place, $cells FROM $table AS t"
+_GROUPED = "SELECT t.*, $more FROM $rows AS t WHERE $wanted"
+_POINTED = """
+    SELECT g.*, MIN(place) OVER (PARTITION BY $alike) AS point,
+        COUNT(*) OVER (PARTITION BY $alike) AS weight
+    FROM ($grouped) AS g
+"""
+_ID = "(SELECT DISTINCT $id AS item FROM $rows AS t WHERE NOT $id IS NULL)"
+_WITH_ID = "(SELECT t.*, k.id FROM $rows AS t LEFT JOIN $known AS k ON k.item = $id)"
+_BEATEN_IDS = """
+    (SELECT DISTINCT r.grp, p.worse FROM $points AS r JOIN $pairs AS p ON p.better = r.f0)
+"""
 _POINTS = """
     SELECT point, grp, weight, $features FROM $rows AS r WHERE place = point AND NOT is_missing
 """
@@ -47,26 +70,124 @@ _TOP = """
 
 @dataclass(frozen=True)
 class Contest:
-    """How the points of one preference compete.
+    """The rows of a table, and how their points compete under one preference.
 
+    rows: each has its `place`, its group `grp`, whether it `is_missing` a value, the place `point`
+        of the first row like it, and the number `weight` of those.
     features: the columns of a point that decide it.
     beats: the condition that a rival x beats a point y.
     rivals: the rivals that some `$points` put up, with the column `grp`.
     pairs: what `rivals` reads as `$pairs`.
     """
 
+    rows: Scratch
     features: Sequence[str]
     beats: str
     rivals: str = "$points"
     pairs: object = None
 
 
-def levelled(session: Session, rows: Scratch, contest: Contest, query: Query) -> Scratch:
-    """The rows that the query asks for, with their level as `tier`.
+def winnow_stored(table: StoredTable, query: Query) -> StoredTable:
+    given = storage_of(table)
+    _require_columns(given, query)
+    copy = _copied(given)
+    if query.missing.is_refused:
+        _require_values(copy, query)
+    if isinstance(query.prefs, Formula):
+        contest = _by_formula(copy, query.prefs, query)
+    else:
+        contest = _by_pairs(copy, query.prefs, query)
+    added = {} if query.level_column is None else {query.level_column: Column("tier", "integer")}
+    found = _levelled(copy.session, contest, query)
+    return StoredTable(replace(copy, rows=found, columns={**copy.columns, **added}))
 
-    Each row has its `place`, its group `grp`, whether it `is_missing` a value, the place `point` of
-    the first row like it, and the number `weight` of those.
-    """
+
+def _require_columns(table: Storage, query: Query) -> None:
+    columns = {name: table.column(name) for name in (*query.kinds, *query.by)}
+    for name, kind in query.kinds.items():
+        if kind != "label" and columns[name].family not in _ACCEPTED[kind]:
+            raise LogicPrefError(
+                f"The column {name!r} of the table {table.name!r} is of the type "
+                f"{columns[name].type}, but the formula needs {_NEEDS[kind]}. "
+                "Cast it, for instance in a view.",
+                [name],
+            )
+    # Most databases would take two names that differ in case alone for one.
+    taken, valid = set(map(str.lower, table.columns)), table.session.dialect.require_name
+    query.require_new_column(lambda name: valid(name).lower() in taken, table.title)
+
+
+def _require_values(table: Storage, query: Query) -> None:
+    counts = ", ".join(["COUNT(*)", *(f"COUNT({table.value(name)})" for name in query.kinds)])
+    [(size, *present)] = table.session.fetch(f"SELECT {counts} FROM {table.rows} AS t")
+    for name, count in zip(query.kinds, present, strict=True):
+        if count < size:
+            raise LogicPrefError(
+                f"The column {name!r} of the table {table.name!r} has no value in "
+                f"{size - count:,} of {size:,} rows. Pass --missing drop to leave those out, "
+                'or --missing incomparable to keep them (in Python, missing="drop").',
+                [name],
+            )
+
+
+def _copied(table: Storage) -> Storage:
+    """The rows as they are now, under column names of ours, which none of a user's can hide."""
+    cells = ", ".join(f"{cell} AS c{at}" for at, cell in enumerate(table.cells()))
+    place = "place" if isinstance(table.rows, Scratch) else table.session.dialect.row_number
+    rows = table.session.scratch(_COPY, place=place, cells=cells, table=table.rows)
+    columns = {
+        name: Column(f"c{at}", column.type)
+        for at, (name, column) in enumerate(table.columns.items())
+    }
+    return replace(table, rows=rows, columns=columns)
+
+
+def _by_pairs(table: Storage, prefs: PairsById, query: Query) -> Contest:
+    sql, id = table.session.dialect.sql, table.value(prefs.id)
+    ids = sql(_ID, rows=table.rows, id=id)
+    numbering = Numbering(table.session, ids, table.column(prefs.id).type)
+    pairs = StoredKind(numbering).adopted(prefs.relation)._pairs
+    numbered = replace(table, rows=sql(_WITH_ID, rows=table.rows, known=numbering.table, id=id))
+    rows = _pointed(numbered, ["t.id"], query)
+    return Contest(rows, ["f0"], "x.worse = y.f0", _BEATEN_IDS, pairs)
+
+
+def _by_formula(table: Storage, formula: Formula, query: Query) -> Contest:
+    features = {name: f"f{at}" for at, name in enumerate(query.kinds)}
+    booleans = {name for name in features if table.column(name).family == "boolean"}
+
+    def cell_of(side: str, name: str) -> Column:
+        type = "integer" if name in booleans else table.column(name).type
+        return Column(f"{side}.{features[name]}", type)
+
+    values = [
+        f"CAST({table.value(name)} AS INT)" if name in booleans else table.value(name)
+        for name in features
+    ]
+    # As one opaque test: DuckDB 2.0 misses rivals in an anti join on three inequalities.
+    beats = f"COALESCE({condition(formula, table.session.dialect, cell_of)}, FALSE)"
+    return Contest(_pointed(table, values, query), list(features.values()), beats)
+
+
+def _pointed(table: Storage, values: list[str], query: Query) -> Scratch:
+    """The rows of a Contest, with the values as its features f0, f1, ..."""
+    keys = ", ".join(map(table.value, query.by))
+    is_missing = " OR ".join(f"{value} IS NULL" for value in values) or "FALSE"
+    more = [
+        f"MIN(place) OVER (PARTITION BY {keys}) AS grp" if keys else "0 AS grp",
+        f"({is_missing}) AS is_missing",
+        *(f"{value} AS f{at}" for at, value in enumerate(values)),
+    ]
+    wanted = f"NOT ({is_missing})" if query.missing.is_dropped else "TRUE"
+    sql = table.session.dialect.sql
+    grouped = sql(_GROUPED, rows=table.rows, more=", ".join(more), wanted=wanted)
+    alike = ", ".join(["grp", *(f"f{at}" for at in range(len(values)))])
+    return table.session.scratch(_POINTED, grouped=grouped, alike=alike)
+
+
+def _levelled(session: Session, contest: Contest, query: Query) -> Scratch:
+    """The rows that the query asks for, with their level as `tier`."""
+    rows = contest.rows
     top = query.top and min(query.top, rows.size + 1)
     rest = session.scratch(_POINTS, rows=rows, features=", ".join(["place", *contest.features]))
     placed = session.scratch(_INCOMPARABLE, rows=rows)
