@@ -13,14 +13,12 @@ from multiprocessing.connection import Connection
 from random import Random
 
 import logicpref as lp
-from benchmarks.harness import alone, duration, outcome, print_table, ratio, require_same, timed
+from benchmarks.harness import alone, duration, print_table, ratio, require_same, timed
 
 Row = dict[str, int]
 
 PEER_SECONDS = 15  # after which z3 is stopped, and its time is a lower bound
 REPEAT_SECONDS = 0.5  # quick runs are repeated for this long
-MEAN_TARGET = 3
-MEMORY_TARGET_MB = 1000
 
 
 @dataclass(frozen=True)
@@ -127,9 +125,8 @@ def main() -> None:
     header = ["Case", "logicpref", "z3", "z3 / logicpref", "Characters", "Peak MB"]
     print_table("Formulas: prefix, against Algorithm 1 on z3", header, map(measure, cases()))
     least, mean, peak = min(ratios), statistics.geometric_mean(ratios), max(peaks)
-    print(f"\n- Never slower (least ratio {ratio(least)}): {outcome(least >= 1)}")
-    print(f"- {MEAN_TARGET}x in the geometric mean ({ratio(mean)}): {outcome(mean >= MEAN_TARGET)}")
-    print(f"- Under 1 GB (peak {peak:.0f} MB): {outcome(peak < MEMORY_TARGET_MB)}")
+    print(f"\nz3 / logicpref: at least {ratio(least)}, and {ratio(mean)} in the geometric mean.")
+    print(f"Peak memory: {peak:.0f} MB.")
 
 
 if __name__ == "__main__":

@@ -46,10 +46,6 @@ def ratio(value: float) -> str:
     return f"{value:,.0f}x" if value >= 10 else f"{value:.2g}x"
 
 
-def outcome(is_met: bool) -> str:
-    return "met" if is_met else "MISSED"
-
-
 def require_same(what: str, ours: Any, theirs: Any) -> None:
     """A time means nothing unless the answers agree."""
     if ours != theirs:

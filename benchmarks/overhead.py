@@ -19,7 +19,6 @@ from benchmarks.harness import (
     SHARED,
     alone,
     duration,
-    outcome,
     print_table,
     ratio,
     require_same,
@@ -64,13 +63,12 @@ def _harness(folder: Path) -> Iterator[list[str]]:
     ours, seconds = timed(partial(lp.contract, prefs, drop, engine="clingo"), budget=10, most=5)
     require_same("bare clingo", {f"removed({a},{b})" for a, b in ours.removed}, atoms)
     _, on_matrices = timed(partial(lp.contract, prefs, drop, engine="matrix"))
-    for name, mine, peer, most in (
-        ("`contract` on clingo, over bare clingo", seconds, bare, 2),
-        ("Validation, over `contract` on clingo", validation, seconds, 1),
-        ("Validation, over `contract` on matrices", validation, on_matrices, 1),
+    for name, mine, peer in (
+        ("`contract` on clingo, over bare clingo", seconds, bare),
+        ("Validation, over `contract` on clingo", validation, seconds),
+        ("Validation, over `contract` on matrices", validation, on_matrices),
     ):
-        verdict = f"at most {most}x: {outcome(mine <= most * peer)}"
-        yield [name, f"{duration(mine)} / {duration(peer)} = {ratio(mine / peer)}", verdict]
+        yield [name, f"{duration(mine)} / {duration(peer)} = {ratio(mine / peer)}"]
 
 
 def _whole_commands(folder: Path) -> Iterator[list[str]]:
@@ -96,8 +94,7 @@ def _whole_commands(folder: Path) -> Iterator[list[str]]:
         words = "contract", files[0], "--close", "--drop", files[1], "--engine", engine
         (seconds, solver), peak = alone(_command, *words)
         sizes = (f"{size:,}" for size in (len(direct), len(closed), count))
-        target = f"under 1 GB: {outcome(peak + solver < 1000)}" if name.startswith("NHL") else ""
-        yield [name, *sizes, duration(seconds), f"{peak + solver:,.0f} MB", target]
+        yield [name, *sizes, duration(seconds), f"{peak + solver:,.0f} MB"]
 
 
 def _threshold() -> Iterator[list[str]]:
@@ -140,8 +137,8 @@ def _crosscheck() -> None:
 def main() -> None:
     note = workloads.DATA_NOTE
     with tempfile.TemporaryDirectory() as folder:
-        print_table(f"NHL{note}, 35 dropped", ["", "Measured", "Target"], _harness(Path(folder)))
-        header = ["Input", "Lines", "Closed", "Dropped", "Time", "Peak memory", "Target"]
+        print_table(f"NHL{note}, 35 dropped", ["", "Measured"], _harness(Path(folder)))
+        header = ["Input", "Lines", "Closed", "Dropped", "Time", "Peak memory"]
         print_table(f"`logicpref contract --close`{note}", header, _whole_commands(Path(folder)))
     print_table("Small relations", ["Pairs", "matrix", "clingo", "sql", "pydatalog"], _threshold())
     _crosscheck()

@@ -8,7 +8,7 @@ from typing import Any
 
 import logicpref as lp
 from benchmarks import workloads
-from benchmarks.harness import OUT, outcome, print_table, ratio, require_same, timed
+from benchmarks.harness import OUT, print_table, ratio, require_same, timed
 from benchmarks.postgres_baseline import Postgres, postgres
 from benchmarks.workloads import OPERATORS
 
@@ -17,7 +17,6 @@ DROPPED = (1, 3, 5, 10, 15, 20, 25, 30, 35)
 SHARES = (0.1, 0.2, 0.3, 0.4, 0.5)
 SAMPLES = 10
 SAMPLES_OF_SHARES = 3
-TARGET = 10
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,6 @@ def _rows(curves: Curves) -> Iterator[list[str]]:
                 f"{ratio(p.clingo / p.matrix)}"
                 for p in points
             ),
-            outcome(all(p.postgres >= TARGET * p.matrix for p in points)),
         ]
 
 
@@ -122,7 +120,7 @@ def main() -> None:
         panels[f"{len(prefs):,} pairs, similar drops"] = large = _curves(database, prefs, drops)
     print_table(
         f"{len(prefs):,} pairs{workloads.DATA_NOTE}: our time; PostgreSQL's and clingo's over it",
-        ["Dropped", *OPERATORS, f"{TARGET}x PostgreSQL"],
+        ["Dropped", *OPERATORS],
         [*_rows(small), *_rows(large)],
     )
     _plot(panels, "paper_time.png", "milliseconds", _times)

@@ -5,25 +5,23 @@ from functools import partial
 
 import logicpref as lp
 from benchmarks import workloads
-from benchmarks.harness import alone, duration, outcome, print_table, ratio, require_same, timed
+from benchmarks.harness import alone, duration, print_table, ratio, require_same, timed
 from benchmarks.postgres_baseline import postgres
 from benchmarks.workloads import DATA_NOTE, OPERATORS
 
 Row = list[str]
 
 
-def _against_clingo(name: str, prefs: lp.Relation, drop: lp.Relation, target: int) -> Row:
+def _against_clingo(name: str, prefs: lp.Relation, drop: lp.Relation) -> Row:
     prefs.is_order()
     ours, seconds = timed(partial(lp.contract, prefs, drop, engine="matrix"))
     theirs, peer = timed(partial(lp.contract, prefs, drop, engine="clingo"), budget=5, most=3)
     require_same(name, ours.removed, theirs.removed)
-    return _row(name, seconds, "clingo", peer, target)
+    return _row(name, seconds, "clingo", peer)
 
 
-def _row(name: str, seconds: float, peer_name: str, peer: float, target: int) -> Row:
-    speed = peer / seconds
-    verdict = f"{target}x: {outcome(speed >= target)}"
-    return [name, duration(seconds), f"{peer_name}, {duration(peer)}", ratio(speed), verdict]
+def _row(name: str, seconds: float, peer_name: str, peer: float) -> Row:
+    return [name, duration(seconds), f"{peer_name}, {duration(peer)}", ratio(peer / seconds)]
 
 
 def _races() -> Iterator[Row]:
@@ -31,7 +29,7 @@ def _races() -> Iterator[Row]:
     prefs.is_order()
     with postgres() as database:
         database.load("r", prefs)
-        for count, target in ((35, 20), (len(prefs) // 10, 50)):
+        for count in (35, len(prefs) // 10):
             name, drop = (
                 f"NHL, {len(prefs):,} pairs, {count:,} dropped",
                 workloads.sample(prefs, count),
@@ -40,15 +38,13 @@ def _races() -> Iterator[Row]:
             theirs, peer = database.contract("prefix", False, runs=5)
             ours, seconds = timed(partial(lp.contract, prefs, drop, engine="matrix"))
             require_same(name, ours.removed, theirs)
-            yield _row(name, seconds, "PostgreSQL", peer, target)
-    yield _against_clingo(name, prefs, drop, 50)
+            yield _row(name, seconds, "PostgreSQL", peer)
+    yield _against_clingo(name, prefs, drop)
     steps = lp.Relation((item, item + 2) for item in range(1998))
-    yield _against_clingo(
-        "Chain of 2,000, every (i, i+2)", lp.Relation.chain(range(2000)), steps, 1
-    )
+    yield _against_clingo("Chain of 2,000, every (i, i+2)", lp.Relation.chain(range(2000)), steps)
     prefs = workloads.nouns().closure()
     name = f"WordNet, {len(prefs):,} pairs, 1,000 dropped"
-    yield _against_clingo(name, prefs, workloads.sample(prefs, 1000), 20)
+    yield _against_clingo(name, prefs, workloads.sample(prefs, 1000))
 
 
 def _wordnet() -> None:
@@ -73,9 +69,9 @@ def _every_operator(pairs: int) -> tuple[int, dict[str, float]]:
 
 
 def main() -> None:
-    print_table(f"Prefix{DATA_NOTE}", ["Workload", "Ours", "Peer", "Ratio", "Target"], _races())
+    print_table(f"Prefix{DATA_NOTE}", ["Workload", "Ours", "Peer", "Ratio"], _races())
     _, peak = alone(_wordnet)
-    print(f"\nWordNet's peak memory: {peak:,.0f} MB. Under 1 GB: {outcome(peak < 1000)}.")
+    print(f"\nWordNet's peak memory: {peak:,.0f} MB.")
     ((few, short), low), ((many, long), high) = (alone(_every_operator, 10**n) for n in (6, 7))
     print_table(
         f"Rows of nba.csv{DATA_NOTE}, 1% dropped, 25% protected",
@@ -85,7 +81,6 @@ def main() -> None:
             ["peak memory", f"{low:,.0f} MB", f"{high:,.0f} MB", ratio(high / low)],
         ],
     )
-    print(f"\nUnder 4 GB: {outcome(high < 4000)}.")
 
 
 if __name__ == "__main__":

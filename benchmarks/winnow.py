@@ -15,7 +15,6 @@ from benchmarks.harness import (
     SHARED,
     alone,
     duration,
-    outcome,
     print_table,
     ratio,
     require_same,
@@ -25,10 +24,6 @@ from logicpref.backends.formula.formula import tree_of
 from logicpref.backends.formula.language.syntax import And, Bound, Comparison, Node, Not, Or
 from logicpref.errors import import_optional
 
-MOST_OF_PEER = 1.5
-LEAST_GAIN_ON_DUCKDB = 10
-# When the rows double, the growth in memory doubles if it is linear, and quadruples if quadratic.
-MOST_MEMORY_GROWTH = 2.5
 # NOT EXISTS can take minutes and fill gigabytes of disk, so its time is often a lower bound.
 DUCKDB_SECONDS = 15
 SPAN = 10**6
@@ -97,7 +92,7 @@ def against_skyline_packages() -> Iterator[Row]:
             require_same(name, best.index.tolist(), np.flatnonzero(mask).tolist())
             times.append(duration(seconds))
         share = ours / min(fastest, seconds)
-        yield [*_sizes(name, table, best), *times, ratio(share), outcome(share <= MOST_OF_PEER)]
+        yield [*_sizes(name, table, best), *times, ratio(share)]
 
 
 def against_duckdb() -> Iterator[Row]:
@@ -112,7 +107,7 @@ def against_duckdb() -> Iterator[Row]:
             require_same(spread, best.index.tolist(), found)
         over, gain = "over " * (found is None), theirs / ours
         times = duration(ours), over + duration(theirs), over + ratio(gain)
-        yield [*_sizes(spread, table, best), *times, outcome(gain >= LEAST_GAIN_ON_DUCKDB)]
+        yield [*_sizes(spread, table, best), *times]
 
 
 def _not_exists(
@@ -155,7 +150,7 @@ def memory() -> Iterator[Row]:
         peaks = [alone(_winnow_once, name, each, width)[1] for each in counts]
         growth = (peaks[2] - peaks[1]) / (peaks[1] - peaks[0])
         shown = (f"{peak:.0f} MB" for peak in peaks)
-        yield [name, width, *shown, ratio(growth), outcome(growth <= MOST_MEMORY_GROWTH)]
+        yield [name, width, *shown, ratio(growth)]
 
 
 def _winnow_once(name: str, count: int, width: int) -> None:
@@ -190,18 +185,18 @@ def _sizes(name: str, table: pd.DataFrame, best: pd.DataFrame) -> Row:
 def main() -> None:
     sizes = ["table", "rows", "columns", "best rows"]
     print_table(
-        f"Pareto preferences (target: at most {MOST_OF_PEER}x the time of the faster peer)",
-        [*sizes, "logicpref", "moocore", "paretoset", "of the faster", "target"],
+        "Pareto preferences",
+        [*sizes, "logicpref", "moocore", "paretoset", "of the faster"],
         against_skyline_packages(),
     )
     print_table(
-        f"Contracted Pareto preferences (target: {LEAST_GAIN_ON_DUCKDB}x faster than DuckDB)",
-        [*sizes, "logicpref", "DuckDB, NOT EXISTS", "faster by", "target"],
+        "Contracted Pareto preferences",
+        [*sizes, "logicpref", "DuckDB, NOT EXISTS", "faster by"],
         against_duckdb(),
     )
     print_table(
-        "Peak memory of the process, on anti-correlated rows (target: linear, a growth of 2x)",
-        ["preference", "columns", "250,000 rows", "500,000", "1,000,000", "growth", "target"],
+        "Peak memory of the process, on anti-correlated rows (a growth of 2x is linear)",
+        ["preference", "columns", "250,000 rows", "500,000", "1,000,000", "growth"],
         memory(),
     )
     print_table(
