@@ -8,6 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.sql.table import StoredTable
@@ -67,7 +68,8 @@ def _add_task(
 
 def _contract(arguments: argparse.Namespace) -> int:
     with _database(arguments, "Contracting") as db:
-        result = sql.contraction(arguments, partial(_relation, db, arguments))
+        _, result = sql.prepared(arguments, partial(_relation, db, arguments))
+        assert result is not None  # --drop is required
         shown = getattr(result, arguments.show)
         pairs = None if _saved(shown, arguments) else Relation(map(_named, shown))
     summary = (
@@ -135,7 +137,7 @@ def _named(pair: tuple[Any, Any]) -> list[int | str]:
 def _as_text(table: StoredTable, name: str) -> Table:
     rows, setting = list(table), Setting(name, Options())
 
-    def cells(column: str) -> Any:
+    def cells(column: str) -> NDArray[Any]:
         return np.array(["" if row[column] is None else str(row[column]) for row in rows], TEXT)
 
     return table_of(name, [Column(column, cells(column), setting) for column in table.columns])

@@ -1,6 +1,7 @@
 """The options that the commands about a table's best rows share."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from logicpref.cli import inputs
@@ -27,23 +28,19 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     add_missing_option(parser)
 
 
-def add_group_options(parser: argparse.ArgumentParser) -> None:
-    """Which rows are compared."""
+def add_row_options(parser: argparse.ArgumentParser) -> None:
+    """Which rows are compared, and by what id."""
+    parser.add_argument("--id", metavar="COLUMN", help="the column with the items of the pairs")
     parser.add_argument(
         "--by", metavar="COLUMN", action="append", help="compare within groups; may be repeated"
     )
     add_missing_option(parser)
 
 
-def add_id_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--id", metavar="COLUMN", help="the column with the items of the pairs")
-
-
 def add_winnow_options(parser: argparse.ArgumentParser) -> None:
     """All that `winnow_options` reads."""
     add = parser.add_argument
-    add_id_option(parser)
-    add_group_options(parser)
+    add_row_options(parser)
     add("--levels", type=int, metavar="N", help="return this many levels of best rows")
     add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")
     add("--no-ties", action="store_true", help="cut the last level, so that there are at most K")
@@ -67,20 +64,21 @@ def add_drop_options(parser: argparse.ArgumentParser, placeholder: str, *, requi
     parser.set_defaults(weights=None, engine=None)
 
 
-def contraction(
-    prefs: object, drop: object, protect: object, arguments: argparse.Namespace
-) -> Contraction[Any]:
-    """The contraction before the query. `protect` may be None."""
-    # These default to None, so that `require_no_contraction_options` can tell if they were given.
-    arguments.method, arguments.engine = arguments.method or "prefix", arguments.engine or "auto"
-    change = inputs.Change(prefs, drop, () if protect is None else protect)
-    return inputs.contract_as_asked(change, arguments)
-
-
-def require_no_contraction_options(arguments: argparse.Namespace) -> None:
-    """Without --drop they would go unused."""
-    for option in _FOR_CONTRACTION:
-        if getattr(arguments, option.replace("-", "_"), None) not in (None, False):
+def close_and_contract(
+    prefs: Any, read: Callable[[str], object], arguments: argparse.Namespace
+) -> tuple[Any, Contraction[Any] | None]:
+    """The preferences after any --close, and any contraction. `read` gives a role's pairs."""
+    drop = read("drop")
+    for option in _FOR_CONTRACTION if drop is None else ():
+        if getattr(arguments, option.replace("-", "_")) not in (None, False):
             raise LogicPrefError(
                 f"--{option} would go unused without --drop. Give both or neither."
             )
+    protect = read("protect")
+    prefs = prefs.closure() if arguments.close else prefs
+    if drop is None:
+        return prefs, None
+    # These default to None, so that the check above can tell whether they were given.
+    arguments.method, arguments.engine = arguments.method or "prefix", arguments.engine or "auto"
+    change = inputs.Change(prefs, drop, () if protect is None else protect)
+    return prefs, inputs.contract_as_asked(change, arguments)

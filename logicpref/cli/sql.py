@@ -22,9 +22,8 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     parser.add_argument("table", metavar="TABLE", help="the name of a table")
     add_query_options(parser, "PREFS", "a formula or its file; with --id, a file of pairs")
-    query_options.add_id_option(parser)
+    query_options.add_row_options(parser)
     files.add_reading_options(parser, tables=False)
-    query_options.add_group_options(parser)
     parser.add_argument(
         "--dialect",
         choices=("duckdb", "postgres", "spark"),
@@ -74,26 +73,20 @@ def in_schema(table: str, arguments: argparse.Namespace) -> tuple[str, ...]:
     return (table,) if arguments.schema is None else (arguments.schema, table)
 
 
-def preferences(arguments: argparse.Namespace, read_pairs: Reader) -> Any:
+def preferences(arguments: argparse.Namespace, read_pairs: Reader) -> object:
     """What --prefer names, after any contraction: pairs with --id, and otherwise a formula."""
 
-    def read(named: str, role: str) -> Any:
-        if arguments.id is None:
-            return inputs.read_formula(named, arguments)
-        return read_pairs(named, role=role)
+    def read_formula(named: str, role: str) -> object:
+        return inputs.read_formula(named, arguments)
 
-    if arguments.drop is not None:
-        return contraction(arguments, read).kept
-    query_options.require_no_contraction_options(arguments)
-    return _stated(arguments, read)
+    prefs, contraction = prepared(arguments, read_formula if arguments.id is None else read_pairs)
+    return prefs if contraction is None else contraction.kept
 
 
-def contraction(arguments: argparse.Namespace, read: Reader) -> Contraction[Any]:
-    prefs, drop = _stated(arguments, read), read(arguments.drop, role="drop")
-    protect = None if arguments.protect is None else read(arguments.protect, role="protect")
-    return query_options.contraction(prefs, drop, protect, arguments)
+def prepared(arguments: argparse.Namespace, read: Reader) -> tuple[object, Contraction[Any] | None]:
+    def read_role(role: str) -> object:
+        named = getattr(arguments, role)
+        return None if named is None else read(named, role=role)
 
-
-def _stated(arguments: argparse.Namespace, read: Reader) -> Any:
-    prefs = read(arguments.prefer, role="prefs")
-    return prefs.closure() if arguments.close else prefs
+    stated = read(arguments.prefer, role="prefs")
+    return query_options.close_and_contract(stated, read_role, arguments)

@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from logicpref.deadline import time_limited
 from logicpref.files.api import OUTPUT_FORMATS, stream_table
 from logicpref.files.formats import format_of_ending
 from logicpref.files.tables.table import Table, place_of
-from logicpref.operators.contraction import Contraction
 from logicpref.queries.memory.by_relation import NO_ITEM, items_of
 from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.change import RankingChange
@@ -48,7 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
     files.require_other_output(arguments.table, arguments)
     with progress("Winnowing"), time_limited(arguments.time_limit):
         table = files.table_from(arguments.table, arguments)
-        prefs, contraction = _read_preferences(arguments)
+        stated = _read_stated(arguments.prefs, arguments)
+        read = partial(inputs.read_role, stated, arguments)
+        prefs, contraction = query_options.close_and_contract(stated, read, arguments)
         ranking = Ranking(source_of(table), _query(prefs, table, arguments))
         rows, levels = ranking.levels()
         before = after = ranking.take(rows, levels)
@@ -75,16 +77,6 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _read_preferences(arguments: argparse.Namespace) -> tuple[Any, Contraction[Any] | None]:
-    prefs = _read_stated(arguments.prefs, arguments)
-    drop, protect = (inputs.read_role(prefs, arguments, role) for role in ("drop", "protect"))
-    prefs = prefs.closure() if arguments.close else prefs
-    if drop is None:
-        query_options.require_no_contraction_options(arguments)
-        return prefs, None
-    return prefs, query_options.contraction(prefs, drop, protect, arguments)
-
-
 def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
     """What plainly is pairs or a formula is read as that, so that a wrong --id is named."""
     has_pairs = format_of_ending(named) not in (None, "text")
@@ -93,7 +85,7 @@ def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
     return (inputs.read_prefs if has_pairs else inputs.read_formula)(named, arguments)
 
 
-def _query(prefs: Any, table: Table, arguments: argparse.Namespace) -> Query:
+def _query(prefs: object, table: Table, arguments: argparse.Namespace) -> Query:
     options = query_options.winnow_options(arguments)
     has_levels = arguments.levels is not None or arguments.top is not None
     if has_levels and arguments.format == "text" and "level" not in table.columns:

@@ -11,8 +11,8 @@ from logicpref.errors import LogicPrefError
 from logicpref.pictures.canvas import plot
 from logicpref.pictures.picture import Picture
 from logicpref.pictures.style import DROPPED, PROTECTED, printable
-from logicpref.queries.memory.cells import KeyColumn, TableSource
-from logicpref.queries.memory.sources import source_of
+from logicpref.queries.memory.cells import KeyColumn
+from logicpref.queries.memory.sources import TableSource, source_of
 from logicpref.queries.winnow import best_positions
 
 _MOST_LABELS = 30

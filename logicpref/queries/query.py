@@ -27,16 +27,11 @@ _GUESS_DIGITS = 40  # more than any float has
 
 @dataclass(frozen=True)
 class MissingMode:
-    """What becomes of a row with a null or NaN in a column that the preference reads.
+    """What becomes of a row with a null or NaN in a column that the preference reads."""
 
-    is_refused: it makes the whole query an error.
-    is_dropped: it is left out before all else.
-    is_incomparable: it beats no row and no row beats it, whatever its other values. So it is at
-        level 1 of its group, and counts towards `top`.
-    """
-
-    is_refused: bool = False
-    is_dropped: bool = False
+    is_refused: bool = False  # the whole query is an error
+    is_dropped: bool = False  # it is left out before all else
+    # It beats no row and no row beats it: it is at level 1 of its group, and counts towards `top`.
     is_incomparable: bool = False
 
 
@@ -75,12 +70,12 @@ class Query:
     """
 
     prefs: Formula | PairsById
-    by: tuple[str, ...] = ()
-    levels: int | None = 1
-    top: int | None = None
-    ties: bool = True
-    level_column: str | None = None
-    missing: MissingMode = MISSING["error"]
+    by: tuple[str, ...]
+    levels: int | None
+    top: int | None
+    ties: bool
+    level_column: str | None
+    missing: MissingMode
 
     @staticmethod
     def of(
@@ -95,7 +90,7 @@ class Query:
         missing: str = "error",
     ) -> "Query":
         """The query that a caller's arguments ask for. With neither bound, that is level 1."""
-        mode = missing_mode(missing)
+        require_choice("treatment of missing values", missing, MISSING)
         keys = [by] if isinstance(by, str) or not isinstance(by, Iterable) else list(by)
         for name in [*keys, *(name for name in (id, level_column) if name is not None)]:
             if not isinstance(name, str):
@@ -104,25 +99,15 @@ class Query:
             raise LogicPrefError(f"ties is True or False, not {ties!r}.")
         if top is None and not ties:
             raise LogicPrefError("Only the top rows can be cut within a level. Give top as well.")
-        return Query(
-            _preferences(prefs, id),
-            tuple(dict.fromkeys(keys)),
-            1 if levels is None and top is None else _count("levels", levels),
-            _count("top", top),
-            ties,
-            level_column,
-            mode,
-        )
+        stated, groups = _preferences(prefs, id), tuple(dict.fromkeys(keys))
+        levels = 1 if levels is None and top is None else _count("levels", levels)
+        top = _count("top", top)
+        return Query(stated, groups, levels, top, ties, level_column, MISSING[missing])
 
     @property
     def kinds(self) -> Mapping[str, ColumnKind]:
         """The columns that the preference reads, and as what."""
         return kinds_of(self.prefs) if isinstance(self.prefs, Formula) else {self.prefs.id: "label"}
-
-    @property
-    def keys(self) -> tuple[str, ...]:
-        """The columns to group by, and the attributes that may be either text or numbers."""
-        return (*self.by, *(name for name, kind in self.kinds.items() if kind == "open"))
 
     def under(self, prefs: object) -> "Query":
         """The same query under other preferences of the same kind."""
@@ -136,11 +121,6 @@ class Query:
                 f"{table} has a column {self.level_column!r} already. Give the levels another "
                 "name, with --level-column NAME (in Python, level_column=...)."
             )
-
-
-def missing_mode(name: str) -> MissingMode:
-    require_choice("treatment of missing values", name, MISSING)
-    return MISSING[name]
 
 
 def float_meaning(number: object) -> Decimal:

@@ -28,12 +28,8 @@ class Storage:
     rows: "str | Scratch"
     columns: "Mapping[str, Column]"
 
-    @property
-    def title(self) -> str:
-        return f"The table {self.name!r}"
-
     def column(self, name: str) -> "Column":
-        return self.columns[column_named(name, self.columns, self.title)]
+        return self.columns[column_named(name, self.columns, f"The table {self.name!r}")]
 
     def cells(self) -> list[str]:
         return [self.session.dialect.identifier("t", each.name) for each in self.columns.values()]

@@ -1,6 +1,5 @@
 """Which rows of a table beat which, under a formula."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING
 from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
-from logicpref.queries.memory.cells import KeyColumn, Positions, combinations
+from logicpref.queries.memory.cells import KeyColumns, Positions, combinations
 from logicpref.queries.memory.dominance import BLOCK, Dominance
 from logicpref.queries.memory.skyline import Shape, sieve, skyline
 
@@ -18,11 +17,7 @@ class ByFormula:
     """A formula on the rows of one table. It need not be a strict partial order."""
 
     def __init__(
-        self,
-        formula: Formula,
-        columns: Mapping[str, KeyColumn],
-        size: int,
-        groups: Positions | None,
+        self, formula: Formula, columns: KeyColumns, size: int, groups: Positions | None
     ) -> None:
         self._formula, self._columns, self._groups = formula, columns, groups
         self._dominance = Dominance.of(formula, columns, size)

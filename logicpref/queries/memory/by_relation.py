@@ -1,7 +1,6 @@
 """Which rows of a table beat which, under a finite relation on their ids."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from logicpref.backends.finite.matrix import keys
 from logicpref.backends.finite.matrix.keys import Keys
 from logicpref.backends.finite.relation import Relation, matrix_of, numbering_of
 from logicpref.errors import LogicPrefError
-from logicpref.queries.memory.cells import Positions, TableSource
+from logicpref.queries.memory.cells import Positions
+from logicpref.queries.memory.sources import TableSource
 from logicpref.queries.query import PairsById
 
 NO_ITEM = -1
@@ -25,31 +25,26 @@ def in_memory(pairs: PairsById) -> Relation:
 
 def items_of(source: TableSource, pairs: PairsById) -> Positions:
     """The number of each row's item in the relation. In a file, an id is matched as written."""
-    id, relation = pairs.id, in_memory(pairs)
-    numbers, labels = numbering_of(relation).ids, source.labels(id)
+    numbering, labels = numbering_of(in_memory(pairs)), source.labels(pairs.id)
+    numbers = numbering.ids
     spelled = {str(item): number for item, number in numbers.items()}
     items = [numbers.get(label, NO_ITEM) for label in labels]
-    if (spellings := source.spellings(id)) is not None:
+    if (spellings := source.spellings(pairs.id)) is not None:
         written = zip(spellings, items, strict=True)
         items = [numbers.get(text, spelled.get(text, item)) for text, item in written]
     elif NO_ITEM in items:
-        _require_same_types(id, labels, items, relation, spelled)
+        # An id such as 7 that misses the item "7" would leave its row unbeaten by accident.
+        found = set(items)
+        for label, item in zip(labels, items, strict=True):
+            if item == NO_ITEM and label is not None:
+                text = str(label).removesuffix(".0" if isinstance(label, float) else "")
+                if (alike := spelled.get(text, NO_ITEM)) not in found:
+                    raise LogicPrefError(
+                        f"Column {pairs.id!r} has {label!r} where the preferences have "
+                        f"{numbering.values[alike]!r}. Give both the same type.",
+                        [label],
+                    )
     return np.array(items, np.intp)
-
-
-def _require_same_types(
-    id: str, labels: list[Any], items: list[int], relation: Relation, spelled: dict[str, int]
-) -> None:
-    found = set(items)
-    for label, item in zip(labels, items, strict=True):
-        if item == NO_ITEM and label is not None:
-            text = str(label).removesuffix(".0" if isinstance(label, float) else "")
-            if (alike := spelled.get(text, NO_ITEM)) not in found:
-                raise LogicPrefError(
-                    f"Column {id!r} has {label!r} where the preferences have "
-                    f"{numbering_of(relation).values[alike]!r}. Give both the same type.",
-                    [label],
-                )
 
 
 class ByRelation:

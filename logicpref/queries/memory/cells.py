@@ -1,4 +1,4 @@
-"""A table as queries read it: by column, as cells and as keys that compare exactly as those do."""
+"""The cells of a column as an array of keys, which compare exactly as the cells do."""
 
 import bisect
 import math
@@ -7,18 +7,19 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from logicpref.backends.formula.language.syntax import Value
 from logicpref.deadline import check_deadline
-from logicpref.errors import LogicPrefError, no_column
+from logicpref.errors import LogicPrefError
 from logicpref.queries.query import ColumnKind, float_meaning, float_neighbours
 
 Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
+KeyColumns: TypeAlias = Mapping[str, "KeyColumn"]
 
 _EXACT_TYPES = {str, int, bool, Decimal, Fraction}
 _NUMBER_TYPES = {int, bool, Decimal, Fraction}
@@ -48,30 +49,6 @@ class Cells:
         if types == {str}:
             return Cells(objects(values), np.zeros(len(values), np.bool_))
         return Cells(objects(values), np.fromiter(map(_is_missing, values), np.bool_))
-
-
-class TableSource(Protocol):
-    """A table, read by column."""
-
-    def __len__(self) -> int: ...
-
-    def cells(self, name: str, kind: ColumnKind) -> Cells:
-        """A column, read as one kind."""
-
-    def labels(self, name: str) -> list[Any]:
-        """A column as Python values."""
-
-    def spellings(self, name: str) -> list[str] | None:
-        """A column as a file has it, if the table came from one."""
-
-    def has(self, name: str) -> bool:
-        """Whether a column has just this name."""
-
-    def place(self, row: int) -> str:
-        """Where a row is, for a message."""
-
-    def take(self, rows: Positions, added: Mapping[str, Positions]) -> Any:
-        """Some rows, as the kind of table that was given, with any further columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,17 +102,6 @@ class KeyColumn:
         return above, bool(below == above)
 
 
-def no_table(given: str) -> LogicPrefError:
-    return LogicPrefError(
-        f"Expected a table, but got {given}. Give a list of mappings, a pandas or Polars "
-        "DataFrame, an Arrow Table, or the path of a file."
-    )
-
-
-def missing_column(name: str, known: Sequence[Any]) -> LogicPrefError:
-    return LogicPrefError(no_column(name, known), [name])
-
-
 def objects(values: Iterable[Any]) -> NDArray[Any]:
     """An array with each value as it is, even a tuple."""
     return np.fromiter(values, object)
@@ -157,12 +123,10 @@ def groups_of(columns: Iterable[KeyColumn]) -> Positions:
     """A number from 0 for each row, shared by the rows with equal or equally missing cells."""
     parts = []
     for column in columns:
-        has_gaps = column.missing.any()
-        parts += (
-            [np.where(column.missing, 0, column.keys), column.missing]
-            if has_gaps
-            else [column.keys]
-        )
+        if column.missing.any():
+            parts += [np.where(column.missing, 0, column.keys), column.missing]
+        else:
+            parts.append(column.keys)
     return combinations(parts)
 
 

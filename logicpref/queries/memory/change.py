@@ -12,17 +12,9 @@ from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.memory.by_relation import items_of
-from logicpref.queries.memory.cells import (
-    Cells,
-    KeyColumn,
-    Mask,
-    Positions,
-    TableSource,
-    groups_of,
-    objects,
-)
+from logicpref.queries.memory.cells import Cells, KeyColumn, Mask, Positions, groups_of, objects
 from logicpref.queries.memory.ranking import Ranking
-from logicpref.queries.memory.sources import source_of
+from logicpref.queries.memory.sources import TableSource, source_of
 from logicpref.queries.query import ColumnKind, PairsById, Query
 
 # Checking the earlier best rows costs as much as the query, so past both limits it is sampled.

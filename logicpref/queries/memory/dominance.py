@@ -24,13 +24,16 @@ from logicpref.backends.formula.language.syntax import (
     Not,
     Operator,
     Or,
+    Value,
     negate,
 )
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError
-from logicpref.queries.memory.cells import KeyColumn, Mask, Positions
+from logicpref.queries.memory.cells import KeyColumns, Mask, Positions
 
 Bits: TypeAlias = NDArray[np.uint64]
+# Whether each of many pairs passes a test, as flags or bits; one bool if all pairs agree.
+Truths: TypeAlias = bool | NDArray[Any]
 
 # How many rivals are tested together, as the bits of a few words.
 BLOCK = 1024
@@ -54,7 +57,7 @@ class Gate:
 Circuit: TypeAlias = bool | Atom | Gate
 
 
-def _circuit_of(formula: Formula, columns: Mapping[str, KeyColumn]) -> tuple[Circuit, int]:
+def _circuit_of(formula: Formula, columns: KeyColumns) -> tuple[Circuit, int]:
     """The circuit, and how many shared gates it has."""
     locate = cache(lambda attribute, constant: columns[attribute].locate(constant))
     try:
@@ -82,24 +85,22 @@ def gate(is_and: bool, parts: Iterable[Circuit]) -> Gate:
     return Gate(is_and, tuple(sorted(parts, key=lambda part: not isinstance(part, bool | Bound))))
 
 
-def run(circuit: Circuit, value_of: Callable[[Atom], Any]) -> Any:
-    """The value of a circuit, given those of its atoms: each a bool, or an array for & and |."""
-    return _run(circuit, value_of, {})
-
-
-def _run(circuit: Circuit, value_of: Callable[[Atom], Any], known: dict[Circuit, Any]) -> Any:
+def _run(
+    circuit: Circuit, of_atom: Callable[[Atom], Truths], known: dict[Circuit, Truths]
+) -> Truths:
+    """The value of a circuit, given those of its atoms. `known` collects what is needed twice."""
     if isinstance(circuit, bool):
         return circuit
     if isinstance(circuit, Bound):
-        return value_of(circuit)
+        return of_atom(circuit)
     if circuit in known:
         return known[circuit]
     if isinstance(circuit, Comparison):
-        return known.setdefault(circuit, value_of(circuit))
+        return known.setdefault(circuit, of_atom(circuit))
     neutral = circuit.is_and
-    result: Any = neutral
+    result: Truths = neutral
     for part in circuit.parts:
-        value = _run(part, value_of, known)
+        value = _run(part, of_atom, known)
         if value is (not neutral):
             result = value
             break
@@ -112,7 +113,7 @@ def _run(circuit: Circuit, value_of: Callable[[Atom], Any], known: dict[Circuit,
     return result
 
 
-def _of_tree(tree: Node, locate: Callable[[str, Any], tuple[Any, bool]]) -> Circuit:
+def _of_tree(tree: Node, locate: Callable[[str, Value], tuple[Any, bool]]) -> Circuit:
     match tree:
         case And(parts) | Or(parts):
             return gate(isinstance(tree, And), (_of_tree(part, locate) for part in parts))
@@ -142,7 +143,7 @@ class Dominance:
     step_bytes: int = _STEP_BYTES
 
     @staticmethod
-    def of(formula: Formula, columns: Mapping[str, KeyColumn], size: int) -> "Dominance":
+    def of(formula: Formula, columns: KeyColumns, size: int) -> "Dominance":
         circuit, shared = _circuit_of(formula, columns)
         keys = {name: columns[name].keys for name in formula.attributes}
         return Dominance(circuit, keys, size, min(_STEP_BYTES, _ALL_STEPS_BYTES // (shared + 1)))
@@ -164,14 +165,14 @@ class Dominance:
         x = {name: keys[xs, None] for name, keys in self.keys.items()}
         y = {name: np.ascontiguousarray(keys[ys]) for name, keys in self.keys.items()}
 
-        def value_of(atom: Atom) -> Any:
+        def value_of(atom: Atom) -> Truths:
             test = TESTS[atom.operator]
             if isinstance(atom, Comparison):
-                return test(x[atom.attribute], y[atom.attribute])
+                return np.asarray(test(x[atom.attribute], y[atom.attribute]))
             return _settled(test((x if atom.side == "x" else y)[atom.attribute], atom.constant))
 
         across = len(range(self.size)[ys]) if isinstance(ys, slice) else len(ys)
-        return np.broadcast_to(run(self.circuit, value_of), (len(xs), across))
+        return np.broadcast_to(_run(self.circuit, value_of, {}), (len(xs), across))
 
     def beaten_by_few(self, xs: Positions) -> Mask:
         """Which of all the rows one of a few rows beats."""
@@ -203,7 +204,7 @@ class Dominance:
         for start in range(0, len(ys), step):
             check_deadline()
             rows = ys[start : start + step]
-            value = run(self.circuit, partial(block.value_of, rows))
+            value = _run(self.circuit, partial(block.value_of, rows), {})
             if isinstance(value, bool):
                 value = block.everyone * value
             yield rows, np.broadcast_to(value, (len(rows), len(block.everyone)))
@@ -224,9 +225,9 @@ class _Rivals:
         self._dominance, self._xs = dominance, xs
         self.everyone = _packed(np.ones(len(xs), np.bool_))
         self._prefixes: dict[str, tuple[NDArray[np.int16], Bits, Bits]] = {}
-        self._bounds: dict[Bound, Any] = {}
+        self._bounds: dict[Bound, Truths] = {}
 
-    def value_of(self, ys: Positions, atom: Atom) -> Any:
+    def value_of(self, ys: Positions, atom: Atom) -> Truths:
         if isinstance(atom, Bound):
             return self._bound(ys, atom)
         ranks = self._dominance.ranks[atom.attribute].take(ys)
@@ -240,7 +241,7 @@ class _Rivals:
             return passing("<=") & passing(">=")
         return passing("<") | passing(">") if atom.operator == "!=" else passing(atom.operator)
 
-    def _bound(self, ys: Positions, atom: Bound) -> Any:
+    def _bound(self, ys: Positions, atom: Bound) -> Truths:
         keys, test = self._dominance.keys[atom.attribute], TESTS[atom.operator]
         if atom.side == "y":
             passed = _settled(test(keys.take(ys), atom.constant))
@@ -264,7 +265,7 @@ class _Rivals:
         return self._prefixes[attribute]
 
 
-def _settled(passed: Mask) -> Any:
+def _settled(passed: Mask) -> Truths:
     """A bool in place of an array whose values are all alike."""
     count = int(np.count_nonzero(passed))
     return passed if 0 < count < passed.size else count > 0

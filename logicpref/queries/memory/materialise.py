@@ -10,11 +10,11 @@ from logicpref.backends.finite.relation import Relation, from_ids
 from logicpref.backends.formula.formula import Formula
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.queries.memory.cells import Positions, TableSource
+from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.dominance import BLOCK, Bits, Dominance
-from logicpref.queries.memory.ranking import complete_rows, read_column
-from logicpref.queries.memory.sources import require_plain_keys, source_of
-from logicpref.queries.query import Query, missing_mode
+from logicpref.queries.memory.ranking import Ranking
+from logicpref.queries.memory.sources import TableSource, source_of
+from logicpref.queries.query import Query
 
 
 def materialise(
@@ -36,18 +36,16 @@ def materialise(
     (Relation([(1, 0)]), Relation([('Kia', 'VW')]))
     """
     with time_limited(time_limit):
-        mode, formula = missing_mode(missing), Formula(formula)
-        source, query = source_of(table), Query(formula, missing=mode)
-        require_plain_keys(source, query.keys if id is None else [id, *query.keys])
+        formula = Formula(formula)
+        query, source = Query.of(formula, missing=missing), source_of(table)
         items = range(len(source)) if id is None else _distinct_ids(source, id)
-        columns = {name: read_column(source, name, kind) for name, kind in query.kinds.items()}
-        rows, _ = complete_rows(source, columns, mode)
-        dominance = Dominance.of(formula, columns, len(source))
+        ranking = Ranking(source, query)
+        dominance = Dominance.of(formula, ranking.columns(query.kinds), len(source))
         count = 0
-        for _, _, bits in _steps(dominance, rows):
+        for _, _, bits in _steps(dominance, ranking.rows):
             require_pairs(count := count + int(np.bitwise_count(bits).sum()))
         better, worse = np.empty((2, count), np.intp)
-        for xs, ys, bits in _steps(dominance, rows):
+        for xs, ys, bits in _steps(dominance, ranking.rows):
             flags = np.unpackbits(np.ascontiguousarray(bits).view(np.uint8), 1, bitorder="little")
             down, across = np.divmod(np.flatnonzero(flags.view(np.bool_)), flags.shape[1])
             part = slice(count - len(down), count)
@@ -63,7 +61,8 @@ def _steps(dominance: Dominance, rows: Positions) -> Iterator[tuple[Positions, P
 
 
 def _distinct_ids(source: TableSource, id: str) -> Sequence[Any]:
-    missing = read_column(source, id, "label").missing
+    source.require_plain_key(id)
+    missing = source.keys(id, "label").missing
     labels = source.labels(id)
     seen = set()
     for row, label in enumerate(labels):

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from logicpref.backends.formula.formula import Formula
-from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
 from logicpref.queries.memory.by_formula import ByFormula
 from logicpref.queries.memory.by_relation import ByRelation, in_memory
-from logicpref.queries.memory.cells import KeyColumn, Positions, TableSource, groups_of
-from logicpref.queries.memory.sources import require_plain_keys
-from logicpref.queries.query import ColumnKind, MissingMode, PairsById, Query
+from logicpref.queries.memory.cells import KeyColumn, Positions, groups_of
+from logicpref.queries.memory.sources import TableSource
+from logicpref.queries.query import ColumnKind, PairsById, Query
 
 
 class Ranking:
@@ -26,13 +25,15 @@ class Ranking:
             in_memory(query.prefs)
         self.source, self.query = source, query
         self._read: dict[tuple[str, ColumnKind], KeyColumn] = earlier._read if earlier else {}
-        checked = earlier.query.keys if earlier else ()
-        require_plain_keys(source, [name for name in query.keys if name not in checked])
-        self.rows, gaps = complete_rows(source, self._columns(query.kinds), query.missing)
+        unread = [name for name, kind in query.kinds.items() if (name, kind) not in self._read]
+        either_type = [name for name in unread if query.kinds[name] == "open"]
+        for name in either_type if earlier else [*query.by, *either_type]:
+            source.require_plain_key(name)
+        self.rows, gaps = self._complete_rows()
         self.incomparable = gaps if query.missing.is_incomparable else gaps[:0]
         self.groups: Positions | None = earlier.groups if earlier else None
         if query.by and not earlier:
-            self.groups = groups_of(self._columns(dict.fromkeys(query.by, "label")).values())
+            self.groups = groups_of(self.columns(dict.fromkeys(query.by, "label")).values())
 
     @cached_property
     def order(self) -> ByFormula | ByRelation:
@@ -42,7 +43,7 @@ class Ranking:
     def under(self, query: Query) -> ByFormula | ByRelation:
         """The preferences of any query, on the same table and groups."""
         if isinstance(query.prefs, Formula):
-            return ByFormula(query.prefs, self._columns(query.kinds), len(self.source), self.groups)
+            return ByFormula(query.prefs, self.columns(query.kinds), len(self.source), self.groups)
         return ByRelation(query.prefs, self.source, self.groups)
 
     def levels(self) -> tuple[Positions, Positions]:
@@ -63,10 +64,10 @@ class Ranking:
         name = self.query.level_column
         return self.source.take(rows, {} if name is None else {name: levels})
 
-    def _columns(self, kinds: Mapping[str, ColumnKind]) -> dict[str, KeyColumn]:
+    def columns(self, kinds: Mapping[str, ColumnKind]) -> dict[str, KeyColumn]:
         for name, kind in kinds.items():
             if (name, kind) not in self._read:
-                self._read[name, kind] = read_column(self.source, name, kind)
+                self._read[name, kind] = self.source.keys(name, kind)
         return {name: self._read[name, kind] for name, kind in kinds.items()}
 
     def _top(self, rows: Positions, levels: Positions, top: int) -> Positions:
@@ -78,30 +79,23 @@ class Ranking:
         earlier = tiers.searchsorted(tiers) if self.query.ties else np.arange(len(rows))
         return np.sort(order[earlier - groups.searchsorted(groups) < top])
 
-
-def read_column(source: TableSource, name: str, kind: ColumnKind) -> KeyColumn:
-    check_deadline()
-    return KeyColumn.of(source.cells(name, kind), name, kind, source.place)
-
-
-def complete_rows(
-    source: TableSource, columns: Mapping[str, KeyColumn], missing: MissingMode
-) -> tuple[Positions, Positions]:
-    """The rows with a value in each of the columns, and the others if those are allowed."""
-    gaps = {name: column.missing for name, column in columns.items() if column.missing.any()}
-    if not gaps:
-        return np.arange(len(source)), np.arange(0)
-    has_gap = np.logical_or.reduce(list(gaps.values()))
-    if missing.is_refused:
-        counts = {name: int(np.count_nonzero(mask)) for name, mask in gaps.items()}
-        listed = ", and ".join(
-            f"column {name!r} has {count:,} missing value{'s' * (count > 1)}"
-            for name, count in counts.items()
-        )
-        raise LogicPrefError(
-            f"{source.place(int(has_gap.argmax()))} cannot be compared: {listed}.\n"
-            "Pass --missing drop to leave such rows out, or --missing incomparable to keep them "
-            "(in Python, missing='drop' or missing='incomparable').",
-            gaps,
-        )
-    return np.flatnonzero(~has_gap), np.flatnonzero(has_gap)
+    def _complete_rows(self) -> tuple[Positions, Positions]:
+        """The rows with a value in each column read, and the others if those are allowed."""
+        columns = self.columns(self.query.kinds)
+        gaps = {name: column.missing for name, column in columns.items() if column.missing.any()}
+        if not gaps:
+            return np.arange(len(self.source)), np.arange(0)
+        has_gap = np.logical_or.reduce(list(gaps.values()))
+        if self.query.missing.is_refused:
+            counts = {name: int(np.count_nonzero(mask)) for name, mask in gaps.items()}
+            listed = ", and ".join(
+                f"column {name!r} has {count:,} missing value{'s' * (count > 1)}"
+                for name, count in counts.items()
+            )
+            raise LogicPrefError(
+                f"{self.source.place(int(has_gap.argmax()))} cannot be compared: {listed}.\n"
+                "Pass --missing drop to leave such rows out, or --missing incomparable to keep "
+                "them (in Python, missing='drop' or missing='incomparable').",
+                gaps,
+            )
+        return np.flatnonzero(~has_gap), np.flatnonzero(has_gap)

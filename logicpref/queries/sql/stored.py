@@ -114,7 +114,7 @@ def _require_columns(table: Storage, query: Query) -> None:
             )
     # Most databases would take two names that differ in case alone for one.
     taken, valid = set(map(str.lower, table.columns)), table.session.dialect.require_name
-    query.require_new_column(lambda name: valid(name).lower() in taken, table.title)
+    query.require_new_column(lambda name: valid(name).lower() in taken, f"The table {table.name!r}")
 
 
 def _require_values(table: Storage, query: Query) -> None:
