@@ -14,8 +14,7 @@ _HOMES = {
     "FileError LimitError TimeLimitError",
     "operators.explorer": "Explorer",
     "files.pairs.interop": "from_networkx to_networkx from_frame to_frame",
-    "files.relations": "read_relation write_relation",
-    "files.api": "read_table",
+    "files.api": "read_relation write_relation read_table",
     "backends.formula.formula": "Formula",
     "operators.check": "check",
     "operators.contract": "contract",
@@ -49,9 +48,8 @@ if TYPE_CHECKING:
         TimeLimitError,
         UndecidedError,
     )
-    from logicpref.files.api import read_table
+    from logicpref.files.api import read_relation, read_table, write_relation
     from logicpref.files.pairs.interop import from_frame, from_networkx, to_frame, to_networkx
-    from logicpref.files.relations import read_relation, write_relation
     from logicpref.operators.check import check
     from logicpref.operators.contract import contract
     from logicpref.operators.contraction import Contraction

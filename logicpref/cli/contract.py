@@ -9,7 +9,7 @@ from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.files.relations import OUTPUT_FORMATS
+from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.operators.contraction import Contraction
 
 _PARTS = ("removed", "kept", "detours", "strata", "q-set", "c-p-plus")
@@ -24,7 +24,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     inputs.add_change_options(parser)
     inputs.add_method_options(parser)
     parser.add_argument("--show", choices=_PARTS, default="removed", help="default: removed")
-    files.add_output_options(parser, OUTPUT_FORMATS)
+    files.add_output_options(parser, PAIR_OUTPUTS)
     parser.set_defaults(run=run)
 
 

@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from logicpref.cli import files
+from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.files.options import ROLES
-from logicpref.files.relations import OUTPUT_FORMATS
 
 
 def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -18,7 +18,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     parser.add_argument("file", metavar="FILE", help="a file of pairs, or - for standard input")
     parser.add_argument("--close", action="store_true", help="add every implied pair")
-    files.add_output_options(parser, OUTPUT_FORMATS)
+    files.add_output_options(parser, PAIR_OUTPUTS)
     files.add_reading_options(parser, tables=False)
     parser.set_defaults(run=run)
 

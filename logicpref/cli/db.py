@@ -7,19 +7,14 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.sql.table import StoredTable
 from logicpref.cli import files, query_options, report, sql
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
-from logicpref.files.options import Options
-from logicpref.files.relations import OUTPUT_FORMATS
-from logicpref.files.tables.column import TEXT, Column, Setting
-from logicpref.files.tables.table import Table, table_of
+from logicpref.files.formats import PAIR_OUTPUTS
+from logicpref.files.tables.table import Table, column_from, table_of
 from logicpref.queries.winnow import winnow
 
 if TYPE_CHECKING:
@@ -41,7 +36,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     contract.add_argument(
         "--show", choices=("removed", "kept"), default="removed", help="default: removed"
     )
-    files.add_output_options(contract, OUTPUT_FORMATS)
+    files.add_output_options(contract, PAIR_OUTPUTS)
 
     winnow = _add_task(tasks, "winnow", "find the best rows of a table", _winnow)
     winnow.add_argument("table", metavar="TABLE", help="a table or a view")
@@ -135,9 +130,5 @@ def _named(pair: tuple[Any, Any]) -> list[int | str]:
 
 
 def _as_text(table: StoredTable, name: str) -> Table:
-    rows, setting = list(table), Setting(name, Options())
-
-    def cells(column: str) -> NDArray[Any]:
-        return np.array(["" if row[column] is None else str(row[column]) for row in rows], TEXT)
-
-    return table_of(name, [Column(column, cells(column), setting) for column in table.columns])
+    rows = list(table)
+    return table_of(name, [column_from([row[c] for row in rows], c, name) for c in table.columns])

@@ -4,7 +4,7 @@ import argparse
 import csv
 import os
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
@@ -12,15 +12,12 @@ from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError
-from logicpref.files.api import table_in, write_table
-from logicpref.files.formats import format_of_ending
+from logicpref.files.api import RelationFile, table_in, write_relation, write_table
+from logicpref.files.formats import PAIR_INPUTS, format_of_ending
 from logicpref.files.options import ROLES, Options
-from logicpref.files.pairs.edge_list import Precedent
 from logicpref.files.pairs.edges import Edges
-from logicpref.files.raw.content import Source, load, with_line_feeds
+from logicpref.files.raw.content import LoadedFile, load, with_line_feeds
 from logicpref.files.raw.output import whole_text_file
-from logicpref.files.relation_file import INPUT_FORMATS, RelationFile
-from logicpref.files.relations import write_relation
 from logicpref.files.tables.table import Table
 
 _SCOPES = (*ROLES, "table")
@@ -42,7 +39,7 @@ def names_in(text: str) -> tuple[str, ...]:
 
 # The field of Options, the placeholder of its value, how to parse that, and the help.
 _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
-    "--input-format": ("format", "FORMAT", str, ", ".join(INPUT_FORMATS)),
+    "--input-format": ("format", "FORMAT", str, ", ".join(PAIR_INPUTS)),
     "--encoding": ("encoding", "NAME", str, "such as cp1252; applies to every file"),
     "--delimiter": (
         "delimiter",
@@ -105,11 +102,11 @@ class _Inputs:
     items: dict[str, Any] = field(default_factory=dict)
     columns: Sequence[str | int] | None = None
     with_roles: dict[str, RelationFile] = field(default_factory=dict)
-    spent: set[str] = field(default_factory=set)
+    drained: set[str] = field(default_factory=set)
 
-    def load(self, path: str) -> Source:
+    def load(self, path: str) -> LoadedFile:
         """Load a file. A pipe gives its content once, and would then pass for an empty file."""
-        if path in self.spent:
+        if path in self.drained:
             raise FileError(
                 f"{'Standard input' if path == '-' else path} is named twice, but can be read only "
                 "once. Save one of the two to a file, or send one JSON object or .lp text that "
@@ -117,7 +114,7 @@ class _Inputs:
             )
         source = load(path)
         if path == "-" or not Path(path).is_file():
-            self.spent.add(path)
+            self.drained.add(path)
         return source
 
     def relation_file(self, path: str, options: Options) -> RelationFile:
@@ -146,7 +143,7 @@ def _options(arguments: argparse.Namespace, scope: str) -> Options:
     chosen = {}
     for name, *_ in (_READING_OPTIONS | _TABLE_OPTIONS).values():
         given = dict(getattr(arguments, f"read_{name}", None) or ())
-        # What is true of one file may misread another without a sign, as --header would.
+        # An option for one file, such as --header, could silently misread another.
         is_general = (
             scope == inputs.first
             or name == "encoding"
@@ -165,7 +162,8 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     """
     inputs, options = _inputs(arguments), _options(arguments, role or "prefs")
     file = inputs.relation_file(os.fspath(path), options)
-    edges = file.edges(options.role or role, options, Precedent(inputs.items, inputs.columns))
+    options = replace(options, earlier_items=inputs.items, earlier_columns=inputs.columns)
+    edges = file.edges(replace(options, role=options.role or role))
     inputs.columns = inputs.columns or options.columns
     return inputs.respelled(edges).relation()
 
@@ -257,19 +255,17 @@ def output_stream(arguments: argparse.Namespace) -> AbstractContextManager[IO[st
 
 def emit_relation(relation: Relation, arguments: argparse.Namespace, role: str | None) -> None:
     """Write pairs as the options ask. The role names the predicate in .lp and the key in JSON."""
-    write_relation(relation, _destination(arguments), role=role, **_manner(arguments))
+    write_relation(relation, _destination(arguments), role=role, **_write_options(arguments))
 
 
-def emit_table(
-    table: Table, arguments: argparse.Namespace, added: Mapping[str, Sequence[Any]] | None = None
-) -> None:
-    """Write a table as the options ask, with any added columns last."""
-    write_table(table, _destination(arguments), added=added, **_manner(arguments))
+def emit_table(table: Table, arguments: argparse.Namespace) -> None:
+    """Write a table as the options ask."""
+    write_table(table, _destination(arguments), **_write_options(arguments))
 
 
 def _destination(arguments: argparse.Namespace) -> str:
     return "-" if arguments.output is None else str(arguments.output)
 
 
-def _manner(arguments: argparse.Namespace) -> dict[str, Any]:
+def _write_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"format": arguments.format, "guard_cells": getattr(arguments, "guard_cells", False)}

@@ -145,11 +145,9 @@ def contract_as_asked(change: Change, arguments: argparse.Namespace) -> Contract
 
 def _read_weights(arguments: argparse.Namespace) -> dict[tuple[Any, Any], Any]:
     table = files.table_from(arguments.weights, arguments)
-    spelled = {column.casefold(): column for column in table.columns}
-    better, worse, weight = (spelled.get(name, name) for name in ("better", "worse", "weight"))
-    numbers = table.numbers(weight)
+    numbers = table.numbers("weight")
     weights: dict[tuple[Any, Any], Any] = {}
-    for row, names in enumerate(zip(table.texts(better), table.texts(worse), strict=True)):
+    for row, names in enumerate(zip(table.texts("better"), table.texts("worse"), strict=True)):
         pair = files.item_from(names[0], arguments), files.item_from(names[1], arguments)
         if numbers.missing[row] or "" in names:
             raise FileError(

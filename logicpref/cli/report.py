@@ -9,10 +9,10 @@ from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError, LogicPrefError
+from logicpref.files.api import stream_relation
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.pairs import json_pairs, rankings
 from logicpref.files.pairs.edges import spelled_pairs
-from logicpref.files.relations import stream_relation
 
 _NAMES_LISTED = 10
 

@@ -11,8 +11,8 @@ from logicpref.cli import files, inputs, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
+from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.files.pairs import rankings
-from logicpref.files.relations import OUTPUT_FORMATS
 from logicpref.operators.revise import Revision, revise
 
 _LOST_PAIRS_LISTED = 10
@@ -33,7 +33,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     parser.add_argument(
         "--show", choices=("kept", "added", "removed"), default="kept", help="default: kept"
     )
-    files.add_output_options(parser, OUTPUT_FORMATS)
+    files.add_output_options(parser, PAIR_OUTPUTS)
     parser.set_defaults(run=run)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
-from logicpref.files.api import OUTPUT_FORMATS, stream_table
-from logicpref.files.formats import format_of_ending
+from logicpref.files.api import stream_table
+from logicpref.files.formats import TABLE_OUTPUTS, format_of_ending
 from logicpref.files.tables.table import Table, place_of
 from logicpref.queries.memory.by_relation import NO_ITEM, items_of
 from logicpref.queries.memory.cells import Positions
@@ -40,7 +40,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     inputs.add_method_options(parser, weights=False)
     inputs.add_time_limit(parser)
     files.add_reading_options(parser)
-    files.add_output_options(parser, OUTPUT_FORMATS)
+    files.add_output_options(parser, TABLE_OUTPUTS)
     parser.set_defaults(run=run, method=None, engine=None)
 
 

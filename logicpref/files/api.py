@@ -1,28 +1,152 @@
-"""Reading and writing tables, in any format that holds one."""
+"""Reading and writing relations and tables, in whichever format a file has."""
 
-import re
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
-from itertools import chain
-from typing import IO, Any
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import IO, Any, Literal
 
-from logicpref.files.formats import Detected, detect, output_format
+from logicpref.backends.finite.relation import Relation
+from logicpref.errors import FileError
+from logicpref.files import formats
+from logicpref.files.formats import FORMATS
 from logicpref.files.options import Options
-from logicpref.files.raw import delimited
-from logicpref.files.raw.content import Readable, Source, load
-from logicpref.files.raw.json_document import Document
+from logicpref.files.pairs import edge_list
+from logicpref.files.pairs.edges import EdgeCollector, Edges
+from logicpref.files.raw.content import LoadedFile, Readable, load
 from logicpref.files.raw.output import Writable, whole_file, whole_text_file
-from logicpref.files.rows import DELIMITER_OF, read_grid
-from logicpref.files.tables import json_records, table_layout
-from logicpref.files.tables.numerals import FAITHFUL_DIGITS
-from logicpref.files.tables.table import Table, batches_of, column_of, with_column
+from logicpref.files.tables import layout
+from logicpref.files.tables.table import Table, column_of, with_column
 
-INPUT_FORMATS = ("csv", "tsv", "json", "xlsx", "parquet")
-OUTPUT_FORMATS = ("text", *INPUT_FORMATS)
 
-# The spellings that a worksheet's number shows again unchanged.
-_IS_SHEET_NUMBER = re.compile(r"(?!-0\.?0*\Z|-?0\.0000)-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?").fullmatch
+def read_relation(
+    source: Readable,
+    *,
+    format: str | None = None,
+    role: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    skip: int = 0,
+    columns: Sequence[str | int] | None = None,
+    sheet: str | int | None = None,
+    voter: int | Literal["all"] | None = None,
+) -> Relation:
+    r"""The pairs in a CSV, TSV, JSON, .lp, xlsx, Parquet or PrefLib file, or in typed rankings.
+
+    `source` is a path, an open file, or "-" for standard input. Items are text exactly as it was
+    written, except that integers in JSON and .lp are integers.
+
+    The options are needed only where the file can be read in two ways, and a FileError then names
+    the one to pass. `role` picks "prefs", "drop", "protect", "add", "removed" or "kept" from a file
+    that has several. `columns` gives the better and the worse column, by name or by position from
+    1. `skip` counts lines above the data. `voter` picks a PrefLib ballot from 1, or "all" for the
+    pairs on which all agree.
+
+    >>> import io
+    >>> list(read_relation(io.StringIO("Loser;Winner\n007;1.10\n")))
+    [('1.10', '007')]
+    >>> list(read_relation(io.StringIO("pref(tea,cola). drop(1,2)."), role="drop"))
+    [(1, 2)]
+    """
+    options = Options(
+        format=format,
+        role=role,
+        encoding=encoding,
+        delimiter=delimiter,
+        header=header,
+        skip=skip,
+        columns=columns,
+        sheet=sheet,
+        voter=voter,
+    )
+    return RelationFile(load(source), options).edges(options).relation()
+
+
+class RelationFile:
+    """A file of pairs, parsed once however many roles are asked of it.
+
+    `roles` has those that the file names. A plain list of pairs names none, and serves for any.
+    """
+
+    def __init__(self, file: LoadedFile, options: Options) -> None:
+        format, self._content = formats.detect(file, options, formats.PAIR_INPUTS)
+        self._name, self._format = file.name, FORMATS[format]
+        read_roles = self._format.read_roles
+        self.roles = read_roles(self._content, file.name) if read_roles else {}
+
+    @property
+    def default_role(self) -> str:
+        """The only role that the file names, or else that of the preferences."""
+        return next(iter(self.roles)) if len(self.roles) == 1 else "prefs"
+
+    def edges(self, options: Options) -> Edges:
+        """The pairs of the role in the options, or else of the default role."""
+        format, content, name = self._format, self._content, self._name
+        role = options.role or self.default_role
+        if self.roles:
+            return self._edges_of_role(role, options)
+        if format.read_pairs:
+            return format.read_pairs(content, name, options)
+        if format.read_grid:
+            return edge_list.read_edges(
+                format.read_grid(content, name, replace(options, role=role))
+            )
+        if format.read_table:
+            table = format.read_table(content, name, options)
+            return edge_list.read_table_edges(table, name, options)
+        return EdgeCollector(name).edges()  # in this format every pair has a role
+
+    def _edges_of_role(self, role: str, options: Options) -> Edges:
+        name, roles = self._name, list(self.roles)
+        if role == "prefs" and "prefs" not in roles and "kept" in roles:
+            role = "kept"  # what one change kept is the preference that the next starts from
+        if role in self.roles:
+            return self.roles[role](options)
+        if role == "protect" and {"prefs", "drop"} <= set(roles):
+            return EdgeCollector(name).edges()  # a complete problem that protects nothing
+        raise FileError(
+            f"{name} has no pairs for {role!r}, only for {', '.join(map(repr, roles))}. "
+            f"To use those instead, pass {options.hint('role', roles[0])}."
+        )
+
+
+def write_relation(
+    relation: Iterable[tuple[Any, Any]],
+    path: Writable,
+    *,
+    format: str | None = None,
+    role: str | None = None,
+    guard_cells: bool = False,
+) -> None:
+    """Write pairs in a stable order, whole or not at all. "-" is standard output.
+
+    `format` is text, csv, tsv, json, lp, xlsx or parquet; by default that of the path's ending.
+    `role` names the predicate in .lp, and the key that holds the pairs in JSON. `guard_cells` puts
+    an apostrophe before each CSV or TSV cell that a spreadsheet would run as a formula.
+
+    JSON and .lp keep integers. Any other item is written as its `str`, and two that would become
+    one are refused.
+
+    >>> write_relation([("tea", "Earl Grey")], "-", format="lp", role="drop")
+    drop(tea,"Earl Grey").
+    """
+    format = formats.output_format(path, format, formats.PAIR_OUTPUTS)
+    options = Options(role=role, guard_cells=guard_cells)
+    pairs = relation if isinstance(relation, Relation) else Relation(relation)
+    if write := FORMATS[format].write_pairs:
+        with _opened(path, format) as stream:
+            write(pairs, stream, options)
+    else:
+        write_table(edge_list.as_table(pairs), path, format=format, guard_cells=guard_cells)
+
+
+def stream_relation(
+    relation: Relation, stream: IO[str], format: str, role: str | None = None
+) -> None:
+    """Write a relation to an open stream, in a format of text."""
+    write = FORMATS[format].write_pairs
+    assert write is not None
+    write(relation, stream, Options(role=role))
 
 
 def read_table(
@@ -67,22 +191,18 @@ def read_table(
     return table_in(load(source), options)
 
 
-def table_in(source: Source, options: Options) -> Table:
+def table_in(file: LoadedFile, options: Options) -> Table:
     """The table in a loaded file."""
-    table = _read(detect(source, options, INPUT_FORMATS), options)
+    detected, content = formats.detect(file, options, formats.TABLE_INPUTS)
+    format, options = FORMATS[detected], replace(options, role=None)  # only pairs have a role
+    if format.read_grid:
+        table = layout.read_table(format.read_grid(content, file.name, options))
+    else:
+        assert format.read_table is not None
+        table = format.read_table(content, file.name, options)
     for name in options.text:
         column_of(table, name)  # refuses a name that is no column
     return table
-
-
-def _read(file: Detected, options: Options) -> Table:
-    if file.format == "parquet":
-        from logicpref.files.tables import parquet
-
-        return parquet.read_table(file.content, file.name, options)
-    if file.format == "json":
-        return json_records.read_table(Document(file.text, file.name), options)
-    return table_layout.read_table(read_grid(file, options))
 
 
 def write_table(
@@ -94,74 +214,19 @@ def write_table(
     guard_cells: bool = False,
 ) -> None:
     """Write a table under a header, whole or not at all. `added` holds further columns."""
-    format = output_format(path, format, OUTPUT_FORMATS)
+    format = formats.output_format(path, format, formats.TABLE_OUTPUTS)
     for name, values in (added or {}).items():
         table = with_column(table, name, values)
-    if format == "parquet":
-        from logicpref.files.tables import parquet
-
-        with whole_file(path) as binary:
-            parquet.write(table, binary)
-    elif format == "xlsx":
-        from logicpref.files.raw import xlsx
-
-        with whole_file(path) as binary:
-            xlsx.write(binary, _sheet_rows(table), len(table) + 1)
-    else:
-        with whole_text_file(path) as stream:
-            stream_table(table, stream, format, guard_cells=guard_cells)
+    with _opened(path, format) as stream:
+        stream_table(table, stream, format, guard_cells=guard_cells)
 
 
-def stream_table(table: Table, stream: IO[str], format: str, *, guard_cells: bool = False) -> None:
-    """Write a table to an open text stream, as text, csv, tsv or json."""
-    if format == "json":
-        json_records.write(table, stream)
-    elif format == "text":
-        _write_aligned(table, stream)
-    elif table.columns:
-        batches = (list(map(batch.texts, table.columns)) for batch in batches_of(table))
-        for columns in chain([[[name] for name in table.columns]], batches):
-            stream.write(delimited.lines(columns, DELIMITER_OF[format], guard_cells))
+def stream_table(table: Table, stream: IO[Any], format: str, *, guard_cells: bool = False) -> None:
+    """Write a table to an open stream, in a format that has a writer of tables."""
+    write = FORMATS[format].write_table
+    assert write is not None
+    write(table, stream, Options(guard_cells=guard_cells))
 
 
-def _sheet_rows(table: Table) -> Iterator[Sequence[str | Decimal]]:
-    as_numbers = [_fits_sheet_numbers(table, name) for name in table.columns]
-    yield table.columns
-    for batch in batches_of(table):
-        for row in zip(*map(batch.texts, table.columns), strict=True):
-            cells = zip(row, as_numbers, strict=True)
-            yield [Decimal(c) if is_number and _IS_SHEET_NUMBER(c) else c for c, is_number in cells]
-
-
-def _fits_sheet_numbers(table: Table, name: str) -> bool:
-    """Whether a spreadsheet would keep every number of a column as it was written."""
-    if not table.is_numeric(name):
-        return False
-    column, rows = column_of(table, name)
-    return all(
-        value is None
-        or (
-            _IS_SHEET_NUMBER(cell)
-            and len(cell.lstrip("-0.").replace(".", "")) <= FAITHFUL_DIGITS
-            and float(cell) == value
-        )
-        for cell, value in zip(column.texts(rows), column.values(rows), strict=True)
-    )
-
-
-def _write_aligned(table: Table, stream: IO[str]) -> None:
-    columns = []
-    for name in table.columns:
-        cells = [c if c.isprintable() else repr(c) for c in (name, *table.texts(name))]
-        widths = list(map(_shown_width, cells))
-        widest = max(widths)
-        align = str.rjust if table.is_numeric(name) else str.ljust
-        columns.append([align(c, len(c) + widest - w) for c, w in zip(cells, widths, strict=True)])
-    stream.writelines("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
-
-
-def _shown_width(cell: str) -> int:
-    if cell.isascii():
-        return len(cell)
-    letters = (letter for letter in cell if not unicodedata.combining(letter))
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in letters)
+def _opened(path: Writable, format: str) -> AbstractContextManager[IO[Any]]:
+    return whole_file(path) if FORMATS[format].signature else whole_text_file(path)

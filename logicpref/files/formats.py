@@ -1,29 +1,93 @@
-"""Telling the format of a file from its first bytes, its ending, or the look of its text."""
+"""The table of file formats, and telling which of them a file is in."""
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePath
+from typing import IO, Any, AnyStr, Generic
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, require_choice
 from logicpref.files.options import Options
-from logicpref.files.pairs import preflib, rankings
-from logicpref.files.pairs.edge_header import usual_columns
-from logicpref.files.raw.content import LINE_END, Source
+from logicpref.files.pairs import edge_list, facts, json_pairs, rankings
+from logicpref.files.pairs.edges import Edges
+from logicpref.files.raw import delimited, xlsx
+from logicpref.files.raw.content import LINE_END, LoadedFile
+from logicpref.files.raw.grid import Grid
 from logicpref.files.raw.output import Writable
+from logicpref.files.tables import json_records, layout, parquet
+from logicpref.files.tables.table import Table
 
-BINARY_FORMATS = ("xlsx", "parquet")
+
+@dataclass(frozen=True)
+class Format(Generic[AnyStr]):
+    """How a format is known, read and written. Readers take a file's content and its name.
+
+    A format with a `signature`, the pattern of its first bytes, is binary; any other is text.
+    A grid of cells serves for both pairs and tables, and a table serves for pairs.
+    `read_roles` gives a reader for each relation that a file names, such as "drop".
+    """
+
+    endings: Sequence[str]
+    signature: bytes | None = None
+    read_grid: Callable[[AnyStr, str, Options], Grid] | None = None
+    read_table: Callable[[AnyStr, str, Options], Table] | None = None
+    read_pairs: Callable[[AnyStr, str, Options], Edges] | None = None
+    read_roles: Callable[[AnyStr, str], Mapping[str, Callable[[Options], Edges]]] | None = None
+    write_table: Callable[[Table, IO[AnyStr], Options], None] | None = None
+    write_pairs: Callable[[Relation, IO[AnyStr], Options], None] | None = None
+
+
+def _delimited(endings: Sequence[str], delimiter: str) -> Format[str]:
+    return Format(
+        endings,
+        read_grid=partial(delimited.read_grid, usual=delimiter),
+        write_table=partial(layout.write_delimited, delimiter=delimiter),
+        write_pairs=partial(edge_list.write, delimiter=delimiter),
+    )
+
+
+FORMATS: dict[str, Format[Any]] = {
+    "csv": _delimited(["csv"], ","),
+    "tsv": _delimited(["tsv", "tab"], "\t"),
+    "json": Format(
+        ["json"],
+        read_table=json_records.read_table,
+        read_pairs=json_pairs.read_edges,
+        read_roles=json_pairs.read_roles,
+        write_table=json_records.write,
+        write_pairs=json_pairs.write,
+    ),
+    "lp": Format(["lp"], read_roles=facts.read_roles, write_pairs=facts.write),
+    "text": Format(
+        ["txt"],
+        read_pairs=rankings.read_edges,
+        write_table=layout.write_aligned,
+        write_pairs=rankings.write,
+    ),
+    "xlsx": Format(
+        ["xlsx", "xlsm"], rb"PK\x03\x04", read_grid=xlsx.read_grid, write_table=layout.write_sheet
+    ),
+    "parquet": Format(
+        ["parquet", "pq"],
+        rb"PAR1[^\0]*+\0",  # text may start with PAR1 too, but holds no NUL
+        read_table=parquet.read_table,
+        write_table=parquet.write,
+    ),
+    "preflib": Format(rankings.PREFLIB_ENDINGS, read_pairs=rankings.read_preflib),
+}
 FORMULA_ENDING = ".pref"
 
-_ENDINGS = {
-    **{ending: ending for ending in ("csv", "tsv", "json", "lp", *BINARY_FORMATS)},
-    **dict.fromkeys(preflib.ENDINGS, "preflib"),
-    "txt": "text",
-    "tab": "tsv",
-    "xlsm": "xlsx",
-    "pq": "parquet",
-}
+PAIR_INPUTS = tuple(FORMATS)
+TABLE_INPUTS = tuple(name for name, f in FORMATS.items() if f.read_grid or f.read_table)
+_TEXT_FIRST = {"text": FORMATS["text"]} | FORMATS  # the first output format is the default
+PAIR_OUTPUTS = tuple(name for name, f in _TEXT_FIRST.items() if f.write_pairs or f.write_table)
+TABLE_OUTPUTS = tuple(name for name, f in _TEXT_FIRST.items() if f.write_table)
+
+_SIGNATURES = {name: format.signature for name, format in FORMATS.items() if format.signature}
+_ENDINGS = {ending: name for name, format in FORMATS.items() for ending in format.endings}
 _UNREAD_SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain .xlsx or CSV",
     b"\x1f\x8b": "packed with gzip. Unpack it first",
@@ -40,38 +104,28 @@ _SAMPLE_CHARACTERS = 2**16
 _SAMPLE_LINES = 50
 
 
-@dataclass(frozen=True)
-class Detected:
-    """A file whose format is known: its bytes if that is binary, or else its text."""
-
-    name: str
-    format: str
-    content: bytes = b""
-    text: str = ""
-
-
-def detect(source: Source, options: Options, formats: Sequence[str]) -> Detected:
-    """Settle which of some formats a file is in, and decode it if that is text."""
+def detect(file: LoadedFile, options: Options, formats: Sequence[str]) -> tuple[str, str | bytes]:
+    """Which of some formats a file is in, and its content: decoded, if the format is text."""
     if options.format is not None:
         require_choice("input format", options.format, formats)
-    content = source.content if isinstance(source.content, bytes) else b""
-    format = options.format or _by_signature(content, source.name)
-    if format in BINARY_FORMATS:
-        return Detected(source.name, format, content)
-    ending = format_of_ending(source.name)
-    if format is None and ending in BINARY_FORMATS:
+    content = file.content if isinstance(file.content, bytes) else b""
+    format = options.format or _by_signature(content, file.name)
+    if format is not None and format in _SIGNATURES:
+        return format, content
+    ending = format_of_ending(file.name)
+    if format is None and ending in _SIGNATURES:
         raise FileError(
-            f"{source.name} is not the {ending} file that its name says. If it is text, rename it, "
+            f"{file.name} is not the {ending} file that its name says. If it is text, rename it, "
             f"or pass {options.hint('format', 'csv')}."
         )
-    text = source.body(options)
+    text = file.body(options)
     if format is None and ending in (None, "text", "csv", "tsv"):
         look = _by_look(text[:_SAMPLE_CHARACTERS], is_named_csv=ending in ("csv", "tsv"))
         format = look if look in formats else "tsv" if ending == "tsv" else "csv"
     format = format or ending
-    if format not in formats:
-        raise FileError(f"{source.name} holds no table. Use one of: {', '.join(formats)}.")
-    return Detected(source.name, str(format), text=text)
+    if format is None or format not in formats:
+        raise FileError(f"{file.name} holds no table. Use one of: {', '.join(formats)}.")
+    return format, text
 
 
 def format_of_ending(path: Writable) -> str | None:
@@ -96,9 +150,7 @@ def _by_signature(content: bytes, name: str) -> str | None:
     for signature, kind in _UNREAD_SIGNATURES.items():
         if content.startswith(signature):
             raise FileError(f"{name} is {kind}.")
-    if content.startswith(b"PK\x03\x04"):
-        return "xlsx"
-    return "parquet" if content.startswith(b"PAR1") and b"\0" in content else None
+    return next((format for format, start in _SIGNATURES.items() if re.match(start, content)), None)
 
 
 def _by_look(sample: str, is_named_csv: bool) -> str | None:
@@ -115,7 +167,7 @@ def _by_look(sample: str, is_named_csv: bool) -> str | None:
         return "lp" if sample.lstrip().startswith("%") else "text"
     if _FACT.match(statements[0]) or sample.lstrip().startswith("%*"):
         return "lp"
-    if usual_columns(re.split("[,;\t|]", statements[0])):
+    if edge_list.usual_columns(re.split("[,;\t|]", statements[0])):
         return None
     unquoted = (re.sub(r'"(?:[^"\\]|\\.)*+"', "", line) for line in statements if line[0] != "#")
     has_sign = [bool(rankings.SIGN.search(line)) for line in unquoted]

@@ -1,8 +1,8 @@
-"""The options that settle how a file is read, and how a message spells them."""
+"""The options that settle how a file is read or written, and how a message spells them."""
 
 import codecs
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from types import UnionType
 from typing import Literal
@@ -14,7 +14,7 @@ ROLES = ("prefs", "drop", "protect", "add", "removed", "kept")
 
 @dataclass(frozen=True)
 class Options:
-    """What the user said about one file. None leaves a matter to detection."""
+    """What is known about one file, mostly from the user. None leaves a matter to detection."""
 
     format: str | None = None
     encoding: str | None = None
@@ -29,6 +29,10 @@ class Options:
     sheet: str | int | None = None
     voter: int | Literal["all"] | None = None
     role: str | None = None
+    guard_cells: bool = False
+    # From the files that the same command read before: their items, and their `columns`.
+    earlier_items: Collection[str] = ()
+    earlier_columns: Sequence[str | int] | None = None
     # What precedes an option's value on the command line ("" or "drop="); None in Python.
     scope: str | None = None
 

@@ -8,9 +8,9 @@ from logicpref.backends.finite.relation import Relation
 from logicpref.backends.select import gather
 from logicpref.datalog.loader import RulePath, Rules
 from logicpref.errors import LogicPrefError, RuleError
+from logicpref.files.api import write_relation
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.raw.output import Writable, whole_text_file
-from logicpref.files.relations import write_relation
 from logicpref.operators.contract import contract, run_method
 from logicpref.operators.contraction import Contraction
 from logicpref.operators.enumeration import contractors_of

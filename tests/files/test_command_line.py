@@ -9,6 +9,7 @@ import pytest
 
 import logicpref as lp
 from logicpref.cli import convert, files
+from logicpref.files.tables.table import with_column
 
 
 def parsed(*words, formats=("text", "csv", "json")):
@@ -102,7 +103,7 @@ def test_a_table_is_read_and_written_as_the_options_say(piped, capsys):
     arguments = parsed("--names", "id, size", "--decimal", ",", "--format", "csv", "--guard-cells")
     table = files.table_from("-", arguments)
     assert table[0] == {"id": "=x", "size": 1234}
-    files.emit_table(table, arguments, added={"level": [1]})
+    files.emit_table(with_column(table, "level", [1]), arguments)
     assert capsys.readouterr().out == "id,size,level\n'=x,1.234,1\n"
 
 

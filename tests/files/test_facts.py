@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import logicpref as lp
-from logicpref.files.relations import stream_relation
+from logicpref.files.api import stream_relation
 
 
 def read(text, **options):

@@ -10,8 +10,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import logicpref as lp
-from logicpref.files.api import stream_table, write_table
-from logicpref.files.relations import TEXT_FORMATS, stream_relation
+from logicpref.files.api import stream_relation, stream_table, write_table
+from logicpref.files.formats import FORMATS, PAIR_OUTPUTS
+
+TEXT_FORMATS = [name for name in PAIR_OUTPUTS if not FORMATS[name].signature]
 
 AWKWARD = [
     *["007", "1e5", "NA", "null", "TRUE", "1.10", "better", "worse", "better_", "not", "=1+1"],

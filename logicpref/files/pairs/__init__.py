@@ -1,1 +1,1 @@
-"""Pairs as files list them, with one module for each format."""
+"""Pairs as files list them: edge lists, rankings, JSON and facts."""

@@ -1,30 +1,67 @@
-"""Reading the pairs from the rows of a CSV file or a worksheet."""
+"""Edge lists: pairs in two columns of a CSV file, a worksheet or a table, and their header."""
 
+import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import chain
+from typing import IO, Any
 
-from logicpref.errors import FileError
+import numpy as np
+
+from logicpref.backends.finite.relation import Relation
+from logicpref.errors import FileError, suggestion
 from logicpref.files.options import Options
-from logicpref.files.pairs import edge_header
-from logicpref.files.pairs.edges import EdgeCollector, Edges
-from logicpref.files.raw.grid import HEAD_ROWS, Block, Comment, Grid, Row
+from logicpref.files.pairs.edges import (
+    EdgeCollector,
+    Edges,
+    paired_items,
+    require_distinct,
+    spelled_pairs,
+    write_lines,
+)
+from logicpref.files.raw import delimited
+from logicpref.files.raw.content import is_unicode
+from logicpref.files.raw.grid import HEAD_ROWS, Block, Comment, Grid, GridRow
+from logicpref.files.tables.column import TEXT, FileColumn, FileContext
+from logicpref.files.tables.table import Table, batches_of, place_of
 
 _MAX_TITLE_ROWS = 30
+_USUAL_HEADERS = (
+    ("better", "worse"),
+    ("winner", "loser"),
+    ("preferred", "dispreferred"),
+    ("chosen", "rejected"),
+    ("superior", "inferior"),
+    ("source", "target"),
+    ("source", "destination"),
+    ("src", "dst"),
+    ("from", "to"),
+    ("parent", "child"),
+)
 
-
-@dataclass(frozen=True)
-class Precedent:
-    """What the files read before tell about the next: their items, and their column names."""
-
-    items: Collection[str] = field(default_factory=frozenset)
-    columns: Sequence[str | int] | None = None
+_BETTER_WORDS = {"best", "higher", "liked", "more", "won", *(n[0] for n in _USUAL_HEADERS)}
+_WORSE_WORDS = {"worst", "lower", "disliked", "less", "lost", *(n[1] for n in _USUAL_HEADERS)}
+# As in "team, beaten by" and "team, lost to", where the second column names the winner.
+_RELATING_WORDS = {"after", "behind", "below", "by", "than", "to", "under"}
+# The names that state a preference, unlike the neutral source and target.
+_DECIDING_WORDS = {word for names in _USUAL_HEADERS[:5] for word in names}
+_HEADER_WORDS = {
+    *_BETTER_WORDS,
+    *_WORSE_WORDS,
+    *("alternative", "choice", "col", "column", "first", "id", "item", "left", "name", "node"),
+    *("option", "over", "pref", "prefer", "right", "second"),
+}
+_VARIABLE_NAMES = (["x", "y"], ["u", "v"], ["i", "j"], ["v1", "v2"])
+# player1, player2 is a usual header, even above player3, player4.
+_NUMBERED_TITLES = re.compile(r"(?P<stem>\D{2,})(?:0\n(?P=stem)1|1\n(?P=stem)2)")
+_NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?")
 
 
 @dataclass(frozen=True)
 class _Layout:
     """The first row that counts, the two columns, and whether a header named them."""
 
-    first: Row
+    first: GridRow
     columns: tuple[int, int]
     is_named: bool
 
@@ -33,18 +70,18 @@ class _Layout:
         return self.first.cell(self.columns[0]), self.first.cell(self.columns[1])
 
 
-def read_edges(grid: Grid, precedent: Precedent) -> Edges:
+def read_edges(grid: Grid) -> Edges:
     """The pairs of a grid. Its first row is judged last, when all other items are known."""
     collector = EdgeCollector(grid.name)
-    if len(grid.head) < HEAD_ROWS and all(map(_is_remark, grid.head)):
+    if len(grid.head) < HEAD_ROWS and all(row.is_sure_comment for row in grid.head):
         return collector.edges()
-    layout = _named_layout(grid, precedent) or _unnamed_layout(grid)
-    for block in map(Block.without_remarks, grid.after(layout.first.line, layout.first)):
+    layout = _named_layout(grid) or _unnamed_layout(grid)
+    for block in map(Block.without_comments, grid.after(layout.first.line, layout.first)):
         collector.extend(*_filled_columns(grid, block, layout), block.lines)
     rest = collector.edges()
-    if _is_header(grid, layout, rest.items, precedent):
+    if _is_header(grid, layout, rest.items):
         is_by_order = not (layout.is_named or grid.options.columns)
-        if is_by_order and edge_header.looks_reversed(layout.pair):
+        if is_by_order and _looks_reversed(layout.pair):
             raise _which_columns(grid.name, layout.first.cells, grid.options)
         return rest
     if not all(layout.pair):
@@ -53,46 +90,77 @@ def read_edges(grid: Grid, precedent: Precedent) -> Edges:
     return collector.edges()
 
 
-def header_columns(
-    header: Sequence[str], place: str, options: Options, precedent: Precedent, by_order: bool = True
-) -> tuple[int, int]:
-    """The better and the worse column under a header; `by_order` if there are just two."""
-    if options.columns is not None:
-        named = edge_header.named_columns(header, options.columns)
-        if named is None:
-            raise edge_header.missing_column(place, header, options.columns)
-        if named[0] == named[1]:
-            raise FileError(f"{place}: the better and the worse column must differ.")
-        return named
-    found = _recognised(header, options, precedent)
-    is_by_name = precedent.columns and edge_header.named_columns(header, precedent.columns)
-    if len(found) == 1 and (is_by_name or not edge_header.has_other_verdict(header, found[0])):
-        return found[0]
-    if by_order and len(header) == 2 and not edge_header.looks_reversed(header):
-        return 0, 1
-    raise _which_columns(place, header, options)
+def read_table_edges(table: Table, name: str, options: Options) -> Edges:
+    """The pairs in two columns of a table."""
+    positions = header_columns(table.columns, name, options)
+    collector, done = EdgeCollector(name), 0
+    for batch in batches_of(table):
+        better, worse = (batch.texts(table.columns[position]) for position in positions)
+        for side in (better, worse):
+            if "" in side:
+                raise FileError(
+                    f"{place_of(batch, side.index(''))} lacks one item of a pair. "
+                    "Complete the pair, or remove the row."
+                )
+        collector.extend(better, worse, np.arange(done, done + len(batch)) + 1)
+        done += len(batch)
+    return collector.edges()
 
 
-def _recognised(
-    cells: Sequence[str], options: Options, precedent: Precedent
-) -> list[tuple[int, int]]:
-    names = options.columns or precedent.columns
-    if names and not all(map(edge_header.is_position, names)):
-        named = edge_header.named_columns(cells, names)
-        if named or options.columns:
-            return [named] if named else []
-    return edge_header.usual_columns(cells)
+def write(relation: Relation, stream: IO[str], options: Options, delimiter: str) -> None:
+    """Write CSV or TSV, under a header."""
+
+    def spelled(item: Any) -> str:
+        cell = _cell(item)
+        return delimited.quoted(delimited.guarded(cell) if options.guard_cells else cell)
+
+    batches = spelled_pairs(relation, spelled)
+    write_lines(chain([[_written_header(relation)]], batches), delimiter, stream)
 
 
-def _named_layout(grid: Grid, precedent: Precedent) -> _Layout | None:
+def as_table(relation: Relation) -> Table:
+    """The pairs as a table with two columns of text."""
+    items, *sides = paired_items(relation)
+    names = list(map(_cell, items))
+    require_distinct(items, names)
+    cells, context = np.array(names, TEXT), FileContext("the relation", Options())
+    columns = {
+        title: (FileColumn(title, cells, context, "VARCHAR"), side.astype(np.intp))
+        for title, side in zip(_written_header(relation), sides, strict=True)
+    }
+    return Table(context.name, columns)
+
+
+def _cell(item: Any) -> str:
+    name = str(item)
+    if not name:
+        raise FileError("An empty name would read back as a missing item. Write JSON instead.")
+    if not is_unicode(name):
+        raise FileError(f"{name!r} holds half of a Unicode character. Mend that name.", [item])
+    return name
+
+
+def _written_header(relation: Relation) -> tuple[str, str]:
+    """better,worse, unless those are items: then the header could be taken for a pair."""
+    taken = set(map(str, paired_items(relation)[0]))
+    header = ("better", "worse")
+    while taken.intersection(header):
+        header = (header[0] + "_", header[1] + "_")
+    return header
+
+
+# Which row is the first, and whether it is a header.
+
+
+def _named_layout(grid: Grid) -> _Layout | None:
     """The layout under a header that is known by its names, perhaps below a title."""
     options = grid.options
     if options.header is False:
         return None
     for index, row in enumerate(grid.head[:_MAX_TITLE_ROWS]):
-        if not _recognised(row.cells, options, precedent):
+        if not _recognised(row.cells, options):
             continue
-        columns = header_columns(row.cells, grid.name, options, precedent)
+        columns = header_columns(row.cells, grid.name, options)
         above = [row for row in grid.head[:index] if not row.is_comment]
         if any(all(map(title.cell, columns)) for title in above):
             raise FileError(
@@ -106,7 +174,7 @@ def _named_layout(grid: Grid, precedent: Precedent) -> _Layout | None:
 
 def _unnamed_layout(grid: Grid) -> _Layout:
     options = grid.options
-    rows = [row for row in grid.head if not _is_remark(row)] or grid.head
+    rows = [row for row in grid.head if not row.is_sure_comment] or grid.head
     first = rows[0]
     if options.header:
         first = next((row for row in rows if len(row.filled) > 1), first)
@@ -117,15 +185,11 @@ def _unnamed_layout(grid: Grid) -> _Layout:
     if options.columns is not None:
         numbered = options.header is False
         header = [f"c{n + 1}" for n in range(len(first.cells))] if numbered else first.cells
-        return _Layout(first, header_columns(header, grid.name, options, Precedent()), False)
+        return _Layout(first, header_columns(header, grid.name, options), False)
     used = [position for position, cell in enumerate(first.cells) if cell]
     if len(used) > 2 or any(row.cell(p) for row in rows for p in range(used[1]) if p != used[0]):
         raise _which_columns(grid.name, first.cells, options)
     return _Layout(first, (used[0], used[1]), is_named=False)
-
-
-def _is_remark(row: Row) -> bool:
-    return row.is_comment and len(row.cells) == 1
 
 
 def _filled_columns(grid: Grid, block: Block, layout: _Layout) -> tuple[list[str], list[str]]:
@@ -138,27 +202,27 @@ def _filled_columns(grid: Grid, block: Block, layout: _Layout) -> tuple[list[str
     return better, worse
 
 
-def _is_header(grid: Grid, layout: _Layout, items: Sequence[str], precedent: Precedent) -> bool:
+def _is_header(grid: Grid, layout: _Layout, items: Sequence[str]) -> bool:
     if grid.options.header is not None:
         return grid.options.header
-    if not all(map(edge_header.is_position, grid.options.columns or ())):
+    if not all(map(_is_position, grid.options.columns or ())):
         return True
     pair = layout.pair
-    recurring = [name for name in pair if name in items or name in precedent.items]
+    recurring = [name for name in pair if name in items or name in grid.options.earlier_items]
     if layout.is_named:
         if recurring and len(layout.first.filled) == 2:
             raise grid.header_doubt(layout.first, f"{recurring[0]!r} is also an item")
         return True
     if recurring:
         return False
-    if edge_header.is_header_of_numbers(pair, items):
-        return True
-    if edge_header.resembles_items(pair, items):
+    if items and not any(map(_NUMBER.fullmatch, pair)) and all(map(_NUMBER.fullmatch, items)):
+        return True  # two words above nothing but numbers
+    if _resembles_items(pair, items):
         return False
     raise grid.header_doubt(layout.first, "these are no usual column names, and neither recurs")
 
 
-def _half_pair(grid: Grid, row: Row) -> FileError:
+def _half_pair(grid: Grid, row: GridRow) -> FileError:
     options = grid.options
     remedy = "Complete the pair, or remove the line."
     if row is grid.head[0] and any(len(other.filled) > 1 for other in grid.head):
@@ -171,7 +235,7 @@ def _half_pair(grid: Grid, row: Row) -> FileError:
     return FileError(f"{grid.name}, line {row.line} ({row}) lacks one item of a pair. {remedy}")
 
 
-def _comment_doubt(grid: Grid, row: Row) -> FileError:
+def _comment_doubt(grid: Grid, row: GridRow) -> FileError:
     return FileError(
         f"{grid.name}, line {row.line} ({row}) could be a comment or a pair. Remove it, or put "
         f"the name in double quotes. {grid.options.hint('skip', row.line)} leaves out all lines "
@@ -179,8 +243,137 @@ def _comment_doubt(grid: Grid, row: Row) -> FileError:
     )
 
 
+def _resembles_items(pair: Sequence[str], items: Collection[str]) -> bool:
+    """Whether two names that occur nowhere else are still plainly items: x1, x4 above x2, x5."""
+    if [name.casefold() for name in pair] in _VARIABLE_NAMES and not any(
+        _shape(name) == "v0" for name in items
+    ):
+        return False
+    if _NUMBERED_TITLES.fullmatch("\n".join(pair)):
+        return False
+    if not items:
+        return not all(_HEADER_WORDS.intersection(_words(name)) for name in pair)
+    shapes = set(map(_shape, items))
+    return all(_shape(name) in shapes for name in pair)
+
+
+def _shape(name: str) -> str:
+    if len(name) == 1 and name.isalpha():
+        return "A" if name.isupper() else "a"
+    return re.sub(r"[0-9]+", "0", name)
+
+
+# Which columns hold the better and the worse item.
+
+
+def header_columns(
+    header: Sequence[str], place: str, options: Options, by_order: bool = True
+) -> tuple[int, int]:
+    """The better and the worse column under a header; `by_order` if there are just two."""
+    if options.columns is not None:
+        named = _named_columns(header, options.columns)
+        if named is None:
+            raise _missing_column(place, header, options.columns)
+        if named[0] == named[1]:
+            raise FileError(f"{place}: the better and the worse column must differ.")
+        return named
+    found = _recognised(header, options)
+    is_by_name = options.earlier_columns and _named_columns(header, options.earlier_columns)
+    if len(found) == 1 and (is_by_name or not _has_winner_column(header, found[0])):
+        return found[0]
+    if by_order and len(header) == 2 and not _looks_reversed(header):
+        return 0, 1
+    raise _which_columns(place, header, options)
+
+
+def usual_columns(header: Sequence[str]) -> list[tuple[int, int]]:
+    """The positions of the better and the worse column, for each usual naming that a header has.
+
+    >>> usual_columns(["Date", "Loser ID", "Winner ID"])
+    [(2, 1)]
+    """
+    words = [_without_filler(cell) for cell in header]
+    found = [
+        (better, worse)
+        for names in _USUAL_HEADERS
+        for better in _positions(words, names[0])
+        for worse in _positions(words, names[1])
+    ]
+    return [pair for pair in found if words[pair[0]] == "better"] or found
+
+
+def _recognised(cells: Sequence[str], options: Options) -> list[tuple[int, int]]:
+    names = options.columns or options.earlier_columns
+    if names and not all(map(_is_position, names)):
+        named = _named_columns(cells, names)
+        if named or options.columns:
+            return [named] if named else []
+    return usual_columns(cells)
+
+
+def _named_columns(header: Sequence[str], names: Sequence[str | int]) -> tuple[int, int] | None:
+    """The positions of two columns given by name or by number, if a header has both."""
+    better, worse = (_position(header, name) for name in names)
+    return None if better is None or worse is None else (better, worse)
+
+
+def _missing_column(place: str, header: Sequence[str], names: Sequence[str | int]) -> FileError:
+    """The error for the first of some names that picks no single column."""
+    name = next(name for name in names if _position(header, name) is None)
+    count = "more than one" if _alike(header, name) else "no"
+    return FileError(
+        f"{place} has {count} column {name!r}.{suggestion(name, header) if count == 'no' else ''} "
+        f"Its columns are: {', '.join(header)}. A position from 1 serves for a name."
+    )
+
+
+def _is_position(name: str | int) -> bool:
+    """Whether a column may be meant by its number."""
+    return re.fullmatch(r"[1-9][0-9]{0,5}", str(name)) is not None
+
+
+def _looks_reversed(header: Sequence[str]) -> bool:
+    """Whether the names of two columns hint that the first is the worse."""
+    first, second = (set(_words(cell)) for cell in header)
+    return bool(
+        (first - second) & _WORSE_WORDS or (second - first) & (_BETTER_WORDS | _RELATING_WORDS)
+    )
+
+
+def _has_winner_column(header: Sequence[str], columns: tuple[int, int]) -> bool:
+    """Whether, as in `source,target,winner`, another column may say which item is the better."""
+    deciding = {at for at, cell in enumerate(header) if _without_filler(cell) in _DECIDING_WORDS}
+    return bool(deciding) and columns[0] not in deciding
+
+
 def _which_columns(place: str, header: Sequence[str], options: Options) -> FileError:
     return FileError(
-        f"{place} does not show which of its {len(header)} columns ({Row(0, header)}) hold the "
+        f"{place} does not show which of its {len(header)} columns ({GridRow(0, header)}) hold the "
         f"better and the worse item. Name or number them, as in {options.hint('columns', (1, 2))}."
     )
+
+
+def _words(cell: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).casefold())
+
+
+def _without_filler(cell: str) -> str:
+    word = "".join(_words(cell))
+    return re.sub(r"(?<=.)(?:id|name|item|node|nodeid|option)\Z", "", word, count=1)
+
+
+def _alike(header: Sequence[str], name: str | int) -> list[int]:
+    """The positions of a name, whatever its case and the spaces around it."""
+    return _positions([cell.strip().casefold() for cell in header], str(name).strip().casefold())
+
+
+def _positions(cells: Sequence[str], name: str) -> list[int]:
+    return [position for position, cell in enumerate(cells) if cell == name]
+
+
+def _position(header: Sequence[str], name: str | int) -> int | None:
+    if isinstance(name, str):
+        found = _positions(header, name) or _alike(header, name)
+        if found:
+            return found[0] if len(found) == 1 else None
+    return int(name) - 1 if _is_position(name) and int(name) <= len(header) else None

@@ -1,10 +1,10 @@
 """Pairs as a file lists them: numbered items, with the line of each pair."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, count
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -133,6 +133,14 @@ def spelled_pairs(
             yield zip(by_id[better[part]].tolist(), by_id[worse[part]].tolist(), strict=True)
 
     return batches()
+
+
+def write_lines(
+    batches: Iterable[Iterable[tuple[str, str]]], between: str, stream: IO[str]
+) -> None:
+    """Write spelled pairs, one to a line."""
+    for pairs in batches:
+        stream.write("\n".join(map(between.join, pairs)) + "\n")
 
 
 def is_integer(item: Any) -> bool:

@@ -1,14 +1,15 @@
 """Facts for clingo: `pref(tea, coffee).` A data file is only ever scanned, never run."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
-from logicpref.files.options import ROLES
+from logicpref.files.options import ROLES, Options
 from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.files.raw.content import excerpt, line_at, with_line_feeds
 
@@ -27,10 +28,10 @@ _IN_BLOCK_COMMENT = re.compile(r"%\*|\*%|%[^\n]*+")
 _FACT_FORM = re.compile(r"t(?:\(t(?:[,;]t)*+\))?")
 
 
-def read_edges(text: str, name: str) -> dict[str, Edges]:
+def read_roles(text: str, name: str) -> dict[str, Callable[[Options], Edges]]:
     """The pairs of each role that the file has facts for, or declares with `#defined`."""
     collectors: dict[str, EdgeCollector] = {}
-    # A string has no escape for a carriage return, so that ends lines only where nothing else does.
+    # A string may hold a bare carriage return, so that ends lines only if no line feed does.
     scanner = _Scanner(text if "\n" in text else with_line_feeds(text), name)
     for line, predicate, pair in scanner.pairs():
         if predicate not in collectors:
@@ -44,22 +45,24 @@ def read_edges(text: str, name: str) -> dict[str, Edges]:
             f'{name} has both {twice[0]} and "{twice[0]}", which clingo takes for two items. '
             "Spell the name one way."
         )
-    return {
-        role: replace(edges, items=list(map(_item, edges.items))) for role, edges in found.items()
-    }
+    return {role: partial(_edges, edges) for role, edges in found.items()}
 
 
-def write(relation: Relation, stream: IO[str], role: str) -> None:
+def write(relation: Relation, stream: IO[str], options: Options) -> None:
     """Write one fact to a line, in the predicate of a role."""
-    predicate = PREDICATES[role]
+    predicate = PREDICATES[options.role or "prefs"]
     if not relation:
         stream.write(f"#defined {predicate}/2.\n")
     for pairs in spelled_pairs(relation, _term):
         stream.write("".join([f"{predicate}({better},{worse}).\n" for better, worse in pairs]))
 
 
+def _edges(terms: Edges, options: Options) -> Edges:
+    return replace(terms, items=list(map(_item, terms.items)))
+
+
 def _term(item: Any) -> str:
-    # clingo would wrap a larger integer without a word, so that one goes as a string.
+    # A larger integer would silently overflow in clingo, so it is written as a string.
     if is_integer(item) and int(item) in _CLINGO_INTEGERS:
         return str(int(item))
     name = str(item)

@@ -6,7 +6,7 @@ from typing import Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import LogicPrefError, import_optional, require_choice
 from logicpref.files.options import Options
-from logicpref.files.pairs.edge_list import Precedent, header_columns
+from logicpref.files.pairs.edge_list import header_columns
 from logicpref.files.pairs.edges import is_integer, paired_items
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
@@ -60,7 +60,7 @@ def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Rel
         # pandas allows integers as names, and a name goes before a position.
         columns = [str(column) if column in labels else column for column in columns]
     titles = list(map(str, labels))
-    positions = header_columns(titles, "The frame", Options(columns=columns), Precedent())
+    positions = header_columns(titles, "The frame", Options(columns=columns))
     chosen = table.select(narwhals.nth(*positions))
     eager = chosen.collect() if isinstance(chosen, narwhals.LazyFrame) else chosen
     sides = []

@@ -1,22 +1,52 @@
 """Pairs in JSON: a list of them, or an object with such a list for each role."""
 
 import json
+import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from operator import itemgetter
 from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, suggestion
 from logicpref.files.options import ROLES, Options
-from logicpref.files.pairs.edge_list import Precedent, header_columns
+from logicpref.files.pairs.edge_list import header_columns
 from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.files.raw.content import excerpt
-from logicpref.files.raw.json_document import Document, Numeral
+from logicpref.files.raw.json_document import JsonDocument, Numeral, write_list
 
 _ITEM_TYPES = {str, int, Numeral}
+_IS_LIST = re.compile(r"\s*+(?:\[|\Z)").match
 
 
-def role_keys(document: Document) -> dict[str, str]:
+def read_roles(text: str, name: str) -> dict[str, Callable[[Options], Edges]]:
+    """The roles of an object. A plain list names none."""
+    if _IS_LIST(text):
+        return {}
+    document = JsonDocument(text, name)
+    return {role: partial(_edges, document, key) for role, key in _role_keys(document).items()}
+
+
+def read_edges(text: str, name: str, options: Options) -> Edges:
+    """The pairs of a plain list."""
+    return _edges(JsonDocument(text, name), None, options)
+
+
+def write(relation: Relation, stream: IO[str], options: Options) -> None:
+    """Write one pair to a line: as a list, or under the key of a role."""
+    batches = spelled_pairs(relation, spelled)
+    stream.write(f'{{"{options.role}": ' if options.role else "")
+    write_list(([f"[{better}, {worse}]" for better, worse in pairs] for pairs in batches), stream)
+    stream.write("}\n" if options.role else "\n")
+
+
+def spelled(item: Any) -> str:
+    """An item as a JSON value."""
+    return str(int(item)) if is_integer(item) else json.dumps(str(item), ensure_ascii=False)
+
+
+def _role_keys(document: JsonDocument) -> dict[str, str]:
     """The key of each role in a document that is an object."""
     if not isinstance(document.value, dict):
         raise FileError(f'{document.name} is no list of pairs such as [["tea", "coffee"]].')
@@ -29,7 +59,7 @@ def role_keys(document: Document) -> dict[str, str]:
             f"{document.name} has none of the keys {', '.join(ROLES)}. Put the pairs under one of "
             'them, or give only their list: [["tea", "coffee"]].'
         )
-    # Other keys are passed over, but one that was meant as a role would be lost without a sign.
+    # Other keys are ignored, so a misspelt role would silently lose its pairs.
     absent = [role for role in ROLES if role not in keys]
     for key, value in document.value.items():
         is_pairs = isinstance(value, list) and any(isinstance(each, list | dict) for each in value)
@@ -38,9 +68,7 @@ def role_keys(document: Document) -> dict[str, str]:
     return keys
 
 
-def read_edges(
-    document: Document, key: str | None, options: Options, precedent: Precedent
-) -> Edges:
+def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
     """The pairs under a key, or in the outermost list: each a list of two, or an object."""
     entries = document.value if key is None else document.value[key]
     if not isinstance(entries, list):
@@ -50,7 +78,7 @@ def read_edges(
     if entries and isinstance(entries[0], dict):
         fields = list(entries[0])
         # The order of an object's keys means nothing, so only names can tell which is better.
-        columns = header_columns(fields, document.name, options, precedent, by_order=False)
+        columns = header_columns(fields, document.name, options, by_order=False)
         better, worse = (fields[position] for position in columns)
         pairs = [[e.get(better), e.get(worse)] if isinstance(e, dict) else e for e in entries]
     if set(map(type, pairs)) <= {list} and set(map(len, pairs)) <= {2}:
@@ -67,22 +95,6 @@ def read_edges(
         f"({excerpt(json.dumps(entries[index], ensure_ascii=False))}) is no pair. "
         'Write two strings or numbers, the better first: ["tea", "coffee"].'
     )
-
-
-def write(relation: Relation, stream: IO[str], role: str | None) -> None:
-    """Write one pair to a line: as a list, or under the key of a role."""
-    batches = spelled_pairs(relation, spelled)
-    stream.write("[" if role is None else f'{{"{role}": [')
-    separator = "\n"
-    for pairs in batches:
-        stream.write(separator + ",\n".join([f"  [{better}, {worse}]" for better, worse in pairs]))
-        separator = ",\n"
-    stream.write(("\n]" if relation else "]") + ("\n" if role is None else "}\n"))
-
-
-def spelled(item: Any) -> str:
-    """An item as a JSON value."""
-    return str(int(item)) if is_integer(item) else json.dumps(str(item), ensure_ascii=False)
 
 
 def _is_pair(entry: Any) -> bool:

@@ -29,7 +29,7 @@ _BYTE_ORDER_MARKS = {
 
 
 @dataclass(frozen=True)
-class Source:
+class LoadedFile:
     """The whole content of a file, and the name that messages give it."""
 
     name: str
@@ -57,28 +57,24 @@ class Source:
         return "\n" * len(skipped) + rest if len(skipped) == options.skip else ""
 
 
-def load(source: Readable) -> Source:
+def load(source: Readable) -> LoadedFile:
     """Read a path, an open file, or "-" for standard input."""
-    if isinstance(source, str) and source == "-":
-        if sys.stdin is None:
-            raise FileError("Standard input is closed. Name a file instead of '-'.")
-        return _read_all(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
-    if isinstance(source, str | os.PathLike):
-        return _load_path(os.fspath(source))
-    if hasattr(source, "read"):
-        name = getattr(source, "name", None)
-        return _read_all(source, name if isinstance(name, str) else "the input")
+    try:
+        if isinstance(source, str) and source == "-":
+            if sys.stdin is None:
+                raise FileError("Standard input is closed. Name a file instead of '-'.")
+            name = "standard input"
+            return _read_all(getattr(sys.stdin, "buffer", sys.stdin), name)
+        if isinstance(source, str | os.PathLike):
+            name = os.fspath(source)
+            return _load_path(name)
+        if hasattr(source, "read"):
+            name = source.name if isinstance(getattr(source, "name", None), str) else "the input"
+            return _read_all(source, name)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FileError(f"Cannot read {name}: {cause}.") from error
     raise FileError(f"Expected a path or an open file, not {type(source).__name__}.")
-
-
-def read_text(source: Readable, options: Options | None = None) -> str:
-    r"""The text of a file in UTF-8, UTF-16 or UTF-32, with every line end as a line feed.
-
-    >>> import io
-    >>> read_text(io.BytesIO("x.größe > y.größe\r\n".encode("utf-16")))
-    'x.größe > y.größe\n'
-    """
-    return with_line_feeds(load(source).text(options or Options()))
 
 
 def with_line_feeds(text: str) -> str:
@@ -92,7 +88,7 @@ def line_at(text: str, position: int) -> int:
 
 
 def is_unicode(text: str) -> bool:
-    """Whether a text is free of half characters, which an escape can give but no file can hold."""
+    """Whether a text is free of lone surrogates, which an escape can give but UTF-8 cannot."""
     return text.isascii() or not re.search("[\ud800-\udfff]", text)
 
 
@@ -101,7 +97,7 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def _load_path(name: str) -> Source:
+def _load_path(name: str) -> LoadedFile:
     path = Path(name)
     try:
         limits.require_within(limits.MAX_FILE_BYTES, path.stat().st_size, "bytes", name)
@@ -110,25 +106,16 @@ def _load_path(name: str) -> Source:
     except FileNotFoundError as error:
         neighbours = (neighbour.name for neighbour in path.parent.glob("*"))
         raise FileError(f"There is no file {name}.{suggestion(path.name, neighbours)}") from error
-    except (OSError, ValueError) as error:
-        raise _unreadable(name, error) from error
 
 
-def _read_all(stream: IO[Any], name: str) -> Source:
+def _read_all(stream: IO[Any], name: str) -> LoadedFile:
     chunks, size = [], 0
-    try:
-        while chunk := stream.read(_CHUNK):
-            size += len(chunk)
-            limits.require_within(limits.MAX_FILE_BYTES, size, "bytes", name)
-            chunks.append(chunk)
-    except (OSError, ValueError) as error:
-        raise _unreadable(name, error) from error
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        limits.require_within(limits.MAX_FILE_BYTES, size, "bytes", name)
+        chunks.append(chunk)
     is_text = bool(chunks) and isinstance(chunks[0], str)
-    return Source(name, "".join(chunks) if is_text else b"".join(chunks))
-
-
-def _unreadable(name: str, error: Exception) -> FileError:
-    return FileError(f"Cannot read {name}: {getattr(error, 'strerror', None) or error}.")
+    return LoadedFile(name, "".join(chunks) if is_text else b"".join(chunks))
 
 
 def _decode(content: bytes, name: str, options: Options) -> str:
@@ -153,7 +140,7 @@ def _decode(content: bytes, name: str, options: Options) -> str:
 
 
 def _unmarked_encoding(content: bytes) -> str:
-    """UTF-16 shows as NUL bytes on mostly one side: the upper halves of ASCII characters."""
+    """In UTF-16, ASCII characters put NUL bytes at mostly even or mostly odd positions."""
     even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
     if len(content) % 2 == 0 and abs(even - odd) > min(len(content), 4096) // 4:
         return "utf-16-be" if even > odd else "utf-16-le"

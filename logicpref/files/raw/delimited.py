@@ -24,14 +24,14 @@ _BLOCK_CHARACTERS = 2**18
 _COMMENT = re.compile(r"[#%](?:\s|\Z)")
 _COMMENT_LINE = re.compile(r"[\r\n]" + _COMMENT.pattern)
 _EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^"\r\n])"?(?=[\r\n]|\Z)', re.IGNORECASE)
-# Every character that any reader here takes for structure, so that detection never hesitates.
+# Whatever any format takes for structure, so that a written file is always detected as CSV.
 _NEEDS_QUOTES = re.compile(r'[",;\t|\r\n<>≻≺]|\A[\s\ufeff#%`\[{]|[\s\x1a]\Z|\A(?i:sep=)')
 _ARE_WORDS = re.compile(r"[\w.+-]*+").fullmatch
 _RUNS_IN_SPREADSHEET = re.compile(r"[\t\r']|\s*[=+\-@]")
 _SIGNED_NUMBER = re.compile(r"[+-][0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 
 
-def read_grid(text: str, name: str, options: Options, usual: str = ",") -> Grid:
+def read_grid(text: str, name: str, options: Options, usual: str) -> Grid:
     """Split a text into cells. `usual` is the delimiter if the text does not show one."""
     declared = _EXCEL_DELIMITER_LINE.match(text)
     if declared:
@@ -85,17 +85,15 @@ class _Splitter:
             rf"(?:({between})|\r\n|\n|\r|\Z)"
         )
         plain = rf'[^"{mark}\r\n]*+'
-        self.idle_quotes = re.compile(rf'(?:(?:"(?!\s){plain}(?<!\s)"|{plain})[{mark}\r\n])*+')
+        self.needless_quotes = re.compile(rf'(?:(?:"(?!\s){plain}(?<!\s)"|{plain})[{mark}\r\n])*+')
 
     def blocks(self) -> Iterator[Block]:
         while self.position < len(self.text):
             line_end = LINE_END.search(self.text, self.position + _BLOCK_CHARACTERS)
             end = line_end.end() if line_end else len(self.text)
+            length = end - self.position - _BLOCK_CHARACTERS  # at most that of the last line
             limits.require_within(
-                limits.MAX_LINE_CHARACTERS,
-                end - self.position - _BLOCK_CHARACTERS,
-                "characters on one line",
-                self.name,
+                limits.MAX_LINE_CHARACTERS, length, "characters on one line", self.name
             )
             stretch = self.text[self.position : end]
             if self._is_plain(stretch):
@@ -110,7 +108,7 @@ class _Splitter:
             return False
         if ("#" in stretch or "%" in stretch) and _COMMENT_LINE.search("\n" + stretch):
             return False
-        return '"' not in stretch or self.idle_quotes.fullmatch(stretch + "\n") is not None
+        return '"' not in stretch or self.needless_quotes.fullmatch(stretch + "\n") is not None
 
     def _plain_blocks(self, stretch: str) -> Iterator[Block]:
         lines = with_line_feeds(stretch).removesuffix("\n").split("\n")
@@ -188,7 +186,7 @@ def _first_rows(sample: str, delimiter: str) -> list[list[str]]:
 
 
 def _fit(rows: list[list[str]]) -> tuple[int, int]:
-    """How many rows a delimiter splits, and how many of those equally."""
+    """How many rows a delimiter splits, and how many of those have the commonest width."""
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     return widths.total(), max(widths.values(), default=0)
 

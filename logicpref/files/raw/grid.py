@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress, zip_longest
+from itertools import chain, compress, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ class Comment(str):
 
 
 @dataclass(frozen=True)
-class Row:
+class GridRow:
     """The cells of one line, up to the last that is filled."""
 
     line: int
@@ -42,6 +42,11 @@ class Row:
     def is_comment(self) -> bool:
         """Whether the line starts as a comment does."""
         return isinstance(self.cells[0], Comment)
+
+    @property
+    def is_sure_comment(self) -> bool:
+        """Whether it is also a single cell, and so cannot be a pair."""
+        return self.is_comment and len(self.cells) == 1
 
     def cell(self, position: int) -> str:
         """A cell, which is empty past the end of the row."""
@@ -68,12 +73,12 @@ class Block:
         """A column, which is empty past the last."""
         return self.columns[position] if position < len(self.columns) else [""] * len(self)
 
-    def row(self, index: int) -> Row:
+    def row(self, index: int) -> GridRow:
         """One row."""
         cells = [column[index] for column in self.columns]
         while cells and not cells[-1]:
             cells.pop()
-        return Row(int(self.lines[index]), cells)
+        return GridRow(int(self.lines[index]), cells)
 
     def where(self, keep: NDArray[np.bool_]) -> "Block":
         """The rows that a mask marks."""
@@ -82,12 +87,11 @@ class Block:
         marks = keep.tolist()
         return Block(self.lines[keep], [list(compress(column, marks)) for column in self.columns])
 
-    def without_remarks(self) -> "Block":
-        """The rows other than comments of a single cell."""
+    def without_comments(self) -> "Block":
+        """The rows other than sure comments."""
         if Comment not in set(map(type, self.columns[0])):
             return self
-        rows = map(self.row, range(len(self)))
-        return self.where(np.array([len(r.cells) > 1 or not r.is_comment for r in rows]))
+        return self.where(np.array([not self.row(n).is_sure_comment for n in range(len(self))]))
 
     def without(self, cells: Sequence[str]) -> "Block":
         """The rows other than those with exactly these cells; no cells stand for a blank row."""
@@ -141,7 +145,7 @@ class Grid:
         self.float_columns = float_columns
         self._unread = self._checked(blocks)
         self._read: list[Block] = []
-        self.head: list[Row] = []
+        self.head: list[GridRow] = []
         for block in self._unread:
             self._read.append(block)
             self.head += map(block.row, range(min(len(block), HEAD_ROWS - len(self.head))))
@@ -158,18 +162,17 @@ class Grid:
             if block.columns:
                 yield block.without([])
 
-    def after(self, line: int, header: Row | None = None) -> Iterator[Block]:
+    def after(self, line: int, header: GridRow | None = None) -> Iterator[Block]:
         """The rows past a line, less the repeated headers of joined files."""
-        for blocks in (self._read, self._unread):
-            for block in blocks:
-                rows = block.where(block.lines > line)
-                if header is not None:
-                    self._require_no_wider(rows, header)
-                    if self.options.header is None and len(header.cells) > 1:
-                        rows = rows.without(header.cells)
-                yield rows
+        for block in chain(self._read, self._unread):
+            rows = block.where(block.lines > line)
+            if header is not None:
+                self._require_no_wider(rows, header)
+                if self.options.header is None and len(header.cells) > 1:
+                    rows = rows.without(header.cells)
+            yield rows
 
-    def _require_no_wider(self, block: Block, first: Row) -> None:
+    def _require_no_wider(self, block: Block, first: GridRow) -> None:
         """Refuse a row with cells beyond the first row's: a stray delimiter shifts columns."""
         extra = block.columns[len(first.cells) :]
         if self.delimiter is None or not any(map(any, extra)):
@@ -182,7 +185,7 @@ class Grid:
             f"{self.options.hint('skip', first.line)}."
         )
 
-    def header_doubt(self, row: Row, reason: str) -> FileError:
+    def header_doubt(self, row: GridRow, reason: str) -> FileError:
         """The error for a first row that could be either a header or data."""
         return FileError(
             f"{self.name}, line {row.line} ({row}) could be a header or data: {reason}. Pass "

@@ -1,10 +1,10 @@
-"""Parsing JSON within limits, with numbers as they were written and the lines of its entries."""
+"""JSON text: parsed within limits, with numbers as written and the line of each entry."""
 
 import json
 import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ class Numeral(str):
     __slots__ = ()
 
 
-class Document:
+class JsonDocument:
     """The value that a JSON text holds. An empty text holds an empty list."""
 
     def __init__(self, text: str, name: str) -> None:
@@ -90,6 +90,16 @@ class Document:
             [(key, _)] = Counter(key for key, _ in members).most_common(1)
             raise FileError(f"{self.name} has the key {key!r} twice in one object. Keep one.")
         return value
+
+
+def write_list(batches: Iterable[Iterable[str]], stream: IO[str]) -> None:
+    """Write a list with one entry to a line, given batches of entries that are JSON already."""
+    stream.write("[")
+    is_empty = True
+    for entries in batches:
+        stream.write(("\n  " if is_empty else ",\n  ") + ",\n  ".join(entries))
+        is_empty = False
+    stream.write("]" if is_empty else "\n]")
 
 
 def _integer(digits: str) -> int | Numeral:

@@ -8,10 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from itertools import islice
-from typing import IO, Any
-
-import openpyxl
-from openpyxl.cell import WriteOnlyCell
+from typing import IO, TYPE_CHECKING
 
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, LimitError, LogicPrefError, suggestion
@@ -19,6 +16,11 @@ from logicpref.files import limits
 from logicpref.files.options import Options
 from logicpref.files.raw.content import excerpt, is_unicode
 from logicpref.files.raw.grid import HEAD_ROWS, Grid, blocks_of
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.cell import Cell
+    from openpyxl.worksheet.worksheet import Worksheet
 
 MAX_ROWS = 1_048_576
 MAX_CELL_CHARACTERS = 32_767
@@ -30,12 +32,12 @@ _STREAMED_PART = re.compile("/(?:worksheets|media)/")
 _FIXED_DIGITS = re.compile(r"(0+)(?:\.(0+))?")
 
 
-def read_grid(content: bytes, name: str, options: Options, role: str | None = None) -> Grid:
+def read_grid(content: bytes, name: str, options: Options) -> Grid:
     """The cells of one sheet as text: the sheet asked for, the only one, or that of a role."""
     with _damage_reported(name):
-        _require_modest(content, name)
+        _require_unpacked_size(content, name)
         workbook = _open(content, stored_results=False)
-        sheet = _chosen_sheet(workbook, name, options, role)
+        sheet = _chosen_sheet(workbook, name, options)
     place = name if len(workbook.worksheets) == 1 else f"{name}, sheet {sheet.title!r}"
     float_columns: set[int] = set()
     rows = islice(_rows(sheet, content, place, float_columns), min(options.skip, MAX_ROWS), None)
@@ -44,6 +46,8 @@ def read_grid(content: bytes, name: str, options: Options, role: str | None = No
 
 def write(stream: IO[bytes], rows: Iterable[Sequence[str | Decimal]], count: int) -> None:
     """Write so many rows. Text is stored as text, so that none is run or taken for a date."""
+    import openpyxl
+
     if count > MAX_ROWS:
         raise LimitError(f"A sheet holds {MAX_ROWS:,} rows, not {count:,}. Write CSV instead.")
     workbook = openpyxl.Workbook(write_only=True)
@@ -58,7 +62,9 @@ def write(stream: IO[bytes], rows: Iterable[Sequence[str | Decimal]], count: int
     workbook.save(stream)
 
 
-def _cell(sheet: Any, value: str | Decimal) -> Any:
+def _cell(sheet: "Worksheet", value: str | Decimal) -> "Cell":
+    from openpyxl.cell import WriteOnlyCell
+
     if isinstance(value, Decimal):
         cell = WriteOnlyCell(sheet, value)
         decimals = str(value).partition(".")[2]
@@ -94,8 +100,8 @@ def _damage_reported(name: str) -> Iterator[None]:
         ) from error
 
 
-def _require_modest(content: bytes, name: str) -> None:
-    """Judge by the declared sizes, which zipfile never reads past."""
+def _require_unpacked_size(content: bytes, name: str) -> None:
+    """Refuse a zip bomb. The declared sizes can be trusted, as zipfile never reads past them."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
     sheets = sum(part.file_size for part in parts if _STREAMED_PART.search(part.filename))
@@ -106,7 +112,9 @@ def _require_modest(content: bytes, name: str) -> None:
     )
 
 
-def _open(content: bytes, stored_results: bool) -> Any:
+def _open(content: bytes, stored_results: bool) -> "Workbook":
+    import openpyxl
+
     workbook = openpyxl.load_workbook(
         io.BytesIO(content), read_only=True, data_only=stored_results, keep_links=False
     )
@@ -115,7 +123,7 @@ def _open(content: bytes, stored_results: bool) -> Any:
     return workbook
 
 
-def _chosen_sheet(workbook: Any, name: str, options: Options, role: str | None) -> Any:
+def _chosen_sheet(workbook: "Workbook", name: str, options: Options) -> "Worksheet":
     sheets = {sheet.title.casefold(): sheet for sheet in workbook.worksheets}
     titles = [sheet.title for sheet in workbook.worksheets]
     if options.sheet is not None:
@@ -127,8 +135,8 @@ def _chosen_sheet(workbook: Any, name: str, options: Options, role: str | None) 
                 f"Its sheets are: {', '.join(titles)}."
             )
         return choices[key]
-    if role in sheets:
-        return sheets[role]
+    if options.role in sheets:
+        return sheets[options.role]
     shown = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
     widths = [_width(sheet) for sheet in shown] if len(shown) > 1 else [1] * len(shown)
     # Beside a sheet with columns, one with only a column of text is a note.
@@ -142,14 +150,14 @@ def _chosen_sheet(workbook: Any, name: str, options: Options, role: str | None) 
     return (filled or workbook.worksheets)[0]
 
 
-def _width(sheet: Any) -> int:
+def _width(sheet: "Worksheet") -> int:
     """The most filled cells in one of the first rows that have any."""
     rows = islice(sheet.iter_rows(values_only=True), MAX_ROWS)
     return max(islice(filter(None, (len(r) - r.count(None) for r in rows)), HEAD_ROWS), default=0)
 
 
 def _rows(
-    sheet: Any, content: bytes, place: str, float_columns: set[int]
+    sheet: "Worksheet", content: bytes, place: str, float_columns: set[int]
 ) -> Iterator[tuple[int, list[str]]]:
     """The numbered rows as text. Columns that hold a fraction are added to `float_columns`."""
     results, results_read = None, 0
@@ -167,7 +175,7 @@ def _rows(
             yield line, list(map(_text, row))
 
 
-def _require_results(formulas: Sequence[Any], results: Sequence[Any], place: str) -> None:
+def _require_results(formulas: Sequence["Cell"], results: Sequence["Cell"], place: str) -> None:
     for formula, result in zip(formulas, results, strict=True):
         if formula.data_type == "f" and result.value is None and result.data_type != "str":
             raise FileError(
@@ -176,7 +184,7 @@ def _require_results(formulas: Sequence[Any], results: Sequence[Any], place: str
             )
 
 
-def _text(cell: Any) -> str:
+def _text(cell: "Cell") -> str:
     match value := cell.value:
         case None:
             return ""

@@ -1,1 +1,1 @@
-"""Tables as files hold them, with one module for each format."""
+"""Tables as files hold them: rows of cells, JSON records and Parquet."""

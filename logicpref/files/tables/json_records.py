@@ -2,6 +2,7 @@
 
 import json
 import re
+from decimal import Decimal
 from itertools import chain
 from typing import IO, Any
 
@@ -10,48 +11,50 @@ import numpy as np
 from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
-from logicpref.files.raw.json_document import Document, Numeral
-from logicpref.files.tables.column import TEXT, Column, Rows, Setting
+from logicpref.files.raw.json_document import JsonDocument, Numeral, write_list
+from logicpref.files.tables.column import TEXT, FileColumn, FileContext, RowIndices, column_names
 from logicpref.files.tables.table import Table, batches_of, column_of, table_of
-from logicpref.files.tables.table_layout import column_names
 
 _IS_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?").fullmatch
 
 
-def read_table(document: Document, options: Options) -> Table:
+def read_table(text: str, name: str, options: Options) -> Table:
     """The table whose columns are the keys of the objects; an absent key is a missing value."""
-    records, name = document.value, document.name
+    document = JsonDocument(text, name)
+    records = document.value
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise FileError(f'{name} is no list of rows such as [{{"make": "VW", "price": 15000}}].')
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     document.require_unicode(keys)
     limits.require_within(limits.MAX_CELLS, len(keys) * len(records), "cells", name)
-    setting = Setting(name, options, document.entry_lines())
+    context = FileContext(name, options, document.entry_lines())
     columns = [
-        _column(title, [record.get(key) for record in records], setting, document)
+        _column(title, [record.get(key) for record in records], context, document)
         for key, title in zip(keys, column_names(keys, name, options), strict=True)
     ]
     return table_of(name, columns)
 
 
-def write(table: Table, stream: IO[str]) -> None:
+def write(table: Table, stream: IO[str], options: Options) -> None:
     """Write one row to a line, with numbers as numbers and missing values as null."""
     keys = [json.dumps(name, ensure_ascii=False) + ": " for name in table.columns]
-    stream.write("[")
-    separator = "\n"
-    for batch in batches_of(table):
+
+    def records(batch: Table) -> list[str]:
         columns = [_spelled(*column_of(batch, name)) for name in table.columns]
-        rows = (", ".join(map(str.__add__, keys, row)) for row in zip(*columns, strict=True))
-        stream.write(separator + ",\n".join([f"  {{{row}}}" for row in rows]))
-        separator = ",\n"
-    stream.write("\n]\n" if table else "]\n")
+        rows = zip(*columns, strict=True)
+        return ["{" + ", ".join(map(str.__add__, keys, row)) + "}" for row in rows]
+
+    write_list(map(records, batches_of(table)), stream)
+    stream.write("\n")
 
 
-def _column(name: str, values: list[Any], setting: Setting, document: Document) -> Column:
+def _column(
+    name: str, values: list[Any], context: FileContext, document: JsonDocument
+) -> FileColumn:
     kinds = set(map(type, values)) - {type(None)}
     if kinds & {list, dict}:
         row = next(row for row, value in enumerate(values) if isinstance(value, list | dict))
-        raise FileError(f"{setting.place(row)}: {name!r} is nested. Give each column one value.")
+        raise FileError(f"{context.place(row)}: {name!r} is nested. Give each column one value.")
     document.require_unicode(values)
     cells = [
         "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
@@ -59,20 +62,20 @@ def _column(name: str, values: list[Any], setting: Setting, document: Document) 
     ]
     sql_type = "VARCHAR" if kinds == {str} else "BOOLEAN" if kinds == {bool} else None
     nulls = np.array([value is None for value in values], bool)
-    return Column(name, np.array(cells, TEXT), setting, sql_type, nulls, Numeral in kinds)
+    return FileColumn(name, np.array(cells, TEXT), context, sql_type, nulls, Numeral in kinds)
 
 
-def _spelled(column: Column, rows: Rows) -> list[str]:
+def _spelled(column: FileColumn, rows: RowIndices) -> list[str]:
     values = column.values(rows)
     if not column.is_numeric:
         return list(map(json.JSONEncoder(ensure_ascii=False).encode, values))
     return list(map(_number, column.texts(rows), values))
 
 
-def _number(cell: str, value: Any) -> str:
+def _number(cell: str, value: float | Decimal | None) -> str:
     if value is None:
         return "null"
-    # The cell is kept where JSON reads it alike, which 1.234 for 1234 is not.
+    # Keep the cell's spelling, unless JSON would read another number: 1.234 may mean 1234.
     if _IS_JSON_NUMBER(cell) and float(cell) == float(value):
         return cell
     return str(value) if _IS_JSON_NUMBER(str(value)) else json.dumps(cell)  # JSON has no infinity

@@ -6,18 +6,19 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
-import duckdb
 import numpy as np
 
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
-from logicpref.files.tables.column import TEXT, Column, Rows, Setting
+from logicpref.files.tables.column import TEXT, FileColumn, FileContext, RowIndices, column_names
 from logicpref.files.tables.table import Table, batches_of, column_of, table_of
-from logicpref.files.tables.table_layout import column_names
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 # The types that int64 and float64 hold as they are. All others travel as text.
 _HELD_AS = {"DOUBLE": "DOUBLE"} | dict.fromkeys(
@@ -29,7 +30,7 @@ _MAX_DECIMAL_DIGITS = 38
 def read_table(content: bytes, name: str, options: Options) -> Table:
     """The table in a file. Each column remembers its type, and is written with it again."""
     with _database(f"{name} is damaged, or is no Parquet file") as (database, folder):
-        # A copy, since DuckDB takes a name for a pattern or an address, and cannot read a pipe.
+        # A copy, since DuckDB may take a file's name for a glob or a URL, and cannot read a pipe.
         path = folder / "table.parquet"
         path.write_bytes(content)
         stored = database.read_parquet(str(path), hive_partitioning=False)
@@ -37,7 +38,7 @@ def read_table(content: bytes, name: str, options: Options) -> Table:
         [(count,)] = stored.aggregate("count(*)").fetchall()
         limits.require_within(limits.MAX_COLUMNS, len(types), "columns", name)
         limits.require_within(limits.MAX_CELLS, count * len(types), "cells", name)
-        setting, columns, size = Setting(name, options), [], 0
+        context, columns, size = FileContext(name, options), [], 0
         titles = column_names(_titles(database, path), name, options)
         for number, (title, sql_type) in enumerate(zip(titles, types, strict=True), 1):
             check_deadline()
@@ -48,12 +49,16 @@ def read_table(content: bytes, name: str, options: Options) -> Table:
             fetched = np.ma.asarray(cells.fetchnumpy()["cell"])
             values = fetched.filled(0) if sql_type in _HELD_AS else fetched.filled("").astype(TEXT)
             nulls = np.ma.getmaskarray(fetched)
-            columns.append(Column(title, values, setting, sql_type, nulls, sql_type != "VARCHAR"))
+            columns.append(
+                FileColumn(title, values, context, sql_type, nulls, sql_type != "VARCHAR")
+            )
     return table_of(name, columns)
 
 
-def write(table: Table, stream: IO[bytes]) -> None:
+def write(table: Table, stream: IO[bytes], options: Options) -> None:
     """Write a table, with its numeric columns in a type that rounds none of their numbers."""
+    import duckdb
+
     names = table.columns
     if not names or len({name.lower() for name in names}) < len(names):
         raise FileError(
@@ -61,7 +66,7 @@ def write(table: Table, stream: IO[bytes]) -> None:
             f"and this table has: {', '.join(names) or 'none'}. Write CSV instead."
         )
     with _database("The table cannot be written as Parquet") as (database, folder):
-        # JSON is the one way in that keeps any text, and null apart from it, without pandas.
+        # Without pandas, only JSON gets any text into DuckDB intact, and tells null from empty.
         draft, path = folder / "rows.jsonl", folder / "table.parquet"
         longest = limits.MAX_LINE_CHARACTERS
         with draft.open("w", encoding="ascii") as lines:
@@ -87,8 +92,10 @@ def write(table: Table, stream: IO[bytes]) -> None:
 
 
 @contextmanager
-def _database(complaint: str) -> Iterator[tuple[Any, Path]]:
+def _database(complaint: str) -> Iterator[tuple["DuckDBPyConnection", Path]]:
     """A private database that fetches no extension, and a folder that goes away with it."""
+    import duckdb
+
     with tempfile.TemporaryDirectory() as folder:
         config: dict[str, Any] = {"autoinstall_known_extensions": False, "temp_directory": folder}
         try:
@@ -100,7 +107,7 @@ def _database(complaint: str) -> Iterator[tuple[Any, Path]]:
             raise FileError(f"{complaint} ({cause}).") from error
 
 
-def _titles(database: Any, path: Path) -> list[str]:
+def _titles(database: "DuckDBPyConnection", path: Path) -> list[str]:
     """The names in the file itself, as DuckDB renames those that differ only in case."""
     schema = database.execute("SELECT name, num_children FROM parquet_schema(?)", [str(path)])
     titles, nested = [], 0
@@ -113,7 +120,7 @@ def _titles(database: Any, path: Path) -> list[str]:
     return titles
 
 
-def _spelled(column: Column, rows: Rows) -> list[str | None]:
+def _spelled(column: FileColumn, rows: RowIndices) -> list[str | None]:
     if column.sql_type is not None and column.nulls is not None:
         cells = zip(column.texts(rows), column.nulls[rows].tolist(), strict=True)
         return [None if is_null else cell for cell, is_null in cells]
@@ -124,7 +131,7 @@ def _as_json(cell: str | None) -> str:
     return "null" if cell is None else json.encoder.encode_basestring_ascii(cell)
 
 
-def _sql_type(column: Column, rows: Rows) -> str:
+def _sql_type(column: FileColumn, rows: RowIndices) -> str:
     if column.sql_type is not None or not column.is_numeric:
         return column.sql_type or "VARCHAR"
     values = column.numbers(rows).values

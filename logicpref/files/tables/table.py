@@ -1,6 +1,6 @@
-"""Table: the rows of a file, with quick access by column."""
+"""Table: the rows of a file, held by column, with every cell as it was written."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, column_named
 from logicpref.files.options import Options
-from logicpref.files.tables.column import TEXT, Column, Rows, Setting
-from logicpref.files.tables.numerals import Numbers
+from logicpref.files.tables.column import TEXT, FileColumn, FileContext, Numbers, RowIndices
 
-BATCH_ROWS = 2**13
+_BATCH_ROWS = 2**13
 
 
 class Table(Sequence[Mapping[str, Any]]):
@@ -29,7 +28,7 @@ class Table(Sequence[Mapping[str, Any]]):
     (['9,50', 'n/a'], [False, True])
     """
 
-    def __init__(self, name: str, columns: Mapping[str, tuple[Column, Rows]]) -> None:
+    def __init__(self, name: str, columns: Mapping[str, tuple[FileColumn, RowIndices]]) -> None:
         self._name = name
         self._columns = dict(columns)
 
@@ -102,13 +101,19 @@ class Table(Sequence[Mapping[str, Any]]):
 # Users hold Tables, so what only the package needs is a function, not a public method.
 
 
-def table_of(name: str, columns: Sequence[Column]) -> Table:
+def table_of(name: str, columns: Sequence[FileColumn]) -> Table:
     """The table of all rows of some columns. Messages call it by the name."""
     rows = np.arange(len(columns[0].cells) if columns else 0)
     return Table(name, {column.name: (column, rows) for column in columns})
 
 
-def column_of(table: Table, name: str) -> tuple[Column, Rows]:
+def column_from(values: Iterable[Any], name: str, table_name: str) -> FileColumn:
+    """A column of Python values, as if a file held their text. None is an empty cell."""
+    cells = np.array(["" if value is None else str(value) for value in values], TEXT)
+    return FileColumn(name, cells, FileContext(table_name, Options()))
+
+
+def column_of(table: Table, name: str) -> tuple[FileColumn, RowIndices]:
     """A whole column of the file, and the positions in it of the table's rows."""
     return table._columns[column_named(name, table._columns, table._name, FileError)]
 
@@ -116,14 +121,14 @@ def column_of(table: Table, name: str) -> tuple[Column, Rows]:
 def place_of(table: Table, row: int) -> str:
     """Where the file has a row, for a message: "cars.csv, line 7"."""
     column, rows = next(iter(table._columns.values()))
-    return column.setting.place(int(rows[row]))
+    return column.context.place(int(rows[row]))
 
 
 def batches_of(table: Table) -> Iterator[Table]:
     """The table in slices, with a look at the time limit before each."""
-    for start in range(0, len(table), BATCH_ROWS):
+    for start in range(0, len(table), _BATCH_ROWS):
         check_deadline()
-        yield table[start : start + BATCH_ROWS]
+        yield table[start : start + _BATCH_ROWS]
 
 
 def with_column(table: Table, name: str, values: Sequence[Any]) -> Table:
@@ -132,6 +137,5 @@ def with_column(table: Table, name: str, values: Sequence[Any]) -> Table:
         raise FileError(f"{table._name} has a column {name!r} already. Rename that column.")
     if len(values) != len(table):
         raise ValueError(f"{len(values)} values for {len(table)} rows")
-    cells = np.array(["" if value is None else str(value) for value in values], TEXT)
-    column = Column(name, cells, Setting(table._name, Options()))
+    column = column_from(values, name, table._name)
     return Table(table._name, {**table._columns, name: (column, np.arange(len(table)))})
