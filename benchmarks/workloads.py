@@ -64,7 +64,7 @@ def pareto(rows: Rows, pairs: int | None = None) -> lp.Relation:
 def nouns(copies: int = 1) -> lp.Relation:
     """The direct edges of a large, sparse hierarchy, or of several disjoint copies of it."""
     if HAS_DATA:
-        items, parents, children = lp.read_relation(SHARED / "data/wordnet_nouns.csv")._ids()
+        items, parents, children = to_ids(lp.read_relation(SHARED / "data/wordnet_nouns.csv"))
         size = len(items)
     else:
         size, children = 82_115, np.arange(1, 82_115)

@@ -20,9 +20,8 @@ _HOMES = {
     "operators.contract": "contract",
     "operators.contraction": "Contraction",
     "operators.enumeration": "minimal_contractors count_minimal_contractors verify_meet",
-    "operators.revise": "revise",
+    "operators.revise": "revise revise_state contract_state",
     "workbench.rule_files": "copy_rules plan",
-    "operators.states": "revise_state contract_state",
     "pictures.draw": "draw",
     "queries.memory.change": "rewinnow",
     "queries.memory.materialise": "materialise",
@@ -34,41 +33,46 @@ _HOMES = {
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 
 if TYPE_CHECKING:
-    from logicpref.backends.finite.relation import Relation
-    from logicpref.backends.formula.formula import Formula
-    from logicpref.backends.sql.database import Database
-    from logicpref.errors import (
-        FileError,
-        FormulaError,
-        LimitError,
-        LogicPrefError,
-        OrderError,
-        ProtectionError,
-        RuleError,
-        TimeLimitError,
-        UndecidedError,
-    )
-    from logicpref.files.api import read_relation, read_table, write_relation
-    from logicpref.files.pairs.interop import from_frame, from_networkx, to_frame, to_networkx
-    from logicpref.operators.check import check
-    from logicpref.operators.contract import contract
-    from logicpref.operators.contraction import Contraction
+    from logicpref.backends.finite.relation import Relation as Relation
+    from logicpref.backends.formula.formula import Formula as Formula
+    from logicpref.backends.sql.database import Database as Database
+    from logicpref.errors import FileError as FileError
+    from logicpref.errors import FormulaError as FormulaError
+    from logicpref.errors import LimitError as LimitError
+    from logicpref.errors import LogicPrefError as LogicPrefError
+    from logicpref.errors import OrderError as OrderError
+    from logicpref.errors import ProtectionError as ProtectionError
+    from logicpref.errors import RuleError as RuleError
+    from logicpref.errors import TimeLimitError as TimeLimitError
+    from logicpref.errors import UndecidedError as UndecidedError
+    from logicpref.files.api import read_relation as read_relation
+    from logicpref.files.api import read_table as read_table
+    from logicpref.files.api import write_relation as write_relation
+    from logicpref.files.pairs.interop import from_frame as from_frame
+    from logicpref.files.pairs.interop import from_networkx as from_networkx
+    from logicpref.files.pairs.interop import to_frame as to_frame
+    from logicpref.files.pairs.interop import to_networkx as to_networkx
+    from logicpref.operators.check import check as check
+    from logicpref.operators.contract import contract as contract
+    from logicpref.operators.contraction import Contraction as Contraction
     from logicpref.operators.enumeration import (
-        count_minimal_contractors,
-        minimal_contractors,
-        verify_meet,
+        count_minimal_contractors as count_minimal_contractors,
     )
-    from logicpref.operators.explorer import Explorer
-    from logicpref.operators.revise import revise
-    from logicpref.operators.states import contract_state, revise_state
-    from logicpref.pictures.draw import draw
-    from logicpref.queries.memory.change import rewinnow
-    from logicpref.queries.memory.materialise import materialise
-    from logicpref.queries.sql.printed import to_sql
-    from logicpref.queries.winnow import winnow
-    from logicpref.verdict import Verdict
-    from logicpref.workbench.referee.crosscheck import crosscheck
-    from logicpref.workbench.rule_files import copy_rules, plan
+    from logicpref.operators.enumeration import minimal_contractors as minimal_contractors
+    from logicpref.operators.enumeration import verify_meet as verify_meet
+    from logicpref.operators.explorer import Explorer as Explorer
+    from logicpref.operators.revise import contract_state as contract_state
+    from logicpref.operators.revise import revise as revise
+    from logicpref.operators.revise import revise_state as revise_state
+    from logicpref.pictures.draw import draw as draw
+    from logicpref.queries.memory.change import rewinnow as rewinnow
+    from logicpref.queries.memory.materialise import materialise as materialise
+    from logicpref.queries.sql.printed import to_sql as to_sql
+    from logicpref.queries.winnow import winnow as winnow
+    from logicpref.verdict import Verdict as Verdict
+    from logicpref.workbench.referee.crosscheck import crosscheck as crosscheck
+    from logicpref.workbench.rule_files import copy_rules as copy_rules
+    from logicpref.workbench.rule_files import plan as plan
 else:
     # Hidden from type checkers, which would otherwise accept any misspelt name.
     def __getattr__(name: str) -> object:
@@ -79,47 +83,8 @@ else:
         return value
 
 
+__all__ = sorted(_HOME_OF)
+
+
 def __dir__() -> list[str]:
     return __all__
-
-
-__all__ = [
-    "Contraction",
-    "Database",
-    "Explorer",
-    "FileError",
-    "Formula",
-    "FormulaError",
-    "LimitError",
-    "LogicPrefError",
-    "OrderError",
-    "ProtectionError",
-    "Relation",
-    "RuleError",
-    "TimeLimitError",
-    "UndecidedError",
-    "Verdict",
-    "check",
-    "contract",
-    "contract_state",
-    "copy_rules",
-    "count_minimal_contractors",
-    "crosscheck",
-    "draw",
-    "from_frame",
-    "from_networkx",
-    "materialise",
-    "minimal_contractors",
-    "plan",
-    "read_relation",
-    "read_table",
-    "revise",
-    "revise_state",
-    "rewinnow",
-    "to_frame",
-    "to_networkx",
-    "to_sql",
-    "verify_meet",
-    "winnow",
-    "write_relation",
-]

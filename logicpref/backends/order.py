@@ -1,107 +1,141 @@
-"""Closure, reduction, and the test that a relation is a strict partial order."""
+"""Closure, reduction and the test for a strict partial order, with the paths that show a fault."""
 
 import itertools
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from logicpref.backends.finite.matrix.products import require_closable
-from logicpref.backends.finite.relation import Relation, matrix_of
-from logicpref.backends.protocol import Kind, Pair, V
-from logicpref.backends.select import gather
-from logicpref.backends.witness import shortest_path, show, triple
-from logicpref.datalog.loader import shipped
+from logicpref.backends.protocol import Backend, History, Pair, V
+from logicpref.datalog.schema import Derived
 from logicpref.errors import LimitError, OrderError
 from logicpref.verdict import Verdict
 
+_ITEMS_SHOWN = 12
 _STEPS_LOCATED = 6
 
 
-def closure(relation: V) -> V:
+def closure(backend: Backend[V], relation: V) -> V:
     """The transitive closure. A cycle is no error here: its items are paired with themselves."""
-    kind, _ = gather(relation)
-    if isinstance(relation, Relation):
-        if relation._known_order:
-            return relation
-        require_closable(matrix_of(relation))
-    found = kind.run(shipped("closure"), {"pref": relation}, ["closure", "cyclic"])
-    closed: V = found["closure"]
-    if isinstance(closed, Relation) and isinstance(relation, Relation):
-        closed._origin = relation._origin
-        closed._known_order = not found["cyclic"]
-        closed._closure_of = (relation._closure_of or relation) if found["cyclic"] else None
+    history = backend.history(relation)
+    if history.is_order:
+        return relation
+    backend.require_closable(relation)
+    closed, cyclic = backend.derive(Derived.CLOSURE, Derived.CYCLIC, pref=relation)
+    stated = (history.stated or relation) if cyclic else None
+    backend.record(closed, History(history.origin, stated, is_order=not cyclic))
     return closed
 
 
-def reduction(relation: Relation) -> Relation:
+def reduction(backend: Backend[V], relation: V) -> V:
     """The transitive reduction of a relation without a cycle, closed or not."""
-    kind, (closed,) = gather(closure(relation))
-    require_order(kind, closed)
-    direct: Relation = kind.run(shipped("reduction"), {"pref": closed}, ["direct"])["direct"]
-    return direct
+    closed = closure(backend, relation)
+    require_order(backend, closed)
+    return backend.derive(Derived.DIRECT, pref=closed)[0]
 
 
-def is_order(relation: Any) -> Verdict:
-    kind, (gathered,) = gather(relation)
+def is_order(backend: Backend[V], relation: V) -> Verdict:
     try:
-        require_order(kind, gathered)
+        require_order(backend, relation)
     except OrderError as error:
         return Verdict(False, str(error), error.witness)
     return Verdict(True, "It is a strict partial order.")
 
 
-def require_order(kind: Kind[V], prefs: V) -> None:
+def vouch_for(backend: Backend[V], order: V) -> V:
+    """The relation, which is known to be a strict partial order and will not be validated."""
+    backend.record(order, replace(backend.history(order), is_order=True))
+    return order
+
+
+def require_order(backend: Backend[V], prefs: V) -> None:
     """Raise OrderError, with a cycle or a broken triple, unless this is a strict partial order."""
-    if isinstance(prefs, Relation) and prefs._known_order:
+    history = backend.history(prefs)
+    if history.is_order:
         return
-    faults = kind.run(shipped("order"), {"pref": prefs}, ["loop", "gap"])
-    loop, gap = kind.example(faults["loop"]), kind.example(faults["gap"])
+    loop, gap = map(backend.example, backend.derive(Derived.LOOP, Derived.GAP, pref=prefs))
     if loop is None and gap is None:
-        if isinstance(prefs, Relation):
-            prefs._known_order = True
+        vouch_for(backend, prefs)
         return
     # Closing cannot mend a cycle, so one is reported before any missing pair.
-    if cyclic := loop or _cyclic_item(kind, prefs):
-        stated = getattr(prefs, "_closure_of", None) or prefs
-        cycle = shortest_path(kind, stated, cyclic)
+    if cyclic := loop or _cyclic_item(backend, prefs):
+        stated = history.stated or prefs
+        cycle = shortest_path(backend, stated, cyclic)
         raise OrderError(
-            f"{subject(prefs)} has a cycle: {show(kind, cycle)}{_lines(stated, cycle)}. "
+            f"{subject(backend, prefs)} has a cycle: {located(backend, stated, cycle)}. "
             "No item can be better than itself, so one of these pairs must go.",
             cycle,
         )
     assert gap is not None
-    path = triple(kind, prefs, prefs, gap)
-    first, second = (located(kind, prefs, step) for step in itertools.pairwise(path))
+    path = triple(backend, prefs, prefs, gap)
+    first, second = (located(backend, prefs, step) for step in itertools.pairwise(path))
     raise OrderError(
-        f"{subject(prefs)} is not transitive: {first} and {second}, but not {show(kind, gap)}.\n"
+        f"{subject(backend, prefs)} is not transitive: {first} and {second}, "
+        f"but not {show(backend, gap)}.\n"
         "Add that pair, or pass --close (in Python, call .closure()) to add every implied pair.",
         path,
     )
 
 
-def subject(relation: object, otherwise: str = "The preference relation") -> str:
-    """The relation's file, if it came from one."""
-    origin = getattr(relation, "_origin", None)
-    return str(origin.name) if origin else otherwise
-
-
-def located(kind: Kind[V], relation: object, pair: Pair) -> str:
-    """The pair as text, with its line if the relation came from a file."""
-    return show(kind, pair) + _lines(relation, pair)
-
-
-def _lines(relation: object, path: tuple[Any, ...]) -> str:
-    origin = getattr(relation, "_origin", None)
-    if origin is None or len(path) > _STEPS_LOCATED + 1:
-        return ""
-    lines = [
-        str(line) for line in dict.fromkeys(map(origin.line, itertools.pairwise(path))) if line
-    ]
-    return f" (line{'s' * (len(lines) > 1)} {', '.join(lines)})" if lines else ""
-
-
-def _cyclic_item(kind: Kind[V], prefs: V) -> Pair | None:
+def _cyclic_item(backend: Backend[V], prefs: V) -> Pair | None:
     try:
-        if isinstance(prefs, Relation):
-            require_closable(matrix_of(prefs))
-        return kind.example(kind.run(shipped("closure"), {"pref": prefs}, ["cyclic"])["cyclic"])
+        backend.require_closable(prefs)
+        return backend.example(backend.derive(Derived.CYCLIC, pref=prefs)[0])
     except LimitError:
         return None
+
+
+def show(backend: Backend[V], path: Iterable[Any]) -> str:
+    """A pair or a path as text, with the middle of a long one left out."""
+    items = list(path)
+    if len(items) <= _ITEMS_SHOWN:
+        return " > ".join(map(backend.name, items))
+    half = _ITEMS_SHOWN // 2
+    first, last = show(backend, items[:half]), show(backend, items[-half:])
+    return f"{first} > ... {len(items) - _ITEMS_SHOWN:,} more ... > {last}"
+
+
+def located(backend: Backend[V], relation: V, path: tuple[Any, ...]) -> str:
+    """A pair or a path as text, with its lines if the relation came from a file."""
+    origin, lines = backend.history(relation).origin, []
+    if origin is not None and len(path) <= _STEPS_LOCATED + 1:
+        stated = dict.fromkeys(map(origin.line, itertools.pairwise(path)))
+        lines = [str(line) for line in stated if line]
+    where = f" (line{'s' * (len(lines) > 1)} {', '.join(lines)})" if lines else ""
+    return show(backend, path) + where
+
+
+def subject(backend: Backend[V], relation: V, otherwise: str = "The preference relation") -> str:
+    """The relation's file or table, if it came from one."""
+    origin = backend.history(relation).origin
+    return otherwise if origin is None else origin.name
+
+
+def holds(backend: Backend[V], relation: V, pair: Pair) -> bool:
+    return bool(relation & backend.single(pair))
+
+
+def triple(backend: Backend[V], first: V, second: V, pair: Pair) -> tuple[Any, Any, Any]:
+    """A path between the pair's items with one step in `first` and then one in `second`."""
+    [legs] = backend.derive(Derived.LEG, first=first, second=second, asked=backend.single(pair))
+    leg = backend.example(legs)
+    assert leg is not None
+    return pair[0], leg[1], pair[1]
+
+
+def shortest_path(backend: Backend[V], steps: V, pair: Pair) -> tuple[Any, ...]:
+    """The items along a shortest path of steps, by breadth-first search. There must be one."""
+    start, end = pair
+    # The union keeps the numbering of `steps`, so that no round has to translate between two.
+    nothing = steps - steps
+    goal = nothing | backend.single(pair)
+    layers = [nothing | backend.single((start, start))]
+    seen = nothing
+    while len(layers) == 1 or not layers[-1] & goal:
+        [reached] = backend.derive(Derived.REACHED, first=layers[-1], second=steps)
+        layers.append(reached - seen)
+        assert layers[-1]
+        seen = seen | layers[-1]
+    path = [end]
+    for layer in reversed(layers[1:-1]):
+        path.append(triple(backend, layer, steps, (start, path[-1]))[1])
+    return start, *reversed(path)

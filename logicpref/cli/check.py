@@ -3,26 +3,23 @@
 import argparse
 
 from logicpref.cli import files, inputs, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.operators.check import check
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "check",
-        help="judge a set of removed pairs",
-        description="Is a set a contractor, is it minimal, does it protect? "
-        "The exit status is 1 if any answer is no.",
-    )
+def add_command(commands: Commands) -> None:
+    parser = new_command(commands, "check", run, "judge a set of removed pairs")
     inputs.add_change_options(parser)
     parser.add_argument("--removed", metavar="FILE", help="the set to judge")
     files.add_output_options(parser, ("text", "json"))
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Is a set a contractor, is it minimal, does it protect? The exit status is 1 if any answer is
+    no.
+    """
     with progress("Checking"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments)
         removed = inputs.read_role(change.prefs, arguments, "removed")

@@ -6,7 +6,7 @@ from typing import Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
@@ -15,20 +15,18 @@ from logicpref.operators.contraction import Contraction
 _PARTS = ("removed", "kept", "detours", "strata", "q-set", "c-p-plus")
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "contract",
-        help="give up preferences, and list what must go with them",
-        description="Give up preferences, and list what must go with them.",
+def add_command(commands: Commands) -> None:
+    parser = new_command(
+        commands, "contract", run, "give up preferences, and list what must go with them"
     )
     inputs.add_change_options(parser)
     inputs.add_method_options(parser)
     parser.add_argument("--show", choices=_PARTS, default="removed", help="default: removed")
     files.add_output_options(parser, PAIR_OUTPUTS)
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Give up preferences, and list what must go with them."""
     part = arguments.show.replace("-", "_")
     if part == "strata" and arguments.format not in ("text", "json"):
         raise LogicPrefError("Strata are several relations, so their format is text or json.")
@@ -36,7 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
         with time_limited(arguments.time_limit):
             result = inputs.contract_as_asked(inputs.read_change(arguments), arguments)
             shown = getattr(result, part)
-        lines, facts = list(summary(result)), details(result)
+        lines = list(summary(result)) if arguments.format == "text" else []
+        facts = details(result) if arguments.format == "json" else {}
     if part == "strata" and arguments.format == "text":
         with files.output_stream(arguments) as stream:
             for index, stratum in enumerate(shown):

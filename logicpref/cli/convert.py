@@ -4,27 +4,25 @@ import argparse
 import sys
 
 from logicpref.cli import files
+from logicpref.cli.command import Commands, new_command
 from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.files.options import ROLES
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    """Add the command and its options."""
-    parser = commands.add_parser(
-        "convert",
-        help="show how a file of pairs is read, or write it in another format",
-        description="Read the pairs of a file and write them again, sorted and without repeats. "
-        "--role also names the predicate in .lp output and the key in JSON output.",
+def add_command(commands: Commands) -> None:
+    parser = new_command(
+        commands, "convert", run, "show how a file of pairs is read, or write it in another format"
     )
     parser.add_argument("file", metavar="FILE", help="a file of pairs, or - for standard input")
     parser.add_argument("--close", action="store_true", help="add every implied pair")
     files.add_output_options(parser, PAIR_OUTPUTS)
     files.add_reading_options(parser, tables=False)
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Convert the file."""
+    """Read the pairs of a file and write them again, sorted and without repeats. --role also names
+    the predicate in .lp output and the key in JSON output.
+    """
     relation = files.relation_from(arguments.file, arguments, None)
     role = files.role_read(arguments.file, arguments)
     if others := [r for r in ROLES if r != role and files.holds_role(arguments.file, arguments, r)]:

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from logicpref.cli import inputs, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError
 from logicpref.files.raw.output import whole_text_file
@@ -15,16 +15,11 @@ from logicpref.workbench.referee.protocol import METHODS
 _SAVE_FOLDER = "crosscheck-failures"
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "crosscheck",
-        help="test another implementation against this one",
-        usage="%(prog)s [options] (-- COMMAND... | --rules PATH | --export FILE)",
-        description="Test a program in any language. It reads one case on each line, "
-        '{"method": "prefix", "prefs": [["a", "b"], ...], "drop": [...], "protect": [...]}, '
-        'and answers each with a line {"removed": [...]}, or {"error": "..."} where protection '
-        "is impossible. The exit status is 1 on a wrong answer, a crash, a hang or garbage.",
+def add_command(commands: Commands) -> None:
+    parser = new_command(
+        commands, "crosscheck", run, "test another implementation against this one"
     )
+    parser.usage = "%(prog)s [options] (-- COMMAND... | --rules PATH | --export FILE)"
     parser.add_argument(
         "command", nargs=argparse.REMAINDER, metavar="-- COMMAND", help="started without a shell"
     )
@@ -67,10 +62,14 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
         )
     cases.add_argument("--suite", metavar="FILE", help="take the cases from an exported suite")
     cases.add_argument("--no-protect", action="store_true", help="skip cases with protection")
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Test a program in any language. It reads one case on each line, {"method": "prefix", "prefs":
+    [["a", "b"], ...], "drop": [...], "protect": [...]}, and answers each with a line
+    {"removed": [...]}, or {"error": "..."} where protection is impossible. The exit status is 1
+    on a wrong answer, a crash, a hang or garbage.
+    """
     command = _command(arguments.command)
     if [command, arguments.rules, arguments.export].count(None) != 2:
         raise LogicPrefError("Give exactly one of: -- COMMAND..., --rules PATH, --export FILE.")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.sql.table import StoredTable
 from logicpref.cli import files, query_options, report, sql
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from logicpref.backends.sql.relation import StoredRelation
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def add_command(commands: Commands) -> None:
     parser = commands.add_parser(
         "db",
         help="contract or winnow inside a database",
@@ -46,7 +46,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
 
 
 def _add_task(
-    tasks: "argparse._SubParsersAction[argparse.ArgumentParser]",
+    tasks: Commands,
     name: str,
     help: str,
     run: Callable[[argparse.Namespace], int],

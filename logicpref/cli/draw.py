@@ -3,19 +3,14 @@
 import argparse
 
 from logicpref.cli import files, inputs, query_options
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.pictures.draw import MAX_ITEMS, draw
-from logicpref.pictures.picture import FORMATS
+from logicpref.pictures.picture import FORMATS, text_format
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "draw",
-        help="draw preferences, or a change to them",
-        description="Draw pairs as a Hasse diagram, a formula on one attribute as regions of the "
-        "plane, or the best rows of a table as a scatter plot. With --drop, the change is marked.",
-    )
+def add_command(commands: Commands) -> None:
+    parser = new_command(commands, "draw", run, "draw preferences, or a change to them")
     inputs.add_change_options(parser, tables=True)
     inputs.add_method_options(parser)
     query_options.add_table_options(parser)
@@ -25,10 +20,12 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     parser.add_argument("--format", choices=FORMATS, help="default: by the ending of the output")
     parser.add_argument("-o", "--output", metavar="FILE", help="default: DOT or SVG, to stdout")
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Draw pairs as a Hasse diagram, a formula on one attribute as regions of the plane, or the
+    best rows of a table as a scatter plot. With --drop, the change is marked.
+    """
     with progress("Drawing"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments, needs_drop=False)
         parts = change.drop, change.protect, arguments.rules or (), arguments.weights or ()
@@ -42,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
             max_items=arguments.max_items,
         )
         if arguments.output in (None, "-"):
-            picture.save("-", arguments.format or ("svg" if picture._dot is None else "dot"))
+            picture.save("-", arguments.format or text_format(picture))
         else:
             picture.save(arguments.output, arguments.format)
     return 0

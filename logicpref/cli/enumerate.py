@@ -8,17 +8,13 @@ from typing import IO
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.operators.enumeration import minimal_contractors
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "enumerate",
-        help="list or count the minimal contractors",
-        description="List the minimal contractors as they are found, or count them.",
-    )
+def add_command(commands: Commands) -> None:
+    parser = new_command(commands, "enumerate", run, "list or count the minimal contractors")
     inputs.add_change_options(parser)
     parser.add_argument("--limit", type=int, metavar="N", help="stop after this many")
     parser.add_argument("--count", action="store_true", help="print only their number")
@@ -27,10 +23,10 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     inputs.add_rules_option(parser)
     files.add_output_options(parser, ("text", "json"))
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """List the minimal contractors as they are found, or count them."""
     # A listing on the terminal shows its own progress, and the two would garble each other.
     is_on_screen = not arguments.count and arguments.output is None and sys.stdout.isatty()
     meter = nullcontext() if is_on_screen else progress("Enumerating")

@@ -2,23 +2,18 @@
 
 import argparse
 import json
-from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "explain",
-        help="say why a preference goes, or why it can stay",
-        description="Contract, and say why one preference goes or why it can stay.",
-    )
+def add_command(commands: Commands) -> None:
+    parser = new_command(commands, "explain", run, "say why a preference goes, or why it can stay")
     inputs.add_change_options(parser)
     parser.add_argument(
         "--pair",
@@ -29,10 +24,10 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     inputs.add_method_options(parser)
     files.add_output_options(parser, ("text", "json"))
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Contract, and say why one preference goes or why it can stay."""
     with progress("Contracting"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments)
         better, worse = (
@@ -42,11 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
             for name in arguments.pair
         )
         explanation = inputs.contract_as_asked(change, arguments).explain((better, worse))
-    if arguments.format == "json":
-        report.emit_json(arguments, asdict(explanation))
-    else:
-        with files.output_stream(arguments) as stream:
-            print(explanation, file=stream)
+    report.emit_verdict(arguments, explanation)
     return 0
 
 

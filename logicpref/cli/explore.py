@@ -13,9 +13,9 @@ from typing import Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.formula.formula import Formula
 from logicpref.cli import files, inputs, query_options, report
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.cli.contract import summary
 from logicpref.cli.explain import row_from_json
-from logicpref.cli.progress import progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, suggestion
 from logicpref.files.api import write_table
@@ -29,19 +29,17 @@ _LINES_SHOWN = 15
 _STEPS_WITHOUT_WORDS = ("next", "undo", "show")
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "explore",
-        help="drop, protect, try alternatives and undo, in a terminal",
-        description="Change preferences step by step. Type help at the prompt for the steps.",
+def add_command(commands: Commands) -> None:
+    parser = new_command(
+        commands, "explore", run, "drop, protect, try alternatives and undo, in a terminal"
     )
     inputs.add_change_options(parser, tables=True)
     inputs.add_method_options(parser, weights=False)
     query_options.add_table_options(parser)
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Change preferences step by step. Type help at the prompt for the steps."""
     if "-" in (arguments.prefs, arguments.drop, arguments.protect, arguments.table):
         raise LogicPrefError("Standard input is where the steps are typed, so name files.")
     with progress("Reading"), time_limited(arguments.time_limit):

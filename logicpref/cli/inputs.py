@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
-from logicpref.backends.select import ENGINES, is_formula
+from logicpref.backends.select import ENGINES, backend_of
 from logicpref.cli import files
 from logicpref.errors import FileError, FormulaError, LogicPrefError
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.tables.table import place_of
-from logicpref.operators.contract import METHODS, contract
+from logicpref.operators.contract import contract
 from logicpref.operators.contraction import Contraction
+from logicpref.operators.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -33,20 +34,20 @@ def add_change_options(parser: argparse.ArgumentParser, *, tables: bool = False)
         metavar="PREFS",
         help=f"a file of pairs, - for standard input, or a formula in a {FORMULA_ENDING} file",
     )
-    parser.add_argument(
-        "--drop",
-        metavar="FILE",
-        help="the preferences to give up; with a formula, this may be the text of one",
-    )
-    parser.add_argument("--protect", metavar="FILE", help="the preferences that must stay")
-    parser.add_argument("--close", action="store_true", help="first add every implied preference")
-    parser.add_argument(
-        "--ignore-extra",
-        action="store_true",
-        help="skip pairs to drop or protect that are no preference",
-    )
+    add_drop_options(parser, "FILE")
     add_time_limit(parser)
     files.add_reading_options(parser, tables=tables)
+
+
+def add_drop_options(
+    parser: argparse.ArgumentParser, placeholder: str, *, required: bool = False
+) -> None:
+    add, drop = parser.add_argument, "the preferences to give up; for a formula, a file or the text"
+    add("--drop", metavar=placeholder, required=required, help=drop)
+    add("--protect", metavar=placeholder, help="the preferences that must stay")
+    add("--close", action="store_true", help="first add every implied preference")
+    add("--ignore-extra", action="store_true", help="skip pairs that are no preference")
+    parser.set_defaults(weights=None)
 
 
 def add_time_limit(parser: argparse.ArgumentParser) -> None:
@@ -102,12 +103,7 @@ def read_role(prefs: Any, arguments: argparse.Namespace, role: str) -> Any:
         if not files.holds_role(arguments.prefs, arguments, role):
             return None
         named = arguments.prefs
-    return read_like(prefs, named, arguments, role)
-
-
-def read_like(prefs: Any, named: str, arguments: argparse.Namespace, role: str) -> Any:
-    """A relation of the same kind as the preferences."""
-    if is_formula(prefs):
+    if not backend_of(prefs).is_finite:
         return read_formula(named, arguments)
     if named.lower().endswith(FORMULA_ENDING):
         raise FileError(f"The preferences are pairs, so {named} must hold pairs, not a formula.")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from logicpref.errors import LogicPrefError
 
-# Each is a module here with `add_command(commands)`, which sets `run(arguments) -> status`.
+# Each is a module here with `add_command(commands)`, which calls `new_command`.
 COMMANDS = (
     "contract",
     "explain",

@@ -54,16 +54,6 @@ def winnow_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {**same, "by": arguments.by or (), "ties": not arguments.no_ties}
 
 
-def add_drop_options(parser: argparse.ArgumentParser, placeholder: str, *, required: bool) -> None:
-    """A contraction of the preferences before the query."""
-    add = parser.add_argument
-    add("--close", action="store_true", help="first add every implied preference")
-    add("--drop", metavar=placeholder, required=required, help="the preferences to give up")
-    add("--protect", metavar=placeholder, help="the preferences that must stay")
-    add("--ignore-extra", action="store_true", help="skip what is no preference")
-    parser.set_defaults(weights=None, engine=None)
-
-
 def close_and_contract(
     prefs: Any, read: Callable[[str], object], arguments: argparse.Namespace
 ) -> tuple[Any, Contraction[Any] | None]:

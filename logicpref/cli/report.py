@@ -59,6 +59,15 @@ def emit(
         raise LogicPrefError(f"A formula has no list of pairs to write as {arguments.format}.")
 
 
+def emit_verdict(arguments: argparse.Namespace, verdict: object) -> None:
+    """A result that is a sentence in text, and its attributes in JSON."""
+    if arguments.format == "json":
+        emit_json(arguments, vars(verdict))
+    else:
+        with files.output_stream(arguments) as stream:
+            print(verdict, file=stream)
+
+
 def write_text(stream: IO[str], summary: Iterable[str], relation: Any) -> None:
     """The summary stands in comments, so that the text reads back as the relation."""
     stream.writelines(f"# {line}\n" for entry in summary for line in entry.splitlines())

@@ -8,7 +8,7 @@ from typing import Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
@@ -18,12 +18,8 @@ from logicpref.operators.revise import Revision, revise
 _LOST_PAIRS_LISTED = 10
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "revise",
-        help="add preferences, and list the new relation",
-        description="Contract by --drop, then add the new preferences and all that they imply.",
-    )
+def add_command(commands: Commands) -> None:
+    parser = new_command(commands, "revise", run, "add preferences, and list the new relation")
     inputs.add_change_options(parser)
     parser.add_argument("--add", metavar="FILE", help="the new preferences")
     parser.add_argument(
@@ -34,10 +30,10 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
         "--show", choices=("kept", "added", "removed"), default="kept", help="default: kept"
     )
     files.add_output_options(parser, PAIR_OUTPUTS)
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Contract by --drop, then add the new preferences and all that they imply."""
     with progress("Revising"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments, needs_drop=False)
         add = inputs.read_role(change.prefs, arguments, "add")

@@ -6,20 +6,17 @@ from functools import partial
 from typing import Any
 
 from logicpref.cli import files, inputs, query_options
+from logicpref.cli.command import Commands, new_command
 from logicpref.deadline import time_limited
-from logicpref.operators.contract import METHODS
 from logicpref.operators.contraction import Contraction
+from logicpref.operators.methods import METHODS
 
 # Loads the pairs that an option names, given the keyword `role`.
 Reader = Callable[..., Any]
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "sql",
-        help="print the SQL query for a table's best rows",
-        description="Print the SQL query for the best rows of a table.",
-    )
+def add_command(commands: Commands) -> None:
+    parser = new_command(commands, "sql", run, "print the SQL query for a table's best rows")
     parser.add_argument("table", metavar="TABLE", help="the name of a table")
     add_query_options(parser, "PREFS", "a formula or its file; with --id, a file of pairs")
     query_options.add_row_options(parser)
@@ -30,7 +27,6 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
         default="duckdb",
         help="default: duckdb",
     )
-    parser.set_defaults(run=run)
 
 
 def add_query_options(parser: argparse.ArgumentParser, placeholder: str, help: str) -> None:
@@ -44,8 +40,9 @@ def add_contraction_options(
 ) -> None:
     """The options of every command on tables."""
     add = parser.add_argument
-    query_options.add_drop_options(parser, placeholder, required=needs_drop)
-    methods = [method for method in METHODS if method != "smallest"]
+    inputs.add_drop_options(parser, placeholder, required=needs_drop)
+    parser.set_defaults(engine=None)
+    methods = [name for name, method in METHODS.items() if not method.optimises]
     add("--method", choices=methods, help="default: prefix")
     add("--schema", metavar="NAME", help="the schema of every table named")
     inputs.add_rules_option(parser)
@@ -53,6 +50,7 @@ def add_contraction_options(
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Print the SQL query for the best rows of a table."""
     from logicpref.queries.sql.printed import to_sql
 
     with time_limited(arguments.time_limit):

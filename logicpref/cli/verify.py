@@ -3,17 +3,14 @@
 import argparse
 
 from logicpref.cli import files, inputs, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.operators.enumeration import VERIFY_LIMIT, verify_meet
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "verify",
-        help="check the meet contractor against all minimal ones",
-        description="Check that the meet contractor is the union of the minimal contractors, "
-        "enumerated by definition. The exit status is 1 if it is not, or if they are too many.",
+def add_command(commands: Commands) -> None:
+    parser = new_command(
+        commands, "verify", run, "check the meet contractor against all minimal ones"
     )
     inputs.add_change_options(parser)
     parser.add_argument(
@@ -25,10 +22,12 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
     )
     inputs.add_method_options(parser, method=False)
     files.add_output_options(parser, ("text", "json"))
-    parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Check that the meet contractor is the union of the minimal contractors, enumerated by
+    definition. The exit status is 1 if it is not, or if they are too many.
+    """
     with progress("Verifying") as count_so_far, time_limited(arguments.time_limit):
         change = inputs.read_change(arguments)
         outcome = verify_meet(
@@ -41,9 +40,5 @@ def run(arguments: argparse.Namespace) -> int:
             rules=arguments.rules,
             ignore_extra=arguments.ignore_extra,
         )
-    if arguments.format == "json":
-        report.emit_json(arguments, vars(outcome))
-    else:
-        with files.output_stream(arguments) as stream:
-            print(outcome, file=stream)
+    report.emit_verdict(arguments, outcome)
     return 0 if outcome else 1

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from logicpref.cli import files, inputs, query_options, report
-from logicpref.cli.progress import progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.files.api import stream_table
 from logicpref.files.formats import TABLE_OUTPUTS, format_of_ending
@@ -25,26 +25,24 @@ from logicpref.queries.query import PairsById, Query
 _NEW_ROWS_EXPLAINED = 20
 
 
-def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
-        "winnow",
-        help="find the best rows of a table",
-        description="Find the rows of a table that no other row beats. PREFS is a formula, a "
-        ".pref file with one, or with --id a file of pairs.",
-    )
+def add_command(commands: Commands) -> None:
+    parser = new_command(commands, "winnow", run, "find the best rows of a table")
     add = parser.add_argument
     add("table", metavar="TABLE", help="a CSV, TSV, JSON, xlsx or Parquet file, or -")
     add("--prefer", dest="prefs", metavar="PREFS", required=True, help="the preferences")
     query_options.add_winnow_options(parser)
-    query_options.add_drop_options(parser, "PREFS", required=False)
+    inputs.add_drop_options(parser, "PREFS")
     inputs.add_method_options(parser, weights=False)
     inputs.add_time_limit(parser)
     files.add_reading_options(parser)
     files.add_output_options(parser, TABLE_OUTPUTS)
-    parser.set_defaults(run=run, method=None, engine=None)
+    parser.set_defaults(method=None, engine=None)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Find the rows of a table that no other row beats. PREFS is a formula, a .pref file with one,
+    or with --id a file of pairs.
+    """
     files.require_other_output(arguments.table, arguments)
     with progress("Winnowing"), time_limited(arguments.time_limit):
         table = files.table_from(arguments.table, arguments)

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 from clingo.ast import AST, ASTType, ComparisonOperator
 
-from logicpref.datalog.source import Source
+from logicpref.datalog.schema import OPERATOR_INPUTS, OPERATOR_OUTPUT
+from logicpref.datalog.source import RuleText
 from logicpref.errors import RuleError
 
 # The predicates through which items enter and leave every operator.
-_INTERFACE = ("pref", "drop", "protect", "removed")
+_INTERFACE = (*OPERATOR_INPUTS, OPERATOR_OUTPUT)
 EQUALITIES = (ComparisonOperator.Equal, ComparisonOperator.NotEqual)
 WITHOUT_MEANING = (ASTType.Program, ASTType.ShowSignature, ASTType.Defined, ASTType.Comment)
 
@@ -34,9 +35,10 @@ def atoms_of(statement: AST) -> Iterator[tuple[AST, bool]]:
                 stack.append((each, derives, is_atom or kind == ASTType.SymbolicAtom))
 
 
-def require_no_named_items(statements: list[AST], source: Source) -> None:
+def require_no_named_items(
+    statements: list[AST], atoms: list[list[tuple[AST, bool]]], source: RuleText
+) -> None:
     """Refuse a constant where an item is meant: it would quietly match none."""
-    atoms = [list(atoms_of(statement)) for statement in statements]
     derived: dict[tuple[str, int], list[AST]] = defaultdict(list)
     for atom, is_head in itertools.chain(*atoms):
         for position, argument in enumerate(atom.arguments if is_head else ()):

@@ -1,4 +1,4 @@
-"""One rule as one expression: its variables are eliminated one at a time.
+"""One rule as one expression, by variable elimination.
 
 The body is a graph with a node for each variable and an edge for each pair of variables that share
 a literal. A variable with two neighbours becomes a composition between them, and one with a single

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from logicpref.datalog.program import ParsedFile, Program
-from logicpref.datalog.source import Source, read_source
+from logicpref.datalog.source import RuleText, read_source
 from logicpref.errors import RuleError, suggestion
 
 RulePath = str | os.PathLike[str]
@@ -63,6 +63,9 @@ class Rules:
         return _load(own if own.exists() else SHIPPED / own.name, self.folder)
 
 
+SHIPPED_RULES = Rules()
+
+
 def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise RuleError(f"Expected the path of a folder or a rule file, not {path!r}.")
@@ -70,7 +73,7 @@ def as_path(path: object) -> Path:
 
 
 def _load(entry: Path, folder: Path, *, is_shipped: bool = False) -> Program:
-    sources: dict[Path, Source] = {}
+    sources: dict[Path, RuleText] = {}
     waiting = [entry]
     while waiting:
         path = waiting.pop(0)
@@ -91,13 +94,13 @@ def _load(entry: Path, folder: Path, *, is_shipped: bool = False) -> Program:
 
 
 @functools.lru_cache(maxsize=128)
-def _program(sources: tuple[Source, ...], is_shipped: bool) -> Program:
+def _program(sources: tuple[RuleText, ...], is_shipped: bool) -> Program:
     name = f"rules/{sources[0].path.name}" if is_shipped else str(sources[0].path)
     return Program(name, tuple(map(_parsed, sources)), is_shipped)
 
 
 @functools.lru_cache(maxsize=128)
-def _parsed(source: Source) -> ParsedFile:
+def _parsed(source: RuleText) -> ParsedFile:
     from logicpref.datalog.parser import parse
 
     return parse(source)

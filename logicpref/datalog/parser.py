@@ -10,7 +10,7 @@ from clingo.ast import AST, ASTType, ComparisonOperator, Sign
 
 from logicpref.datalog.atoms import EQUALITIES, WITHOUT_MEANING, atoms_of, require_no_named_items
 from logicpref.datalog.program import EQUALS, Clause, Literal, ParsedFile, Signature
-from logicpref.datalog.source import Place, Source
+from logicpref.datalog.source import Place, RuleText
 from logicpref.errors import RuleError
 
 _CONSTRUCTS = {
@@ -36,17 +36,18 @@ class _NoClauseError(Exception):
     """Carries the name of the construct that keeps a statement from being a clause."""
 
 
-def parse(source: Source) -> ParsedFile:
+def parse(source: RuleText) -> ParsedFile:
     """Raises RuleError, with file and line, for any mistake that shows without facts."""
     clauses: list[Clause] = []
     others: list[tuple[Place, str]] = []
     defined: dict[Signature, Place] = {}
     used: dict[Signature, Place] = {}
     statements = _statements(source)
-    require_no_named_items(statements, source)
-    for statement in statements:
+    atoms = [list(atoms_of(statement)) for statement in statements]
+    require_no_named_items(statements, atoms, source)
+    for statement, found in zip(statements, atoms, strict=True):
         place = source.place(statement.location.begin.line)
-        for atom, is_head in atoms_of(statement):
+        for atom, is_head in found:
             atom_place = source.place(atom.location.begin.line)
             (defined if is_head else used).setdefault((atom.name, len(atom.arguments)), atom_place)
         if statement.ast_type not in WITHOUT_MEANING:
@@ -67,7 +68,7 @@ def parse(source: Source) -> ParsedFile:
     )
 
 
-def _statements(source: Source) -> list[AST]:
+def _statements(source: RuleText) -> list[AST]:
     statements: list[AST] = []
     messages: list[str] = []
 
@@ -86,7 +87,7 @@ def _statements(source: Source) -> list[AST]:
     return statements
 
 
-def _located(source: Source, message: str) -> RuleError:
+def _located(source: RuleText, message: str) -> RuleError:
     found = re.match(r"<\w+>:(\d+):\S+ error: (.*)", message)
     if not found:
         return RuleError(f"{source.path}: {message.strip()}")

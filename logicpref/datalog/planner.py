@@ -1,9 +1,19 @@
-"""Compiles a program to a plan, once for each choice of inputs and wanted predicates."""
+"""Compiles a program to a plan, once for each choice of inputs and wanted predicates.
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+The passes: strongly connected components; negation within one, as an alternating fixpoint;
+positive recursion, semi-naive; each rule, by variable elimination; a plain closure, by doubling.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
-from logicpref.datalog.components import by_head, components, negated_within, with_undecidable
+from logicpref.datalog.components import (
+    RuleMap,
+    by_head,
+    components,
+    negated_within,
+    with_undecidable,
+)
 from logicpref.datalog.elimination import rule_expression
 from logicpref.datalog.plan import (
     Alternation,
@@ -19,8 +29,6 @@ from logicpref.datalog.plan import (
     read,
 )
 from logicpref.datalog.program import Clause, NotPortableError, Program
-
-RuleMap = Mapping[str, Sequence[Clause]]
 
 
 def is_portable(program: Program) -> bool:
@@ -89,7 +97,7 @@ def _solve(group: list[str], rules: RuleMap, inputs: Collection[str]) -> Definit
             if uses == 0:
                 seed.append(rule_expression(clause))
             else:
-                # A rule with one recursive literal need only see what the last round added.
+                # Semi-naive: a rule with one recursive literal need only see what is new.
                 seen = _rename(clause, group, new, positive=True) if uses == 1 else clause
                 recursive.append(rule_expression(seen))
         seeds.append(Definition(name, tuple(seed)))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from logicpref.datalog.source import Place, Source
+from logicpref.datalog.source import Place, RuleText
 from logicpref.errors import RuleError, suggestion
 
 # The name and the number of arguments of a predicate.
@@ -42,7 +42,7 @@ class NotPortableError(RuleError):
 class ParsedFile:
     """What one file defines and uses, and its rules as clauses as far as they have that shape."""
 
-    source: Source
+    source: RuleText
     clauses: tuple[Clause, ...]
     # The first statement that is no clause, and the construct that makes it so.
     other: tuple[Place, str] | None

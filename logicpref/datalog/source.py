@@ -45,7 +45,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Source:
+class RuleText:
     """One rule file. `code` has every line and column where the file has it."""
 
     path: Path
@@ -57,7 +57,7 @@ class Source:
         return _place(self.path, self.written, line)
 
 
-def read_source(path: Path) -> Source:
+def read_source(path: Path) -> RuleText:
     """Read a rule file, and refuse what must never reach clingo."""
     written = _read_text(path)
 
@@ -71,7 +71,7 @@ def read_source(path: Path) -> Source:
     code = _INCLUDE.sub(lambda found: _blank(found[0]), code)
     if fault := _first_fault(code):
         raise RuleError(place_at(fault[0]).report(fault[1]))
-    return Source(path, written, code, includes)
+    return RuleText(path, written, code, includes)
 
 
 def _place(path: Path, written: str, line: int) -> Place:
@@ -98,15 +98,23 @@ def _blank(text: str) -> str:
     return re.sub(r"[^\n]", " ", text)
 
 
+def end_of_block_comment(text: str, start: int) -> int | None:
+    """The position after a comment whose `%*` ends at `start`, or None. Such comments nest."""
+    depth = 1
+    for mark in _IN_BLOCK_COMMENT.finditer(text, start):
+        depth += {"%*": 1, "*%": -1}.get(mark[0], 0)
+        if not depth:
+            return mark.end()
+    return None
+
+
 def _blank_comments(text: str) -> tuple[str, int | None]:
     """The text with spaces for comments, and where a block comment opens that never closes."""
     parts, position = [], 0
     while found := _STRING_OR_COMMENT.search(text, position):
-        end, depth = found.end(), int(found[0] == "%*")
-        while depth:
-            if not (mark := _IN_BLOCK_COMMENT.search(text, end)):
-                return text, found.start()
-            end, depth = mark.end(), depth + {"%*": 1, "*%": -1}.get(mark[0], 0)
+        end = end_of_block_comment(text, found.end()) if found[0] == "%*" else found.end()
+        if end is None:
+            return text, found.start()
         token = text[found.start() : end]
         parts += [text[position : found.start()], token if token[0] == '"' else _blank(token)]
         position = end

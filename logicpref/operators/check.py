@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, Generic
 
+from logicpref.backends.order import show, triple
 from logicpref.backends.protocol import Pair, V
-from logicpref.backends.witness import show, triple
-from logicpref.datalog.loader import shipped
+from logicpref.datalog.schema import Derived
 from logicpref.deadline import time_limited
 from logicpref.operators.request import Request, prepare
 from logicpref.verdict import Verdict
+
+_FAULTS = Derived.KEPT, Derived.MISSING, Derived.FOREIGN, Derived.BROKEN, Derived.UNPROTECTED
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,10 @@ class Check(Generic[V]):
 
 
 def check(
-    prefs: Any,
-    drop: Any,
-    removed: Any,
-    protect: Any = (),
+    prefs: object,
+    drop: object,
+    removed: object,
+    protect: object = (),
     *,
     ignore_extra: bool = False,
     time_limit: float | None = None,
@@ -66,49 +68,48 @@ def check(
     Not a contractor: a > b and b > c stay, but a > c is removed.
     """
     with time_limited(time_limit):
-        request, (removed,) = prepare(prefs, drop, protect, removed, ignore_extra=ignore_extra)
-        return judge(request, removed)
+        request, (given,) = prepare(prefs, drop, protect, removed, ignore_extra=ignore_extra)
+        return judge(request, given)
 
 
 def judge(request: Request[V], removed: V, *, minimality: bool = True) -> Check[V]:
-    kind, facts = request.kind, request.facts | {"removed": removed}
-    wanted = ["kept", "missing", "foreign", "broken", "unprotected"]
-    found = kind.run(shipped("contractor"), facts, wanted)
+    backend = request.backend
+    kept, missing, foreign, implied, unprotected = request.derive(*_FAULTS, removed=removed)
     faults: list[Verdict] = []
 
     def report(pair: Pair | None, wording: str) -> bool:
         if pair is not None:
-            faults.append(Verdict(False, wording.format(show(kind, pair)), pair))
+            faults.append(Verdict(False, wording.format(show(backend, pair)), pair))
         return pair is not None
 
-    report(kind.example(found["missing"]), "Not a contractor: {} is dropped, but not removed.")
-    report(kind.example(found["foreign"]), "Not a contractor: {} is removed, but no preference.")
+    report(backend.example(missing), "Not a contractor: {} is dropped, but not removed.")
+    report(backend.example(foreign), "Not a contractor: {} is removed, but no preference.")
     broken = None
-    if pair := kind.example(found["broken"]):
-        broken = triple(kind, found["kept"], found["kept"], pair)
-        stay = f"{show(kind, broken[:2])} and {show(kind, broken[1:])} stay"
-        reason = f"Not a contractor: {stay}, but {show(kind, pair)} is removed."
+    if pair := backend.example(implied):
+        broken = triple(backend, kept, kept, pair)
+        stay = f"{show(backend, broken[:2])} and {show(backend, broken[1:])} stay"
+        reason = f"Not a contractor: {stay}, but {show(backend, pair)} is removed."
         faults.append(Verdict(False, reason, broken))
     is_contractor = not faults
     protects = not report(
-        kind.example(found["unprotected"]), "Not protecting: {} is protected, but removed."
+        backend.example(unprotected), "Not protecting: {} is protected, but removed."
     )
     needless = restorable = removed - removed
     is_minimal = is_contractor and minimality
     if is_minimal:
-        needless = kind.run(shipped("minimality"), facts, ["needless"])["needless"]
-        if pair := kind.example(needless):
+        [needless] = request.derive(Derived.NEEDLESS, removed=removed)
+        if pair := backend.example(needless):
             is_minimal = False
             report(pair, "Not minimal: {} need not go, as it is the only cut in no detour.")
-            asked = facts | {"asked": kind.single(pair)}
-            restorable = kind.run(shipped("outer_edges"), asked, ["outer"])["outer"]
+            asked = backend.single(pair)
+            [restorable] = request.derive(Derived.OUTER, removed=removed, asked=asked)
     return Check(
         contractor=is_contractor,
         protects=protects,
         minimal=is_minimal,
-        missing=found["missing"],
-        foreign=found["foreign"],
-        unprotected=found["unprotected"],
+        missing=missing,
+        foreign=foreign,
+        unprotected=unprotected,
         broken=broken,
         needless=needless,
         restorable=restorable,

@@ -1,29 +1,31 @@
 """Contraction: picks the rule file of a method, and runs it on an engine."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.protocol import Pair, V
-from logicpref.backends.select import ENGINES, choose_engine, is_formula
-from logicpref.datalog.loader import RulePath, Rules
+from logicpref.backends.select import ENGINES
+from logicpref.datalog.loader import SHIPPED_RULES, RulePath, Rules
+from logicpref.datalog.program import Program
+from logicpref.datalog.schema import OPERATOR_OUTPUT
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, RuleError, UndecidedError, require_choice
 from logicpref.operators.check import judge
 from logicpref.operators.contraction import Contraction
+from logicpref.operators.methods import PREFIX, SUFFIX, Method, method_and_rules
 from logicpref.operators.request import Request, prepare
+from logicpref.operators.smallest import smallest
 
 if TYPE_CHECKING:
     from logicpref.backends.formula.formula import Formula
-
-METHODS = ("prefix", "suffix", "meet", "smallest")
 
 
 @overload
 def contract(
     prefs: "Formula | str",
-    drop: Any,
-    protect: Any = (),
+    drop: object,
+    protect: object = (),
     method: str = "prefix",
     engine: str = "auto",
     rules: RulePath | None = None,
@@ -50,9 +52,9 @@ def contract(
 
 @overload
 def contract(
-    prefs: Any,
-    drop: Any,
-    protect: Any = (),
+    prefs: object,
+    drop: object,
+    protect: object = (),
     method: str = "prefix",
     engine: str = "auto",
     rules: RulePath | None = None,
@@ -61,9 +63,9 @@ def contract(
 
 
 def contract(  # type: ignore[misc]
-    prefs: Any,
-    drop: Any,
-    protect: Any = (),
+    prefs: object,
+    drop: object,
+    protect: object = (),
     method: str = "prefix",
     engine: str = "auto",
     rules: RulePath | None = None,
@@ -90,73 +92,64 @@ def contract(  # type: ignore[misc]
     >>> result.best
     ('coffee', 'tea')
     """
-    source = rules_for(method, engine, rules)
-    if weights is not None and method != "smallest":
+    chosen, source = method_and_rules(method, rules)
+    require_choice("engine", engine, ENGINES)
+    if weights is not None and "weight" not in chosen.inputs:
         raise LogicPrefError("Only the method smallest takes weights.")
     with time_limited(time_limit):
         request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
-        return run_method(request, method, engine, source, weights)
-
-
-def rules_for(method: str, engine: str, rules: RulePath | None) -> Rules:
-    """The rules to run, once the three options are known to go together."""
-    require_choice("method", method, METHODS)
-    require_choice("engine", engine, ENGINES)
-    source = Rules.at(rules)
-    if source.file is not None and method != "prefix":
-        raise LogicPrefError(
-            f"{rules} is an operator of its own, so the method {method} would go unused. "
-            "Leave the method out, or name a folder of rules."
-        )
-    return source
+        return run_method(request, chosen, engine, source, weights)
 
 
 def run_method(
     request: Request[V],
-    method: str,
+    method: Method,
     engine: str,
     rules: Rules,
     weights: Mapping[Pair, Any] | None = None,
 ) -> Contraction[V]:
-    program = rules.operator(rule_file_of(method, request.is_protecting))
-    optimal = None
-    removed: Any
-    if method == "smallest":
-        from logicpref.operators.smallest import smallest
-
-        removed, optimal = smallest(request, program, engine, {} if weights is None else weights)
+    """The contraction, checked wherever no theorem vouches for it."""
+    program, optimal = method.program(rules, request.is_protecting), None
+    if method.optimises:
+        removed, optimal = smallest(request, program, engine, weights, _quick_contractors(request))
         engine = "clingo"
     else:
-        kind = choose_engine(request.kind, engine, program, request.prefs)
-        engine, facts = kind.engine, request.facts
-        # A lone file may rely on a closed `protect`. The shipped files close it themselves, which
-        # is less work from the closure, except on clingo. An edited copy gets it as given.
-        if rules.file is not None or (rules.folder is None and engine != "clingo"):
-            facts["protect"] = request.protected
         try:
-            removed = kind.run(program, facts, ["removed"])["removed"]
+            removed, engine = run_operator(request, program, engine, rules)
         except UndecidedError as error:
             if rules.is_custom:
                 raise
             raise UndecidedError(f"{error}\n{_try_meet(method)}", error.witness) from None
-    # The theorems vouch for the shipped rules, except where a formula has endless strata.
-    unproved = is_formula(request.prefs) and method != "meet" and not rules.is_custom
+    unproved = method.is_minimal and not request.backend.is_finite and not rules.is_custom
     if rules.is_custom or unproved:
         verdict = judge(request, removed, minimality=unproved)
         if verdict.reasons:
             advice = f"\n{_try_meet(method)}" if unproved else ""
             raise RuleError(f"{program.name} gives a wrong set. {verdict}{advice}", verdict.witness)
-    name = method if rules.file is None else rules.file.name
+    name = method.name if rules.file is None else rules.file.name
     return Contraction(request, removed, name, engine, rules, optimal)
 
 
-def _try_meet(method: str) -> str:
-    mirrored = " by their starts" if method == "suffix" else ""
+def run_operator(
+    request: Request[V], program: Program, engine: str | None, rules: Rules
+) -> tuple[V, str]:
+    """What an operator's rules remove, unchecked, and the engine that ran them."""
+    facts = request.facts
+    backend = request.backend.on_engine(engine, program, facts)
+    # A lone file may rely on a closed `protect`. The shipped files close it themselves, which
+    # is less work from the closure, except on clingo. An edited copy gets it as given.
+    if rules.file is not None or (rules.folder is None and backend.engine != "clingo"):
+        facts["protect"] = request.protected
+    return backend.run(program, facts, [OPERATOR_OUTPUT])[OPERATOR_OUTPUT], backend.engine
+
+
+def _quick_contractors(request: Request[V]) -> Iterator[V]:
+    for method in (PREFIX, SUFFIX):
+        yield run_method(request, method, "matrix", SHIPPED_RULES).removed
+
+
+def _try_meet(method: Method) -> str:
     return (
-        f"The pairs to drop are not finitely stratifiable{mirrored}, and the rules find no "
-        f"{method} contractor. The method meet always has an answer."
+        f"The pairs to drop are not finitely stratifiable{method.stratified_by}, and the rules "
+        f"find no {method.name} contractor. The method meet always has an answer."
     )
-
-
-def rule_file_of(method: str, is_protecting: bool) -> str:
-    return f"protecting_{method}" if is_protecting and method != "smallest" else method

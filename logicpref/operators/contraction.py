@@ -1,38 +1,51 @@
 """The result of a contraction, which works out anything beyond the removed pairs on request."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic
 
-from logicpref.backends.finite.backend import FiniteKind
-from logicpref.backends.finite.relation import Relation
-from logicpref.backends.protocol import Kind, Pair, V
-from logicpref.backends.select import require_pair
-from logicpref.backends.witness import show
+from logicpref.backends.order import holds, show, vouch_for
+from logicpref.backends.protocol import Pair, V, require_pair
 from logicpref.datalog.loader import Rules
-from logicpref.datalog.planner import is_portable
+from logicpref.datalog.schema import Derived
 from logicpref.errors import LogicPrefError
-from logicpref.operators.explain import Explanation, explain
-from logicpref.operators.request import Request
+from logicpref.operators.request import Request, why_no_preference
 
 
+@dataclass(frozen=True)
+class Explanation:
+    """The fate of one pair. `str()` gives it as a sentence.
+
+    dropped: the dropped pair that cost it or, for a kept pair, one that put it at risk; or None.
+    detour: the items along that dropped pair's detour through it; empty if there is none.
+    """
+
+    pair: Pair
+    removed: bool
+    dropped: Pair | None
+    detour: tuple[Any, ...]
+    reason: str
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Contraction(Generic[V]):
-    """What `contract` returns. Every relation in it is of the same type as the preferences."""
+    """What `contract` returns. Every relation in it is of the same type as the preferences.
 
-    def __init__(
-        self,
-        request: Request[V],
-        removed: V,
-        method: str,
-        engine: str,
-        rules: Rules,
-        optimal: bool | None = None,
-    ) -> None:
-        self._request = request
-        self._removed = removed
-        self._method = method
-        self._engine = engine
-        self._rules = rules
-        self._optimal = optimal
+    removed: the contractor: the dropped pairs, and all that go with them.
+    method: the method's name; for an operator of your own, the name of its file.
+    engine: the engine that ran the operator.
+    optimal: for the method `smallest`, whether no cheaper contractor exists for sure; else None.
+    """
+
+    _request: Request[V]
+    removed: V
+    method: str
+    engine: str
+    _rules: Rules
+    optimal: bool | None = None
 
     @property
     def prefs(self) -> V:
@@ -49,49 +62,26 @@ class Contraction(Generic[V]):
         """The preferences that had to stay, as given: not closed."""
         return self._request.protect
 
-    @property
-    def removed(self) -> V:
-        """The contractor: the dropped pairs, and all that go with them."""
-        return self._removed
-
     @cached_property
     def kept(self) -> V:
         """The preferences after the change: a strict partial order again."""
-        kept = self.prefs - self.removed
-        if isinstance(kept, Relation):
-            # By the theorems, or else by the check that a user's own rules must pass.
-            kept._known_order = True
-        return kept
-
-    @property
-    def method(self) -> str:
-        """The method's name; for an operator of your own, the name of its file."""
-        return self._method
-
-    @property
-    def engine(self) -> str:
-        """The engine that ran the operator."""
-        return self._engine
-
-    @property
-    def optimal(self) -> bool | None:
-        """For the method `smallest`, whether no cheaper contractor exists for sure; else None."""
-        return self._optimal
+        # By the theorems, or else by the check that a user's own rules must pass.
+        return vouch_for(self._request.backend, self.prefs - self.removed)
 
     @cached_property
     def detours(self) -> V:
         """The steps of all detours: every pair that could bring a dropped one back."""
-        return self._derive("detours", "detour", self._request.facts)
+        return self._request.derive(Derived.DETOUR, rules=self._rules)[0]
 
     @cached_property
     def q_set(self) -> V:
         """The paper's Q: the last steps of two-step detours whose first step is protected."""
-        return self._derive("q_set", "q_set", self._request.facts)
+        return self._request.derive(Derived.Q_SET, rules=self._rules)[0]
 
     @cached_property
     def c_p_plus(self) -> V:
         """The paper's C_P+: the pairs that are in every protecting contractor."""
-        return self._derive("c_p_plus", "c_p_plus", self._request.facts)
+        return self._request.derive(Derived.C_P_PLUS, rules=self._rules)[0]
 
     @property
     def strata(self) -> tuple[V, ...]:
@@ -100,7 +90,7 @@ class Contraction(Generic[V]):
         if left_over is not None:
             raise LogicPrefError(
                 "The pairs to drop are not finitely stratifiable: paths of any length lead through "
-                f"their ends, such as from the end of {show(self._request.kind, left_over)}.",
+                f"their ends, such as from the end of {show(self._request.backend, left_over)}.",
                 left_over,
             )
         return strata
@@ -108,23 +98,23 @@ class Contraction(Generic[V]):
     @property
     def finitely_stratifiable(self) -> bool:
         """Whether the dropped pairs fall into finitely many strata, as finite ones always do."""
-        return isinstance(self.prefs, Relation) or self._peeled[1] is None
+        return self._request.backend.is_finite or self._peeled[1] is None
 
     @cached_property
     def best(self) -> tuple[Any, ...]:
         """The items of a finite relation that nothing beats after the change."""
-        return self._best({"pref": self.prefs, "removed": self.removed})
+        return self._best(self.removed)
 
     @cached_property
     def best_before(self) -> tuple[Any, ...]:
         """The items of a finite relation that nothing beat before the change."""
-        return self._best({"pref": self.prefs})
+        return self._best(self.removed - self.removed)
 
     def explain(self, pair: Pair) -> Explanation:
         """Why a preference went, or why it could stay. For formulas, give a pair of rows."""
         return explain(self._request, self.removed, require_pair(pair))
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         from logicpref.pictures.draw import notebook_display
 
         return notebook_display(self)
@@ -135,30 +125,83 @@ class Contraction(Generic[V]):
     @cached_property
     def _peeled(self) -> tuple[tuple[V, ...], Pair | None]:
         """The strata, and a dropped pair that is in none."""
-        kind, rest = self._request.kind, self.drop
+        backend, rest = self._request.backend, self.drop
         strata: list[V] = []
-        while (left_over := kind.example(rest)) is not None:
-            lowest = self._derive("strata", "lowest", {"pref": self.prefs, "drop": rest})
-            if kind.example(lowest & rest) is None:
+        while (left_over := backend.example(rest)) is not None:
+            [lowest] = backend.derive(Derived.LOWEST, rules=self._rules, pref=self.prefs, drop=rest)
+            if not lowest & rest:
                 break
             rest = rest - lowest
-            if isinstance(lowest, Relation):
-                lowest._matrix = lowest._matrix.compact()
-            strata.append(lowest)
+            strata.append(backend.compact(lowest))
         return tuple(strata), left_over
 
-    def _best(self, facts: dict[str, V]) -> tuple[Any, ...]:
-        if not isinstance(self.prefs, Relation):
+    def _best(self, removed: V) -> tuple[Any, ...]:
+        backend = self._request.backend
+        if not backend.in_memory:
             raise LogicPrefError(
                 "Only a Relation in memory lists its own items. Use winnow(table, result.kept)."
             )
-        best: Any = self._derive("best", "best", facts)
-        return tuple(item for item, _ in best)
+        [best] = backend.derive(Derived.BEST, rules=self._rules, pref=self.prefs, removed=removed)
+        return backend.members(best)
 
-    def _derive(self, concept: str, predicate: str, facts: dict[str, V]) -> V:
-        program = self._rules.concept(concept)
-        kind: Kind[Any] = self._request.kind
-        if isinstance(self.prefs, Relation) and not is_portable(program):
-            kind = FiniteKind("clingo")
-        derived: V = kind.run(program, facts, [predicate])[predicate]
-        return derived
+
+def request_of(contraction: Contraction[V]) -> Request[V]:
+    return contraction._request
+
+
+def explain(request: Request[V], removed: V, pair: Pair) -> Explanation:
+    backend, shown = request.backend, show(request.backend, pair)
+    if not holds(backend, request.prefs, pair):
+        why = why_no_preference(backend, request.prefs, pair)
+        raise LogicPrefError(f"Cannot explain {shown}: {why}", pair)
+    is_removed = holds(backend, removed, pair)
+    detour, reason = (_why_removed if is_removed else _why_kept)(request, removed, pair)
+    dropped = (detour[0], detour[-1]) if detour else None
+    verb = "goes" if is_removed else "stays"
+    return Explanation(pair, is_removed, dropped, detour, f"{shown} {verb}: {reason}.")
+
+
+def _why_removed(request: Request[V], removed: V, pair: Pair) -> tuple[tuple[Any, ...], str]:
+    backend = request.backend
+    if holds(backend, request.drop, pair):
+        return pair, "it was dropped"
+
+    def cost(detour: tuple[Any, ...]) -> str:
+        dropped = show(backend, (detour[0], detour[-1]))
+        return f"the detour {show(backend, detour)} would bring back the dropped {dropped}"
+
+    if detour := _detour(request, request.prefs - removed, pair):
+        return detour, f"with it, {cost(detour)}"
+    [forced] = request.derive(Derived.C_P_PLUS)
+    if detour := _detour(request, request.prefs - forced, pair):
+        return detour, f"{cost(detour)}, and some minimal contractor cuts it at this step"
+    return (), "the rules remove it, though no minimal contractor needs to"
+
+
+def _why_kept(request: Request[V], removed: V, pair: Pair) -> tuple[tuple[Any, ...], str]:
+    backend = request.backend
+    if holds(backend, request.protect, pair):
+        return (), "it is protected"
+    if holds(backend, request.protected, pair):
+        return (), "it follows from protected pairs"
+    if not (detour := _detour(request, request.prefs, pair)):
+        return (), "it is on no detour of a dropped pair"
+    cut = detour[:2] if holds(backend, removed, detour[:2]) else detour[-2:]
+    instance = f"{show(backend, detour)} is at {show(backend, cut)}"
+    return detour, f"each detour through it is cut elsewhere, as {instance}"
+
+
+def _detour(request: Request[V], open_steps: V, pair: Pair) -> tuple[Any, ...]:
+    """A shortest detour through the pair whose other steps are open, or none."""
+    backend = request.backend
+    wanted = Derived.AS_FIRST, Derived.AS_LAST, Derived.AS_MIDDLE
+    as_first, as_last, as_middle = backend.derive(
+        *wanted, drop=request.drop, open=open_steps, asked=backend.single(pair)
+    )
+    if dropped := backend.example(as_first):
+        return *pair, dropped[1]
+    if dropped := backend.example(as_last):
+        return dropped[0], *pair
+    if dropped := backend.example(as_middle):
+        return dropped[0], *pair, dropped[1]
+    return ()

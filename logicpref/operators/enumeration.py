@@ -7,17 +7,17 @@ from numbers import Integral
 from typing import Any, Literal
 
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.order import show
 from logicpref.backends.protocol import Pair
 from logicpref.backends.select import ENGINES
-from logicpref.backends.witness import show
-from logicpref.datalog.loader import RulePath, Rules
+from logicpref.datalog.loader import SHIPPED_RULES, RulePath, Rules
 from logicpref.datalog.planner import is_portable
 from logicpref.deadline import Deadline, current_deadline, time_limited
 from logicpref.errors import LogicPrefError, RuleError, TimeLimitError, require_choice
 from logicpref.operators.check import judge
 from logicpref.operators.contract import run_method
+from logicpref.operators.methods import MEET
 from logicpref.operators.request import Request, prepare
-from logicpref.operators.search import removed_sets
 
 Progress = Callable[[int], object]
 
@@ -114,15 +114,16 @@ def verify_meet(
     require_choice("engine", engine, ENGINES)
     with time_limited(time_limit):
         request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
-        request.require_finite("Verifying the meet")
-        meet = run_method(request, "meet", engine, Rules.at(rules)).removed
+        request.backend.require_search("Verifying the meet")
+        meet = run_method(request, MEET, engine, Rules.at(rules)).removed
         union, count, obstacle = _union_by_definition(request, limit, progress)
+    backend = request.backend
     missing, extra = union - meet, Relation() if obstacle else meet - union
     status: Literal["equal", "different", "incomplete"] = "different"
-    if pair := request.kind.example(missing):
-        reason = f"Different: the meet lacks {show(request.kind, pair)} of a minimal contractor."
-    elif pair := request.kind.example(extra):
-        reason = f"Different: {show(request.kind, pair)} of the meet is in no minimal contractor."
+    if pair := backend.example(missing):
+        reason = f"Different: the meet lacks {show(backend, pair)} of a minimal contractor."
+    elif pair := backend.example(extra):
+        reason = f"Different: {show(backend, pair)} of the meet is in no minimal contractor."
     elif obstacle:
         status, reason = "incomplete", f"Not verified: {obstacle}."
     else:
@@ -137,7 +138,7 @@ def verify_meet(
 def contractors_of(
     request: Request[Relation], rules: Rules, by_definition: bool, deadline: Deadline | None
 ) -> Generator[Relation, None, None]:
-    request.require_finite("Enumerating contractors")
+    request.backend.require_search("Enumerating contractors")
     program = rules.operator("enumerate_by_definition" if by_definition else "enumerate")
     if rules.file is not None and is_portable(program):
         raise RuleError(
@@ -145,7 +146,7 @@ def contractors_of(
             "Name an edited copy of enumerate.lp, or a folder of rules."
         )
     options = ("--models=0", *(_SUBSET_MINIMAL if by_definition else ()))
-    found = removed_sets(program, request.facts, options, deadline)
+    found = request.backend.search(program, request.facts, options, deadline)
     return _checked(found, request, program.name) if rules.is_custom else found
 
 
@@ -179,7 +180,7 @@ def _union_by_definition(
     if len(request.prefs) > MAX_PAIRS_BY_DEFINITION:
         most = f"{MAX_PAIRS_BY_DEFINITION:,}"
         return union, 0, f"{len(request.prefs):,} pairs are too many to enumerate (at most {most})"
-    found = contractors_of(request, Rules(), True, current_deadline())
+    found = contractors_of(request, SHIPPED_RULES, True, current_deadline())
     try:
         with closing(found):
             for removed in found:

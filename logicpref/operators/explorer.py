@@ -4,16 +4,16 @@ from collections.abc import Generator
 from contextlib import closing, suppress
 from typing import Any, Self
 
-from logicpref.backends.finite.relation import Relation
 from logicpref.backends.select import gather
-from logicpref.datalog.loader import RulePath, Rules
+from logicpref.datalog.loader import SHIPPED_RULES, RulePath
 from logicpref.errors import LogicPrefError, RuleError
 from logicpref.files.api import write_relation
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.raw.output import Writable, whole_text_file
 from logicpref.operators.contract import contract, run_method
-from logicpref.operators.contraction import Contraction
+from logicpref.operators.contraction import Contraction, request_of
 from logicpref.operators.enumeration import contractors_of
+from logicpref.operators.methods import PREFIX, SUFFIX
 
 
 class Explorer:
@@ -23,6 +23,7 @@ class Explorer:
     fails changes nothing. Use it in a `with` block, or call `close`, to end the search for
     alternatives.
 
+    >>> from logicpref import Relation
     >>> explorer = Explorer(Relation.chain("abc"))
     >>> explorer.drop([("a", "c")]).removed
     Relation([('a', 'b'), ('a', 'c')])
@@ -34,7 +35,7 @@ class Explorer:
 
     def __init__(
         self,
-        prefs: Any,
+        prefs: object,
         *,
         method: str = "prefix",
         engine: str = "auto",
@@ -51,11 +52,11 @@ class Explorer:
         """The contraction as it stands."""
         return self._history[-1]
 
-    def drop(self, pairs: Any) -> Contraction[Any]:
+    def drop(self, pairs: object) -> Contraction[Any]:
         """Give up these preferences too."""
         return self._step(pairs, ())
 
-    def protect(self, pairs: Any) -> Contraction[Any]:
+    def protect(self, pairs: object) -> Contraction[Any]:
         """Insist on these preferences too."""
         return self._step((), pairs)
 
@@ -84,11 +85,12 @@ class Explorer:
 
     def save(self, path: Writable) -> None:
         """Write the kept preferences: pairs in the format of the path's ending, or the formula."""
-        if isinstance(self.result.kept, Relation):
-            write_relation(self.result.kept, path)
+        kept = self.result.kept
+        if request_of(self.result).backend.in_memory:
+            write_relation(kept, path)
         elif str(path).lower().endswith(FORMULA_ENDING):
             with whole_text_file(path) as stream:
-                print(self.result.kept, file=stream)
+                print(kept, file=stream)
         else:
             raise LogicPrefError(f"A formula is saved to a .pref file, not to {path}.")
 
@@ -104,18 +106,18 @@ class Explorer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _step(self, drop: Any, protect: Any) -> Contraction[Any]:
+    def _step(self, drop: object, protect: object) -> Contraction[Any]:
         now = self.result
         # With the earlier requests, as their attributes count in a pair of rows.
-        _, (*_, drop, protect) = gather(now.prefs, now.drop, now.protect, drop, protect)
-        drop, protect = now.drop | drop, now.protect | protect
+        _, (*_, dropped, protected) = gather(now.prefs, now.drop, now.protect, drop, protect)
+        drop, protect = now.drop | dropped, now.protect | protected
         result = contract(now.prefs, drop, protect, *self._options, ignore_extra=self._ignore_extra)
         self.close()
         self._history.append(result)
         return result
 
     def _unseen(self, now: Contraction[Any]) -> Generator[Contraction[Any], None, None]:
-        seen = [each.removed for each in self._history if each._request is now._request]
+        seen = [each.removed for each in self._history if request_of(each) is request_of(now)]
         with closing(self._minimal(now)) as candidates:
             for candidate in candidates:
                 if candidate.removed not in seen:
@@ -123,12 +125,12 @@ class Explorer:
                     yield candidate
 
     def _minimal(self, now: Contraction[Any]) -> Generator[Contraction[Any], None, None]:
-        request, rules = now._request, Rules()
-        for method in ("prefix", "suffix"):
+        request, rules = request_of(now), SHIPPED_RULES
+        for method in (PREFIX, SUFFIX):
             # A formula with endless strata may have only one of the two, or neither.
             with suppress(RuleError):
                 yield run_method(request, method, "auto", rules)
-        if isinstance(request.prefs, Relation):
+        if request.backend.in_memory:
             with closing(contractors_of(request, rules, False, None)) as found:
                 for removed in found:
                     yield Contraction(request, removed, "enumeration", "clingo", rules)

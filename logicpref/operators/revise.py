@@ -1,18 +1,17 @@
-"""Revision: add preferences and drop others in one change, making room if asked to."""
+"""Revision: add preferences and drop others in one change, or change a preference state."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
-from logicpref.backends.finite.backend import FiniteKind
-from logicpref.backends.finite.relation import Relation
-from logicpref.backends.order import is_order
-from logicpref.backends.protocol import Kind, V
-from logicpref.backends.select import choose_engine, is_formula
-from logicpref.backends.witness import shortest_path, show
-from logicpref.datalog.loader import RulePath, Rules, shipped
+from logicpref.backends.order import is_order, require_order, shortest_path, show, vouch_for
+from logicpref.backends.protocol import V
+from logicpref.backends.select import ENGINES, gather
+from logicpref.datalog.loader import RulePath, Rules
+from logicpref.datalog.schema import Derived, Facts
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleError
-from logicpref.operators.contract import rules_for, run_method
+from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleError, require_choice
+from logicpref.operators.contract import contract, run_method
+from logicpref.operators.methods import Method, method_and_rules
 from logicpref.operators.request import Request, prepare
 
 _MAKE_ROOM = (
@@ -36,11 +35,11 @@ class Revision(Generic[V]):
 
 
 def revise(
-    prefs: Any,
-    add: Any = (),
-    drop: Any = (),
+    prefs: object,
+    add: object = (),
+    drop: object = (),
     *,
-    protect: Any = (),
+    protect: object = (),
     resolve: bool = False,
     method: str = "prefix",
     engine: str = "auto",
@@ -54,39 +53,37 @@ def revise(
     `resolve`, for a finite relation, old preferences go instead: by `method` where contracting
     those opposed to the new ones is enough, and otherwise a minimal set that clingo finds.
 
+    >>> from logicpref import Relation
     >>> prefs = Relation.chain(["tea", "coffee"])
     >>> revise(prefs, add=[("coffee", "cola")]).added
     Relation([('coffee', 'cola'), ('tea', 'cola')])
     >>> revise(prefs, add=[("coffee", "tea")], resolve=True).removed
     Relation([('tea', 'coffee')])
     """
-    source = rules_for(method, engine, rules)
+    chosen, source = method_and_rules(method, rules)
+    require_choice("engine", engine, ENGINES)
     if source.file is not None:
         source.operator(method)  # a fault in it shows even if nothing has to be contracted
     with time_limited(time_limit):
-        request, (add,) = prepare(prefs, drop, protect, add, ignore_extra=ignore_extra)
+        request, (new,) = prepare(prefs, drop, protect, add, ignore_extra=ignore_extra)
         if resolve:
-            request.require_finite("Resolving conflicts")
-        reviser = _Reviser(request, add, engine, source)
+            request.backend.require_search("Resolving conflicts")
+        reviser = _Reviser(request, new, engine, source)
         # What is added or protected holds whatever else goes, so it must be consistent in itself.
         certain = reviser.revised(request.protect)
         if isinstance(certain, LogicPrefError):
             raise _with_advice(certain, "Every step is added or protected, so ask for less.")
-        kept = reviser.revised(request.prefs - reviser.contractor(certain, method, resolve))
+        kept = reviser.revised(request.prefs - reviser.contractor(certain, chosen, resolve))
         if isinstance(kept, LogicPrefError) and resolve:
             kept = reviser.revised(request.prefs - reviser.room(certain))
         if isinstance(kept, LogicPrefError):
             raise _with_advice(kept, _MAKE_ROOM)
-        if source.is_custom and not (verdict := is_order(kept)):
+        if source.is_custom and not (verdict := is_order(request.backend, kept)):
             raise RuleError(
                 f"The rules in {rules} give no order. {verdict.reason}", verdict.witness
             )
-        if isinstance(kept, Relation):
-            kept._known_order = True
-        added, removed = kept - request.prefs, request.prefs - kept
-        if is_formula(kept):
-            added, removed = added.simplified(), removed.simplified()
-        return Revision(kept, added, removed)
+        added, removed = map(request.backend.compact, (kept - request.prefs, request.prefs - kept))
+        return Revision(vouch_for(request.backend, kept), added, removed)
 
 
 def _with_advice(error: LogicPrefError, advice: str) -> LogicPrefError:
@@ -102,46 +99,82 @@ class _Reviser(Generic[V]):
 
     def revised(self, old: V) -> V | LogicPrefError:
         """The closure of these old pairs and the new ones, or what is wrong with it."""
-        kind, program = self.request.kind, self.rules.concept("revision")
-        facts = {"pref": old, "add": self.add, "drop": self.request.drop}
-        runner: Kind[V] = choose_engine(kind, self.engine, program, self.request.prefs | self.add)
-        found = runner.run(program, facts, ["revised", "cyclic", "returned"])
-        if pair := kind.example(found["cyclic"]):
-            path = shortest_path(kind, old | self.add, pair)
-            return OrderError(f"The revision has a cycle: {show(kind, path)}.", path)
-        if pair := kind.example(found["returned"]):
-            path = shortest_path(kind, old | self.add, pair)
-            message = (
-                f"The revision brings back the dropped {show(kind, pair)}: {show(kind, path)}."
-            )
+        backend, wanted = self.request.backend, (Derived.REVISED, Derived.REVISED_CYCLIC)
+        revised, cyclic, returned = backend.derive(
+            *wanted,
+            Derived.RETURNED,
+            rules=self.rules,
+            engine=self.engine,
+            pref=old,
+            add=self.add,
+            drop=self.request.drop,
+        )
+        if pair := backend.example(cyclic):
+            path = shortest_path(backend, old | self.add, pair)
+            return OrderError(f"The revision has a cycle: {show(backend, path)}.", path)
+        if pair := backend.example(returned):
+            path = shortest_path(backend, old | self.add, pair)
+            dropped, steps = show(backend, pair), show(backend, path)
+            message = f"The revision brings back the dropped {dropped}: {steps}."
             return ProtectionError(message, path)
-        return found["revised"]
+        return revised
 
-    def contractor(self, certain: V, method: str, resolve: bool) -> V:
+    def contractor(self, certain: V, method: Method, resolve: bool) -> V:
         """What goes with the dropped pairs and, when resolving, with those opposed to new ones."""
         request = self.request
         drop = request.prefs & self._forbidden(certain) if resolve else request.drop
-        if request.kind.example(drop) is None:
+        if not drop:
             return drop
         spared = request.prefs & certain
-        is_protecting = request.kind.example(spared) is not None
         request = replace(
-            request, drop=drop, protect=spared, protected=spared, is_protecting=is_protecting
+            request, drop=drop, protect=spared, protected=spared, is_protecting=bool(spared)
         )
         return run_method(request, method, self.engine, self.rules).removed
 
     def room(self, certain: V) -> V:
         """A minimal set of old pairs without which the new ones fit."""
-        kind, prefs = self.request.kind, self.request.prefs
-        joined = kind.run(shipped("revision"), {"pref": prefs, "add": self.add}, ["revised"])
+        backend, prefs = self.request.backend, self.request.prefs
+        [joined] = backend.derive(Derived.REVISED, pref=prefs, add=self.add)
         # Only a pair on some forbidden path can be at fault, which keeps the search small.
-        paths = {"pref": joined["revised"], "drop": joined["revised"] & self._forbidden(self.add)}
-        at_stake = prefs & kind.run(shipped("detours"), paths, ["detour"])["detour"]
-        facts = {"pref": at_stake, "add": self.add, "drop": self.request.drop, "protect": certain}
-        solver: Kind[Any] = FiniteKind("clingo")
-        removed: V = solver.run(self.rules.concept("make_room"), facts, ["removed"])["removed"]
-        return removed
+        forbidden = joined & self._forbidden(self.add)
+        [steps] = backend.derive(Derived.DETOUR, pref=joined, drop=forbidden)
+        facts = Facts(pref=prefs & steps, add=self.add, drop=self.request.drop, protect=certain)
+        return backend.derive(Derived.ROOM, rules=self.rules, engine="clingo", **facts)[0]
 
     def _forbidden(self, add: V) -> V:
-        facts = {"add": add, "drop": self.request.drop}
-        return self.request.kind.run(shipped("forbidden"), facts, ["forbidden"])["forbidden"]
+        return self.request.backend.derive(Derived.FORBIDDEN, add=add, drop=self.request.drop)[0]
+
+
+def revise_state(prefs: object, *, positive: object = (), negative: object = ()) -> Any:
+    """The paper's R * S (Proposition 5): the order in which the sentences hold.
+
+    A pair (a, b) is the sentence `a > b` in `positive`, and `not a > b` in `negative`; a set of
+    sentences is all one or all the other. Positive ones give the closure of the union or, if that
+    has a cycle, the empty relation. Negative ones give what the meet contractor keeps.
+
+    >>> from logicpref import Relation
+    >>> revise_state(Relation.chain("ab"), positive=[("b", "c")])
+    Relation([('a', 'b'), ('a', 'c'), ('b', 'c')])
+    >>> revise_state(Relation.chain("ab"), positive=[("b", "a")])
+    Relation([])
+    """
+    backend, (order, added, denied) = gather(prefs, positive, negative)
+    if not added:
+        return contract(order, denied, method="meet", ignore_extra=True).kept
+    if denied:
+        raise LogicPrefError(
+            "A set of sentences is either positive or negative. Change the state twice, "
+            "or use revise() to add and drop at once."
+        )
+    require_order(backend, order)
+    return backend.derive(Derived.STATE, pref=order, add=added)[0]
+
+
+def contract_state(prefs: object, *, positive: object = (), negative: object = ()) -> Any:
+    """The paper's contraction of a state: its revision by the complement of the sentences.
+
+    >>> from logicpref import Relation
+    >>> contract_state(Relation.chain("abc"), positive=[("a", "b")])
+    Relation([('a', 'c'), ('b', 'c')])
+    """
+    return revise_state(prefs, positive=negative, negative=positive)

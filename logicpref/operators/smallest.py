@@ -1,22 +1,18 @@
 """The method `smallest`: clingo's optimisation, with weights and a time limit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from fractions import Fraction
 from typing import Any
 
-from logicpref.backends.finite.relation import Relation
-from logicpref.backends.protocol import Pair
-from logicpref.backends.select import require_pair
-from logicpref.backends.witness import show
-from logicpref.datalog.loader import Rules, shipped
+from logicpref.backends.order import show
+from logicpref.backends.protocol import Pair, require_pair
 from logicpref.datalog.program import Program
+from logicpref.datalog.schema import Derived
 from logicpref.deadline import current_deadline
 from logicpref.errors import LimitError, LogicPrefError, RuleError, TimeLimitError
-from logicpref.operators.contract import run_method
 from logicpref.operators.request import Request, why_no_preference
-from logicpref.operators.search import removed_sets
 
 # clingo's weights are 32-bit integers, and it adds up those of pairs that always go together.
 MAX_TOTAL_WEIGHT = 2**31 - 1
@@ -25,22 +21,27 @@ _OPTIONS = ("--models=0", "--opt-strategy=usc,stratify")
 
 
 def smallest(
-    request: Request[Any], program: Program, engine: str, weights: Mapping[Pair, Any]
-) -> tuple[Relation, bool]:
-    """The cheapest minimal contractor found, and whether it is proved to be the cheapest of all."""
-    request.require_finite("The method smallest")
+    request: Request[Any],
+    program: Program,
+    engine: str,
+    weights: object,
+    fallbacks: Iterable[Any],
+) -> tuple[Any, bool]:
+    """The cheapest minimal contractor found, and whether it is proved to be the cheapest of all.
+
+    fallbacks: minimal contractors that are quick to find. They are read only under a time limit.
+    """
+    request.backend.require_search("The method smallest")
     if engine not in ("auto", "clingo"):
         raise RuleError(f"The method smallest optimises, so it runs on clingo, not on {engine}.")
-    costs = _whole_weights(request, weights)
+    costs = _whole_weights(request, {} if weights is None else weights)
     deadline = current_deadline()
     # Grounding may take all the time there is, so have two minimal contractors in hand.
-    known = [
-        run_method(request, method, "matrix", Rules()).removed
-        for method in (("prefix", "suffix") if deadline else ())
-    ]
+    known = list(fallbacks) if deadline else []
     best = None
     try:
-        with closing(removed_sets(program, request.facts, _OPTIONS, deadline, costs)) as found:
+        found = request.backend.search(program, request.facts, _OPTIONS, deadline, costs)
+        with closing(found):
             for best in found:  # noqa: B007
                 pass
     except TimeLimitError:
@@ -51,14 +52,14 @@ def smallest(
     return best, True
 
 
-def _whole_weights(request: Request[Any], weights: Any) -> dict[Pair, int]:
+def _whole_weights(request: Request[Any], weights: object) -> dict[Pair, int]:
     """The weight of each pair that could go, scaled to the least whole numbers."""
     if not isinstance(weights, Mapping):
         raise LogicPrefError("Weights are a mapping from (better, worse) pairs to numbers.")
     if not weights:
         return {}
     exact = {require_pair(pair): _exact(request, pair, weight) for pair, weight in weights.items()}
-    at_risk = request.kind.run(shipped("detours"), request.facts, ["detour"])["detour"]
+    [at_risk] = request.derive(Derived.DETOUR)
     relevant = {pair: exact.get(pair, Fraction(1)) for pair in at_risk}
     scale = Fraction(math.lcm(*(weight.denominator for weight in relevant.values())))
     scale /= math.gcd(*(int(weight * scale) for weight in relevant.values())) or 1
@@ -70,10 +71,10 @@ def _whole_weights(request: Request[Any], weights: Any) -> dict[Pair, int]:
     return {pair: int(weight * scale) for pair, weight in relevant.items()}
 
 
-def _exact(request: Request[Any], pair: Pair, weight: Any) -> Fraction:
-    kind, shown = request.kind, show(request.kind, require_pair(pair))
+def _exact(request: Request[Any], pair: Pair, weight: object) -> Fraction:
+    backend, shown = request.backend, show(request.backend, require_pair(pair))
     if pair not in request.prefs:
-        why = why_no_preference(kind, request.prefs, pair)
+        why = why_no_preference(backend, request.prefs, pair)
         raise LogicPrefError(f"Cannot weigh {shown}: {why}", pair)
     try:
         # Through its text, so that the float 0.1 weighs one tenth.

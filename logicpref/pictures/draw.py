@@ -7,7 +7,7 @@ import numpy as np
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.order import require_order
-from logicpref.backends.select import gather, is_formula
+from logicpref.backends.select import gather
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
 from logicpref.pictures.hasse import hasse
@@ -40,24 +40,24 @@ def draw(
     """
     change = subject if isinstance(subject, Contraction) else None
     parts = (change.drop, change.removed, change.protect) if change else ((), (), ())
-    kind, (prefs, drop, removed, protect) = gather(change.prefs if change else subject, *parts)
+    backend, (prefs, drop, removed, protect) = gather(change.prefs if change else subject, *parts)
     if table is not None:
         from logicpref.pictures.scatter import scatter
 
         return scatter(table, prefs, change.kept if change else None, axes, id, missing)
     if axes is not None or id is not None:
         raise LogicPrefError("The axes and the id are columns of a table. Give the table too.")
-    if is_formula(prefs):
+    if not backend.is_finite:
         from logicpref.pictures.regions import regions
 
         marked = [(DROPPED, drop), (ALSO_REMOVED, removed), (PROTECTED, protect)]
         return regions([*marked, (KEPT, prefs)])
     if not isinstance(max_items, int | np.integer) or max_items < 2:
         raise LogicPrefError(f"A diagram has at least 2 items, not {max_items!r}.")
-    if not isinstance(prefs, Relation):
+    if not backend.in_memory:
         raise LogicPrefError("Only a relation in memory can be drawn. Load it: Relation(stored).")
     prefs = prefs.closure()
-    require_order(kind, prefs)
+    require_order(backend, prefs)
     return diagram(hasse(prefs, drop, removed, protect, max_items))
 
 

@@ -1,15 +1,30 @@
-"""A picture, which can be saved in several formats and shows itself in a notebook."""
+"""A picture, rendered by Graphviz or by Matplotlib, which shows itself in a notebook."""
 
+import io
 import shutil
 import subprocess
+import threading
 from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any
 
-from logicpref.errors import FileError, LogicPrefError, require_choice
+from logicpref.errors import FileError, LogicPrefError, import_optional, require_choice
 from logicpref.files.raw.output import Writable, whole_file, whole_text_file
 
 FORMATS = ("dot", "svg", "png")
+_SETTINGS = {
+    # Names stay text: `$` starts no formula, and SVG gets letters rather than their outlines.
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "logicpref",
+    "axes.formatter.useoffset": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+}
+# Matplotlib's settings belong to the whole process.
+_SETTINGS_LOCK = threading.Lock()
 
 
 class Picture:
@@ -49,6 +64,11 @@ class Picture:
         return {"image/svg+xml": self.svg}
 
 
+def text_format(picture: Picture) -> str:
+    """The format for standard output: DOT if the picture has it."""
+    return "svg" if picture._dot is None else "dot"
+
+
 def diagram(dot: str) -> Picture:
     """The picture that Graphviz makes of this source."""
 
@@ -66,3 +86,23 @@ def diagram(dot: str) -> Picture:
         return run.stdout
 
     return Picture(render, dot)
+
+
+def plot(paint: Callable[[Any], None]) -> Picture:
+    """The picture of what `paint` puts on a pair of axes. Its labelled artists make the legend."""
+    matplotlib = import_optional("matplotlib", "A plot", extra="plot")
+    from matplotlib.figure import Figure
+
+    def render(format: str) -> bytes:
+        with _SETTINGS_LOCK, matplotlib.rc_context(_SETTINGS):
+            figure = Figure(figsize=(6.4, 4.4), layout="constrained")
+            axes = figure.add_subplot()
+            paint(axes)
+            if axes.get_legend_handles_labels()[0]:
+                figure.legend(loc="outside right upper")
+            content = io.BytesIO()
+            metadata = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
+            figure.savefig(content, format=format, dpi=130, metadata=metadata)
+            return content.getvalue()
+
+    return Picture(render)

@@ -10,8 +10,7 @@ from logicpref.backends.formula.formula import Formula, kinds_of, tree_of
 from logicpref.backends.formula.language.syntax import Bound, atoms
 from logicpref.backends.formula.language.values import merge_kinds
 from logicpref.errors import LogicPrefError
-from logicpref.pictures.canvas import plot
-from logicpref.pictures.picture import Picture
+from logicpref.pictures.picture import Picture, plot
 from logicpref.pictures.style import KEPT, Style, printable
 
 MAX_CONSTANTS = 40

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from logicpref.backends.formula.formula import Formula, kinds_of
 from logicpref.errors import LogicPrefError
-from logicpref.pictures.canvas import plot
-from logicpref.pictures.picture import Picture
+from logicpref.pictures.picture import Picture, plot
 from logicpref.pictures.style import DROPPED, PROTECTED, printable
 from logicpref.queries.memory.cells import KeyColumn
 from logicpref.queries.memory.sources import TableSource, source_of

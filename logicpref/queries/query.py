@@ -12,7 +12,7 @@ from logicpref.backends.finite.relation import Relation, as_relation
 from logicpref.backends.formula.formula import Formula, kinds_of
 from logicpref.backends.formula.language.syntax import Number
 from logicpref.backends.formula.language.values import AttributeKind
-from logicpref.backends.select import is_formula
+from logicpref.backends.select import backend_of
 from logicpref.errors import LogicPrefError, require_choice
 from logicpref.operators.contraction import Contraction
 
@@ -142,11 +142,11 @@ def float_neighbours(constant: Number, type: type[np.floating]) -> tuple[np.floa
 def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:
     if isinstance(prefs, Contraction):
         prefs = prefs.kept
-    if is_formula(prefs):
+    if not backend_of(prefs).is_finite:
         if id is not None:
             raise LogicPrefError("A formula names its own columns, so it takes no id column.")
         return Formula(prefs)
-    relation = prefs if hasattr(prefs, "_gather") else as_relation(prefs)
+    relation = as_relation(prefs) if backend_of(prefs).in_memory else prefs
     if id is None:
         raise LogicPrefError(
             "The preferences are pairs of items. Name the column that holds the items, with "

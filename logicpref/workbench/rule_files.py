@@ -5,6 +5,7 @@ from pathlib import Path
 
 from logicpref.datalog.loader import SHIPPED, RulePath, Rules, as_path, shipped
 from logicpref.datalog.planner import plan_for, portable_rules
+from logicpref.datalog.schema import OPERATOR_INPUTS
 from logicpref.errors import FileError, RuleError, suggestion
 
 
@@ -46,4 +47,4 @@ def plan(rules: RulePath) -> str:
         program = shipped(name.removesuffix(".lp"))
     else:
         raise RuleError(f"There is no rule file {name}.{suggestion(name, names)}")
-    return str(plan_for(program, ("pref", "drop", "protect"), portable_rules(program)))
+    return str(plan_for(program, OPERATOR_INPUTS, portable_rules(program)))

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import logicpref as lp
-from logicpref.backends.finite.backend import FiniteKind
+from logicpref.backends.finite.relation import FiniteBackend
 from logicpref.datalog.loader import SHIPPED, shipped
 from logicpref.datalog.planner import is_portable, portable_rules
 from tests import oracle
@@ -45,6 +45,6 @@ def test_engines_agree(concept):
         facts = random_facts(random.Random(seed), program)
         if concept == "order":
             facts["pref"] = facts["drop"] | [(1, 1)]
-        expected = FiniteKind("clingo").run(program, facts, wanted)
+        expected = FiniteBackend("clingo").run(program, facts, wanted)
         for engine in ("matrix", "pydatalog", "sql")[: 2 if seed else 3]:
-            assert FiniteKind(engine).run(program, facts, wanted) == expected, (engine, seed)
+            assert FiniteBackend(engine).run(program, facts, wanted) == expected, (engine, seed)

@@ -28,7 +28,7 @@ def solvers_of(parent):
     for folder in Path("/proc").glob("[0-9]*"):
         try:
             state, started_by = (folder / "stat").read_text().rpartition(")")[2].split()[:2]
-            is_solver = b"engines.child" in (folder / "cmdline").read_bytes()
+            is_solver = b"logicpref.child" in (folder / "cmdline").read_bytes()
         except OSError:
             continue
         if is_solver and state != "Z" and parent in (None, int(started_by)):

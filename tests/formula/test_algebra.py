@@ -6,9 +6,9 @@ from random import Random
 import pytest
 
 from logicpref import Formula, FormulaError
-from logicpref.backends.formula.diagrams.algebra import DiagramAlgebra, FormulaKind
+from logicpref.backends.formula.diagrams.algebra import DiagramAlgebra
 from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
-from logicpref.backends.formula.formula import from_diagram
+from logicpref.backends.formula.formula import FormulaBackend, from_diagram
 from logicpref.datalog.loader import Rules
 from tests.formula import generate
 from tests.formula.oracle import Oracle, minus, satisfiable, z3
@@ -84,7 +84,7 @@ def test_a_users_own_rules_run_unchanged(tmp_path):
         "removed(Better, Worse) :- pref(Better, Worse), start(Better).\n"
     )
     facts = {"pref": Formula("low(a)"), "drop": Formula("1 < x.a < y.a <= 2 and x.m = y.m")}
-    found = FormulaKind(list(facts.values())).run(
+    found = FormulaBackend(list(facts.values())).run(
         Rules.at(rules).operator("own"), facts, ["start", "removed"]
     )
     assert found["start"].equivalent("1 < x.a = y.a < 2 and x.m = y.m")
@@ -105,12 +105,12 @@ def test_a_users_own_rules_run_unchanged(tmp_path):
 )
 def test_examples_have_friendly_values(text, pair):
     formula = Formula(text)
-    assert FormulaKind([formula]).example(formula) == pair
+    assert FormulaBackend([formula]).example(formula) == pair
 
 
 def test_an_example_has_every_attribute_of_the_request():
     formulas = [Formula("x.a < y.a"), Formula("x.m = 'p' and x.b != y.b")]
-    better, worse = FormulaKind(formulas).example(formulas[0])
+    better, worse = FormulaBackend(formulas).example(formulas[0])
     assert list(better) == list(worse) == ["a", "m", "b"]
     assert isinstance(better["m"], str)
     assert better["a"] < worse["a"]
@@ -118,7 +118,7 @@ def test_an_example_has_every_attribute_of_the_request():
 
 def test_a_single_pair_brings_its_own_constants_and_settles_open_kinds():
     prefs = Formula("x.m = y.m and x.a < y.a")
-    kind = FormulaKind([prefs])
+    kind = FormulaBackend([prefs])
     single = kind.single(({"m": "VW", "a": 0.1, "extra": None}, {"m": "VW", "a": 2}))
     assert single.equivalent("x.m = y.m = 'VW' and x.a = 1/10 and y.a = 2")
     better, worse = kind.example(single & prefs)
@@ -135,9 +135,9 @@ def test_a_single_pair_brings_its_own_constants_and_settles_open_kinds():
 )
 def test_a_malformed_pair_is_refused(pair, message):
     with pytest.raises(FormulaError, match=message):
-        FormulaKind([Formula("low(a)")]).single(pair)
+        FormulaBackend([Formula("low(a)")]).single(pair)
 
 
 def test_formulas_of_one_request_must_agree_on_kinds():
     with pytest.raises(FormulaError, match="'a' is used both as text and as a number"):
-        FormulaKind([Formula("x.a = y.a"), Formula("low(a)"), Formula("x.a = 'p'")])
+        FormulaBackend([Formula("x.a = y.a"), Formula("low(a)"), Formula("x.a = 'p'")])

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import logicpref as lp
-from logicpref.backends.finite.backend import FiniteKind
+from logicpref.backends.finite.relation import FiniteBackend
 from logicpref.datalog.loader import shipped
 from tests.oracle import chain, closure, pairs
 
@@ -36,7 +36,7 @@ def test_example_3_has_four_minimal_contractors(by_definition):
 def test_example_4_outer_edge_set(engine):
     given = {"pref": chain("uxyvz"), "removed": pairs("xy vz xz xv uv uz"), "asked": pairs("xy")}
     facts = {name: lp.Relation(each) for name, each in given.items()}
-    found = FiniteKind(engine).run(shipped("outer_edges"), facts, ["outer"])
+    found = FiniteBackend(engine).run(shipped("outer_edges"), facts, ["outer"])
     assert found["outer"] == pairs("xy xv xz uv uz")
 
 

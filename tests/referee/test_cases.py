@@ -5,8 +5,7 @@ from itertools import combinations, permutations, product
 
 import pytest
 
-from logicpref.workbench.referee.cases import Extent, generate
-from logicpref.workbench.referee.orders import orders, requests
+from logicpref.workbench.referee.cases import Extent, generate, orders, requests
 from tests.referee.implementations import closure
 
 

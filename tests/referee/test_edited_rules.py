@@ -55,7 +55,7 @@ def test_rules_without_an_answer_set_fail():
 
 
 def test_rules_that_ground_for_ever_have_hung(monkeypatch):
-    monkeypatch.setattr("logicpref.workbench.referee.program._GRACE_SECONDS", 0.05)
+    monkeypatch.setattr("logicpref.workbench.referee.command._GRACE_SECONDS", 0.05)
     Path("endless.lp").write_text("removed(X, Y) :- drop(X, Y). n(0). n(N + 1) :- n(N).")
     assert lp.crosscheck(rules="endless.lp", timeout=0.6).fault == "hang"
 

@@ -75,7 +75,7 @@ def test_crashes_and_garbage_are_reported_as_that(code, fault, words):
 @pytest.fixture
 def little_patience(monkeypatch):
     """For programs that never answer, however long the wait."""
-    monkeypatch.setattr("logicpref.workbench.referee.program._GRACE_SECONDS", 0.05)
+    monkeypatch.setattr("logicpref.workbench.referee.command._GRACE_SECONDS", 0.05)
     monkeypatch.setattr("logicpref.workbench.referee.process._DRAIN_SECONDS", 0.05)
 
 
@@ -98,7 +98,7 @@ def test_a_program_that_never_reads_has_hung(code, little_patience):
     ids=["no flush", "no line feed", "reads all first"],
 )
 def test_a_program_that_holds_its_answer_back_is_told_so(code, monkeypatch):
-    monkeypatch.setattr("logicpref.workbench.referee.program._GRACE_SECONDS", 60)
+    monkeypatch.setattr("logicpref.workbench.referee.command._GRACE_SECONDS", 60)
     report = lp.crosscheck(python(code), timeout=0.05)
     assert report.fault == "hang" and "once its input was closed" in str(report)
 

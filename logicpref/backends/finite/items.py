@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-Pair = tuple[Any, Any]
+from logicpref.backends.protocol import Pair
 
 
 class Items:

@@ -1,35 +1,48 @@
-"""A finite relation: an immutable set of (better, worse) pairs, held as compact arrays."""
+"""A finite relation, held as compact arrays, and the backend that runs rules on it."""
 
+import importlib
 import itertools
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import (
+    Callable,
+    Generator,
+    Hashable,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+    Set,
+)
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from logicpref.backends.finite.items import Items, Pair, item_name
+from logicpref.backends import order
+from logicpref.backends.finite.engines import matrix as matrix_engine
+from logicpref.backends.finite.items import Items, item_name
 from logicpref.backends.finite.matrix.keys import Keys, columns_of, pack, rows_of
 from logicpref.backends.finite.matrix.limits import require_pairs
 from logicpref.backends.finite.matrix.matrix import Matrix
-from logicpref.errors import LogicPrefError, OrderError
-
-if TYPE_CHECKING:
-    from logicpref.verdict import Verdict
-
+from logicpref.backends.finite.matrix.products import require_closable
+from logicpref.backends.protocol import Backend, History, Origin, Pair, declared_backend
+from logicpref.datalog.planner import is_portable
+from logicpref.datalog.program import Program
+from logicpref.datalog.schema import OPERATOR_OUTPUT
+from logicpref.deadline import Deadline
+from logicpref.errors import LogicPrefError, OrderError, suggestion
+from logicpref.verdict import Verdict
 
 _ITERATION_CHUNK = 1 << 14
 _PAIRS_IN_REPR = 20
+# `auto` stays with the reference engine for as long as that answers in a few milliseconds.
+MATRIX_FROM_PAIRS = 500
+_ORDER = ("pref", "add")
 
 
-class Origin(Protocol):
-    """The file that a relation was read from, for error messages."""
-
-    @property
-    def name(self) -> str: ...
-
-    def line(self, pair: Pair) -> int | None:
-        """The line that states the pair, if one does."""
+_NO_HISTORY: "History[Relation]" = History()
 
 
 class Relation(Set[Pair]):
@@ -42,13 +55,10 @@ class Relation(Set[Pair]):
     Relation([('tea', 'cola')])
     """
 
-    __slots__ = ("_closure_of", "_items", "_known_order", "_matrix", "_origin")
+    __slots__ = ("_history", "_items", "_matrix")
     _items: Items
     _matrix: Matrix
-    _origin: Origin | None
-    # Remembered so that a relation is validated once, and a cycle is shown in the pairs as given.
-    _known_order: bool
-    _closure_of: "Relation | None"
+    _history: "History[Relation]"
 
     def __init__(self, pairs: Iterable[Iterable[Hashable]] = ()) -> None:
         if isinstance(pairs, Relation):
@@ -62,8 +72,11 @@ class Relation(Set[Pair]):
 
     def _fill(self, items: Items, matrix: Matrix) -> None:
         self._items, self._matrix = items, matrix
-        self._origin = self._closure_of = None
-        self._known_order = False
+        self._history = _NO_HISTORY
+
+    @property
+    def _origin(self) -> Origin | None:
+        return self._history.origin
 
     @staticmethod
     def chain(items: Iterable[Hashable]) -> "Relation":
@@ -81,14 +94,12 @@ class Relation(Set[Pair]):
             twice = next(item for at, item in enumerate(ranking) if ranking.index(item) < at)
             raise OrderError(f"The chain has {item_name(twice)} twice. List it once.", [twice])
         chain = from_ids(ranking, *np.triu_indices(len(ranking), 1))
-        chain._known_order = True
+        chain._history = History(is_order=True)
         return chain
 
     def closure(self) -> "Relation":
         """These pairs and all that they imply: the transitive closure."""
-        from logicpref.backends.order import closure
-
-        return closure(self)
+        return order.closure(FiniteBackend(), self)
 
     def reduction(self) -> "Relation":
         """The fewest pairs with the same closure: the edges of the Hasse diagram.
@@ -96,19 +107,15 @@ class Relation(Set[Pair]):
         >>> Relation.chain("abc").reduction()
         Relation([('a', 'b'), ('b', 'c')])
         """
-        from logicpref.backends.order import reduction
+        return order.reduction(FiniteBackend(), self)
 
-        return reduction(self)
-
-    def is_order(self) -> "Verdict":
+    def is_order(self) -> Verdict:
         """Whether this is a strict partial order; a no has the cycle or the triple as witness.
 
         >>> Relation([("a", "b"), ("b", "c")]).is_order().witness
         ('a', 'b', 'c')
         """
-        from logicpref.backends.order import is_order
-
-        return is_order(self)
+        return order.is_order(FiniteBackend(), self)
 
     def __len__(self) -> int:
         return len(self._matrix)
@@ -132,7 +139,7 @@ class Relation(Set[Pair]):
             return False
         return bool(self._matrix.holds(np.array([key], np.int64))[0])
 
-    def _combine(self, other: Any, operation: Callable[[Matrix, Matrix], Matrix]) -> "Relation":
+    def _combine(self, other: object, operation: Callable[[Matrix, Matrix], Matrix]) -> "Relation":
         items, (mine, theirs) = align([self, as_relation(other)])
         return from_matrix(items, operation(mine, theirs))
 
@@ -157,7 +164,7 @@ class Relation(Set[Pair]):
     def __reduce__(self) -> tuple[Any, ...]:
         return from_ids, to_ids(self)
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         from logicpref.pictures.draw import notebook_display
 
         return notebook_display(self)
@@ -166,6 +173,107 @@ class Relation(Set[Pair]):
         shown = ", ".join(map(repr, itertools.islice(self, _PAIRS_IN_REPR)))
         more = f", ... {len(self):,} pairs in all" if len(self) > _PAIRS_IN_REPR else ""
         return f"Relation([{shown}{more}])"
+
+
+@dataclass(frozen=True)
+class FiniteBackend(Backend[Relation]):
+    """Each engine is a module with `run(program, items, facts, wanted)`, on matrices."""
+
+    engine: str = "matrix"
+    in_memory = True
+    type_name = "Relation"
+
+    def gather(
+        self, prefs: Relation, others: Sequence[object]
+    ) -> tuple["FiniteBackend", list[Relation]]:
+        for each in others:
+            if isinstance(each, str) or not (declared_backend(each) or self).is_finite:
+                raise LogicPrefError(
+                    "The preferences are a finite set of pairs, so the pairs that go with them "
+                    "cannot be text or a formula. Give a list of pairs, as in [('a', 'b')]."
+                )
+        return self, [prefs, *(_renumbered_like(prefs, each) for each in others)]
+
+    def on_engine(
+        self, engine: str | None, program: Program, facts: Mapping[str, Relation]
+    ) -> "FiniteBackend":
+        if engine == "formula":
+            raise LogicPrefError("The formula engine takes formulas, not a finite set of pairs.")
+        if engine is None or engine == "auto":
+            is_small = engine and sum(len(facts.get(n, ())) for n in _ORDER) < MATRIX_FROM_PAIRS
+            engine = "clingo" if is_small or not is_portable(program) else "matrix"
+        return self if engine == self.engine else FiniteBackend(engine)
+
+    def run(
+        self, program: Program, facts: Mapping[str, Relation], wanted: Sequence[str]
+    ) -> dict[str, Relation]:
+        items, matrices = align(list(facts.values()))
+        run = matrix_engine.run
+        if self.engine != "matrix":
+            run = importlib.import_module(f"{__package__}.engines.{self.engine}").run
+        found = run(program, items, dict(zip(facts, matrices, strict=True)), wanted)
+        return {name: from_matrix(items, each) for name, each in found.items()}
+
+    def search(
+        self,
+        program: Program,
+        facts: Mapping[str, Relation],
+        options: Sequence[str],
+        deadline: Deadline | None,
+        weights: Mapping[Pair, int] | None = None,
+    ) -> Generator[Relation, None, None]:
+        from logicpref.backends.finite.engines import clingo
+
+        items, matrices = align(list(facts.values()))
+        more = "".join(
+            f"weight({items.ids[better]},{items.ids[worse]},{weight}).\n"
+            for (better, worse), weight in (weights or {}).items()
+        )
+        given = dict(zip(facts, matrices, strict=True))
+        answers = clingo.search(program, items, given, [OPERATOR_OUTPUT], options, deadline, more)
+        with closing(answers):
+            for answer in answers:
+                yield from_matrix(items, answer[OPERATOR_OUTPUT])
+
+    def example(self, relation: Relation) -> Pair | None:
+        if not relation:
+            return None
+        better, worse = relation._matrix.first()
+        return relation._items.values[better], relation._items.values[worse]
+
+    def single(self, pair: Pair) -> Relation:
+        return Relation([pair])
+
+    def name(self, item: Any) -> str:
+        return item_name(item)
+
+    def members(self, items: Relation) -> tuple[Any, ...]:
+        return tuple(item for item, _ in items)
+
+    def size(self, relation: Relation) -> int:
+        return len(relation)
+
+    def history(self, relation: Relation) -> History[Relation]:
+        return relation._history
+
+    def record(self, relation: Relation, history: History[Relation]) -> None:
+        relation._history = history
+
+    def compact(self, relation: Relation) -> Relation:
+        return from_matrix(relation._items, relation._matrix.compact())
+
+    def require_closable(self, relation: Relation) -> None:
+        require_closable(relation._matrix)
+
+    def unknown_item(self, prefs: Relation, pair: Pair, where: str) -> str:
+        for item in pair:
+            if item not in prefs._items.ids:
+                hint = suggestion(item, prefs._items.values)
+                return f"there is no item {item!r} in {where}.{hint}"
+        return ""
+
+
+declared_backend.register(Relation, lambda _: FiniteBackend())
 
 
 def from_matrix(items: Items, matrix: Matrix) -> Relation:
@@ -183,7 +291,7 @@ def from_ids(
     rows, columns = ids[np.asarray(better, np.intp)], ids[np.asarray(worse, np.intp)]
     require_pairs(len(rows))
     relation = from_matrix(numbered, Matrix.of(len(numbered), rows, columns))
-    relation._origin = origin
+    relation._history = History(origin)
     return relation
 
 
@@ -201,11 +309,11 @@ def matrix_of(relation: Relation) -> Matrix:
     return relation._matrix
 
 
-def as_relation(pairs: Iterable[Any]) -> Relation:
-    return pairs if isinstance(pairs, Relation) else Relation(pairs)
+def as_relation(pairs: object) -> Relation:
+    return pairs if isinstance(pairs, Relation) else Relation(cast(Iterable[Pair], pairs))
 
 
-def renumbered_like(model: Relation, pairs: Iterable[Any]) -> Relation:
+def _renumbered_like(model: Relation, pairs: object) -> Relation:
     """The pairs in the numbering of `model`, if that has all their items, to be combined often."""
     if isinstance(pairs, tuple | list) and not pairs:
         return from_matrix(model._items, Matrix.empty(len(model._items)))
@@ -213,7 +321,7 @@ def renumbered_like(model: Relation, pairs: Iterable[Any]) -> Relation:
     if relation._items is model._items or not relation._items.ids.keys() <= model._items.ids.keys():
         return relation
     renumbered = from_matrix(model._items, _renumber(relation, model._items))
-    renumbered._origin = relation._origin
+    renumbered._history = History(relation._origin)
     return renumbered
 
 
@@ -236,7 +344,7 @@ def _renumber(relation: Relation, items: Items) -> Matrix:
     return Matrix(len(items), keys=np.sort(pack(ids[better], ids[worse])))
 
 
-def _flatten(pairs: Any) -> list[Any]:
+def _flatten(pairs: object) -> list[Any]:
     """Better, worse, better, worse, ...; what only resembles a list of pairs is refused."""
     if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
         raise LogicPrefError(f"Expected (better, worse) pairs, but got {pairs!r}.")

@@ -31,7 +31,7 @@ from logicpref.backends.formula.language.syntax import (
 )
 from logicpref.backends.formula.language.values import Kinds, merge_kinds
 
-Row: TypeAlias = Mapping[str, Value]
+ExactRow: TypeAlias = Mapping[str, Value]
 Word: TypeAlias = Literal["and", "or", "and not"]
 
 _QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
@@ -51,7 +51,7 @@ class Written:
     def diagram(self) -> Diagram:
         return build_diagram(self.tree, self.kinds)
 
-    def holds(self, x: Row, y: Row) -> bool:
+    def holds(self, x: ExactRow, y: ExactRow) -> bool:
         return holds(self.tree, x, y)
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
@@ -77,7 +77,7 @@ class Computed:
         require_short(text)
         return text
 
-    def holds(self, x: Row, y: Row) -> bool:
+    def holds(self, x: ExactRow, y: ExactRow) -> bool:
         return self.diagram.holds(x, y)
 
     def __reduce__(self) -> tuple[type, tuple[Diagram]]:
@@ -85,13 +85,13 @@ class Computed:
 
 
 class Combined:
-    """The intersection or union of several sources, less some others. Each keeps its text."""
+    """The intersection or union of several forms, less some others. Each keeps its text."""
 
     def __init__(
         self,
         word: Literal["and", "or"],
-        parts: "tuple[Source, ...]",
-        excluded: "tuple[Source, ...]",
+        parts: "tuple[Form, ...]",
+        excluded: "tuple[Form, ...]",
         kinds: Kinds,
         depth: int,
     ) -> None:
@@ -125,7 +125,7 @@ class Combined:
             relation = workspace.difference(relation, excluded)
         return save(workspace, relation)
 
-    def holds(self, x: Row, y: Row) -> bool:
+    def holds(self, x: ExactRow, y: ExactRow) -> bool:
         join = all if self.word == "and" else any
         return join(part.holds(x, y) for part in self.parts) and not any(
             part.holds(x, y) for part in self.excluded
@@ -135,16 +135,16 @@ class Combined:
         return Combined, (self.word, self.parts, self.excluded, self.kinds, self.depth)
 
 
-Source: TypeAlias = Written | Computed | Combined
+Form: TypeAlias = Written | Computed | Combined
 
 
-def combine(left: Source, operation: Word, right: Source) -> Source:
+def combine(left: Form, operation: Word, right: Form) -> Form:
     """The two joined by a word. A long run of one operation stays flat."""
     if operation == "and not" and left is right:
         return Computed(build_diagram(FALSE, {}))
     word: Literal["and", "or"] = "or" if operation == "or" else "and"
-    parts: tuple[Source, ...] = ()
-    excluded: tuple[Source, ...] = ()
+    parts: tuple[Form, ...] = ()
+    excluded: tuple[Form, ...] = ()
     depth = 0
     for source in (left,) if operation == "and not" else (left, right):
         if isinstance(source, Combined) and source.word == word:

@@ -1,16 +1,27 @@
-"""Formula: a relation between tuples, usually infinite, written as text."""
+"""A relation between tuples, usually infinite, and the backend that runs rules on it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, final
 
-from logicpref.backends.formula.diagrams.diagram import Diagram, load, workspace_for
+from logicpref.backends import order
+from logicpref.backends.formula.diagrams.algebra import DiagramAlgebra
+from logicpref.backends.formula.diagrams.diagram import (
+    Diagram,
+    build_diagram,
+    load,
+    save,
+    workspace_for,
+)
 from logicpref.backends.formula.diagrams.witness import witness
-from logicpref.backends.formula.diagrams.workspace import NOTHING
-from logicpref.backends.formula.forms import Computed, Source, Word, Written, combine
+from logicpref.backends.formula.diagrams.workspace import NOTHING, Workspace
+from logicpref.backends.formula.forms import Computed, Form, Word, Written, combine
 from logicpref.backends.formula.language.printer import show_row
-from logicpref.backends.formula.language.syntax import Node
-from logicpref.backends.formula.language.values import Kinds, merge_kinds, read_rows
-from logicpref.errors import FormulaError, LimitError
+from logicpref.backends.formula.language.syntax import Bound, Node, all_of
+from logicpref.backends.formula.language.values import Kinds, kind_of, merge_kinds, read_rows
+from logicpref.backends.protocol import Backend, Pair, declared_backend, require_pair
+from logicpref.datalog.evaluate import evaluate
+from logicpref.datalog.program import Program
+from logicpref.errors import FormulaError, LimitError, LogicPrefError, suggestion
 from logicpref.verdict import Verdict
 
 _REPR_LENGTH = 1000
@@ -34,7 +45,7 @@ class Formula:
     """
 
     __slots__ = ("_source",)
-    _source: Source
+    _source: Form
 
     def __new__(cls, text: "str | Formula") -> "Formula":
         if isinstance(text, Formula):
@@ -44,7 +55,7 @@ class Formula:
                 f"A formula is made from text, not from {type(text).__name__}. "
                 'Write something like "x.price < y.price".'
             )
-        return _from_source(Written(text))
+        return _from_form(Written(text))
 
     @property
     def attributes(self) -> tuple[str, ...]:
@@ -89,9 +100,7 @@ class Formula:
         >>> bool(Formula("x.a < y.a").is_order()), bool(Formula("x.a != y.a").is_order())
         (True, False)
         """
-        from logicpref.backends.order import is_order
-
-        return is_order(self)
+        return order.is_order(FormulaBackend([self]), self)
 
     def closure(self) -> "Formula":
         """The smallest transitive relation that contains it.
@@ -99,9 +108,7 @@ class Formula:
         >>> print(Formula("x.a < 1 and y.a = 1 or x.a = 1 and y.a > 1").closure())
         x.a <= 1 and x.a < y.a and y.a >= 1
         """
-        from logicpref.backends.order import closure
-
-        return closure(self)
+        return order.closure(FormulaBackend([self]), self)
 
     def simplified(self) -> "Formula":
         """The same relation in plain comparisons, none of which can be left out.
@@ -146,8 +153,8 @@ class Formula:
             return f"<Formula of {len(text):,} characters: {text[:_REPR_LENGTH]}...>"
         return f"Formula({text!r})"
 
-    def __reduce__(self) -> tuple[Any, tuple[Source]]:
-        return _from_source, (self._source,)
+    def __reduce__(self) -> tuple[Any, tuple[Form]]:
+        return _from_form, (self._source,)
 
     def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError("A Formula cannot be changed. Make a new one.")
@@ -180,6 +187,74 @@ class Formula:
         return Verdict(False, reason, (x, y))
 
 
+class FormulaBackend(Backend[Formula]):
+    """Relations between tuples over all the attributes of the given formulas."""
+
+    engine = "formula"
+    is_finite = False
+    type_name = "Formula"
+
+    def __init__(self, formulas: Sequence[Formula]) -> None:
+        self._kinds = merge_kinds(formula._kinds for formula in formulas)
+
+    def gather(
+        self, prefs: Formula, others: Sequence[object]
+    ) -> tuple["FormulaBackend", list[Formula]]:
+        given = [Formula(each) if isinstance(each, str) else each for each in (prefs, *others)]
+        stated = FormulaBackend([each for each in given if isinstance(each, Formula)])
+        formulas = [each if isinstance(each, Formula) else stated._of_pairs(each) for each in given]
+        return FormulaBackend(formulas), formulas
+
+    def run(
+        self, program: Program, facts: Mapping[str, Formula], wanted: Sequence[str]
+    ) -> dict[str, Formula]:
+        workspace = self._workspace(list(facts.values()))
+        loaded = {name: load(workspace, formula._diagram) for name, formula in facts.items()}
+        results = evaluate(program, DiagramAlgebra(workspace), loaded, wanted)
+        return {name: from_diagram(save(workspace, result)) for name, result in results.items()}
+
+    def example(self, relation: Formula) -> Pair | None:
+        if relation.is_empty():
+            return None
+        workspace = self._workspace([relation])
+        return witness(workspace, load(workspace, relation._diagram))
+
+    def single(self, pair: Pair) -> Formula:
+        x, y = read_rows(self._kinds, *pair)
+        pinned = [Bound("x", attribute, "=", value) for attribute, value in x.items()]
+        pinned += [Bound("y", attribute, "=", value) for attribute, value in y.items()]
+        kinds = {attribute: kind_of(value) for attribute, value in x.items()}
+        return from_diagram(build_diagram(all_of(pinned), kinds))
+
+    def name(self, item: Mapping[str, Any]) -> str:
+        return show_row({attribute: item[attribute] for attribute in self._kinds})
+
+    def compact(self, relation: Formula) -> Formula:
+        return relation.simplified()
+
+    def misspelling(self, prefs: Formula, pairs: Formula) -> str:
+        for name in pairs.attributes:
+            if name not in prefs.attributes and (hint := suggestion(name, prefs.attributes)):
+                return f" The preferences do not mention {name!r}.{hint}"
+        return ""
+
+    def _of_pairs(self, pairs: object) -> Formula:
+        if not isinstance(pairs, Iterable):
+            raise LogicPrefError(f"Expected a formula or pairs of rows, but got {pairs!r}.")
+        union = None
+        for pair in pairs:
+            single = self.single(require_pair(pair))
+            union = single if union is None else union | single
+        return Formula("false") if union is None else union
+
+    def _workspace(self, formulas: Sequence[Formula]) -> Workspace:
+        kinds = merge_kinds([self._kinds, *(formula._kinds for formula in formulas)])
+        return workspace_for(kinds, [formula._diagram for formula in formulas])
+
+
+declared_backend.register(Formula, lambda formula: FormulaBackend([formula]))
+
+
 def kinds_of(formula: Formula) -> Kinds:
     return formula._kinds
 
@@ -194,14 +269,14 @@ def diagram_of(formula: Formula) -> Diagram:
 
 def from_diagram(diagram: Diagram) -> Formula:
     """A formula whose text is worked out only if someone asks for it."""
-    return _from_source(Computed(diagram))
+    return _from_form(Computed(diagram))
 
 
-def _from_source(source: Source) -> Formula:
+def _from_form(source: Form) -> Formula:
     formula = object.__new__(Formula)
     object.__setattr__(formula, "_source", source)
     return formula
 
 
 def _combined(left: Formula, word: Word, right: str | Formula) -> Formula:
-    return _from_source(combine(left._source, word, Formula(right)._source))
+    return _from_form(combine(left._source, word, Formula(right)._source))

@@ -50,19 +50,19 @@ _PACKED_COMPOSE_WITHIN = f"""
 
 
 @dataclass(frozen=True)
-class Pairs:
+class PairTable:
     """Distinct rows (better, worse) of item numbers. Without a table, there are none."""
 
     table: Scratch | None = None
     is_flipped: bool = False
 
     @staticmethod
-    def of(session: Session, keys: Sequence[int]) -> "Pairs":
+    def of(session: Session, keys: Sequence[int]) -> "PairTable":
         """The pairs with these distinct keys, each `better << 32 | worse`."""
         if not keys:
             return NOTHING
         each = session.dialect.each_listed.format(",".join(map(str, keys)))
-        return Pairs(session.scratch(_FROM_KEYS, keys=each))
+        return PairTable(session.scratch(_FROM_KEYS, keys=each))
 
     def __len__(self) -> int:
         return self.table.size if self.table else 0
@@ -75,7 +75,7 @@ class Pairs:
         return self.table.name
 
 
-NOTHING = Pairs()
+NOTHING = PairTable()
 
 
 class TableAlgebra:
@@ -91,52 +91,52 @@ class TableAlgebra:
         self._item_count = item_count
         self._describe = describe
 
-    def empty(self) -> Pairs:
+    def empty(self) -> PairTable:
         return NOTHING
 
-    def is_empty(self, relation: Pairs) -> bool:
+    def is_empty(self, relation: PairTable) -> bool:
         return not relation
 
-    def union(self, left: Pairs, right: Pairs) -> Pairs:
+    def union(self, left: PairTable, right: PairTable) -> PairTable:
         if not left or not right or left == right:
             return left or right
         return _reusing(self._query(_UNION, left=left, right=right), left, right)
 
-    def intersection(self, left: Pairs, right: Pairs) -> Pairs:
+    def intersection(self, left: PairTable, right: PairTable) -> PairTable:
         if left == right:
             return left
         return _reusing(self._query(_INTERSECTION, left=left, right=right), left, right)
 
-    def difference(self, left: Pairs, right: Pairs) -> Pairs:
+    def difference(self, left: PairTable, right: PairTable) -> PairTable:
         if left == right:
             return NOTHING
         return _reusing(self._query(_DIFFERENCE, left=left, right=right), left) if right else left
 
-    def converse(self, relation: Pairs) -> Pairs:
-        return Pairs(relation.table, not relation.is_flipped) if relation else NOTHING
+    def converse(self, relation: PairTable) -> PairTable:
+        return PairTable(relation.table, not relation.is_flipped) if relation else NOTHING
 
-    def compose(self, left: Pairs, right: Pairs, within: Pairs | None) -> Pairs:
+    def compose(self, left: PairTable, right: PairTable, within: PairTable | None) -> PairTable:
         is_packed = worth_packing(len(left), len(right), self._item_count)
         if within is None:
             return self._query(_PACKED_COMPOSE if is_packed else _COMPOSE, left=left, right=right)
         template = _PACKED_COMPOSE_WITHIN if is_packed else _COMPOSE_WITHIN
         return self._query(template, left=left, right=right, mask=within)
 
-    def domain(self, relation: Pairs) -> Pairs:
+    def domain(self, relation: PairTable) -> PairTable:
         return self._query(_DOMAIN, left=relation)
 
-    def product(self, left: Pairs, right: Pairs) -> Pairs:
+    def product(self, left: PairTable, right: PairTable) -> PairTable:
         return self._query(_PRODUCT, left=left, right=right)
 
-    def describe(self, relation: Pairs) -> tuple[str, tuple[Any, Any]]:
+    def describe(self, relation: PairTable) -> tuple[str, tuple[Any, Any]]:
         query = f"SELECT better, worse FROM {relation} AS l ORDER BY better, worse LIMIT 1"
         return self._describe(*self._session.fetch(query)[0])
 
-    def _query(self, template: str, **operands: Pairs) -> Pairs:
+    def _query(self, template: str, **operands: PairTable) -> PairTable:
         """The result of an operation that gives nothing if any operand is empty."""
         if not all(operands.values()):
             return NOTHING
-        return Pairs(self._session.scratch(template, **operands)) or NOTHING
+        return PairTable(self._session.scratch(template, **operands)) or NOTHING
 
 
 def worth_packing(left: int, right: int, items: int) -> bool:
@@ -144,6 +144,6 @@ def worth_packing(left: int, right: int, items: int) -> bool:
     return items > _WORD and right * _WORD >= 2 * items**2 and left >= 4 * items
 
 
-def _reusing(result: Pairs, *nested: Pairs) -> Pairs:
+def _reusing(result: PairTable, *nested: PairTable) -> PairTable:
     """Of two sets, one inside the other, the sizes tell whether they are equal."""
     return next((each for each in nested if len(each) == len(result)), result)

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 
 from logicpref.backends.sql.dialects import Dialect
-from logicpref.backends.sql.session import Path, Session
+from logicpref.backends.sql.session import Session, TablePath
 from logicpref.errors import LogicPrefError, suggestion
 
 TableName = str | tuple[str, ...]
 
 
-def path_of(dialect: Dialect, table: TableName) -> Path:
+def path_of(dialect: Dialect, table: TableName) -> TablePath:
     """A name is one identifier, dots and all. A tuple puts a schema before it."""
     path = tuple(table) if isinstance(table, tuple | list) and table else (table,)
     return tuple(map(dialect.require_name, path))
 
 
-def source(session: Session, table: TableName) -> Path:
+def source(session: Session, table: TableName) -> TablePath:
     """The full name of a table to read, which from now on cannot be replaced.
 
     Only listed names reach a query: DuckDB would take any other for a file, a URL or a variable.
@@ -33,7 +33,7 @@ def source(session: Session, table: TableName) -> Path:
     return found
 
 
-def destination(session: Session, table: TableName, replace: bool) -> tuple[Path, bool]:
+def destination(session: Session, table: TableName, replace: bool) -> tuple[TablePath, bool]:
     """Where to save a table, and whether one there is to be replaced."""
     path = path_of(session.dialect, table)
     existing = _among(session.tables(path[:-1]), path[-1], session.dialect)
@@ -59,7 +59,7 @@ def save(
     session.create(path, query, names, exists)
 
 
-def _among(listed: list[Path], name: str, dialect: Dialect) -> Path | None:
+def _among(listed: list[TablePath], name: str, dialect: Dialect) -> TablePath | None:
     def spelling(text: str) -> bytes:
         # As bytes, because DuckDB ignores the case of ASCII letters only.
         return text.encode().lower() if dialect.ignores_case else text.encode()

@@ -1,8 +1,10 @@
-"""How each database spells a query, a name and a text. No driver is needed for this."""
+"""How each database spells a query, a name, a text and a type. No driver is needed for this."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Literal, NamedTuple
 
 import sqlglot
 from sqlglot import exp
@@ -10,6 +12,16 @@ from sqlglot import exp
 from logicpref.errors import LogicPrefError, require_choice
 
 _HOLE = "\0"
+Family = Literal["text", "boolean", "integer", "decimal", "single", "double", "other"]
+
+_SPELLINGS: dict[Family, str] = {
+    "text": r"text|(var)?char(\(\d+\))?( collate .*)?|string( collate .*)?|enum\(.*\)",
+    "boolean": "boolean",
+    "integer": "u?(tinyint|smallint|int|integer|bigint)|hugeint",
+    "decimal": r"numeric|decimal\(.*\)",
+    "single": "float|real",
+    "double": "double( precision)?",
+}
 
 
 @dataclass(frozen=True)
@@ -132,3 +144,27 @@ def _translated(template: str, dialect: str) -> list[str]:
 
     tree = sqlglot.parse_one(template, read="duckdb").transform(marked)
     return tree.sql(dialect, unsupported_level=sqlglot.ErrorLevel.RAISE).split(_HOLE)
+
+
+class Column(NamedTuple):
+    """A name, and a type as the database spells it."""
+
+    name: str
+    type: str
+
+    @property
+    def family(self) -> Family:
+        for family, spelling in _SPELLINGS.items():
+            if re.fullmatch(spelling, self.type, re.IGNORECASE | re.DOTALL):
+                return family
+        return "other"
+
+    def value(self, dialect: Dialect, table: str) -> str:
+        """The cell in a table of that alias: NULL if it is missing, and free of any collation."""
+        cell = dialect.identifier(table, self.name)
+        if self.family == "text":
+            return dialect.exact(cell)
+        if self.family in ("single", "double") or self.type == "numeric":
+            # In all three databases, NaN equals itself.
+            return f"NULLIF({cell}, CAST('NaN' AS {self.type}))"
+        return cell

@@ -15,9 +15,8 @@ import duckdb
 import sqlglot
 from sqlglot import exp
 
-from logicpref.backends.sql.column import Column
-from logicpref.backends.sql.dialects import DUCKDB
-from logicpref.backends.sql.session import SECONDS_BETWEEN_CANCELS, Path, Row, Session
+from logicpref.backends.sql.dialects import DUCKDB, Column
+from logicpref.backends.sql.session import SECONDS_BETWEEN_CANCELS, Record, Session, TablePath
 from logicpref.errors import FileError
 
 T = TypeVar("T")
@@ -84,7 +83,7 @@ class DuckDBSession(Session):
         [integers] = columns.values()
         return integers
 
-    def _fetch(self, query: str, parameters: object = None) -> list[Row]:
+    def _fetch(self, query: str, parameters: object = None) -> list[Record]:
         return self._interruptibly(lambda: self._connection.execute(query, parameters).fetchall())
 
     def _interruptibly(self, work: Callable[[], T]) -> T:
@@ -124,7 +123,7 @@ class DuckDBSession(Session):
     def _columns(self, query: str) -> list[Column]:
         return [Column(name, type) for name, type, *_ in self._fetch(f"DESCRIBE {query}")]
 
-    def _tables(self, schema: Path) -> list[Path]:
+    def _tables(self, schema: TablePath) -> list[TablePath]:
         wanted = [name.lower() for name in schema]
 
         def is_wanted(catalog: str, within: str, is_in_reach: bool) -> bool:
@@ -136,7 +135,7 @@ class DuckDBSession(Session):
         [(current,)] = self._fetch("SELECT LOWER(CURRENT_DATABASE())")
         return [row[:3] for row in self._fetch(_TABLES) if is_wanted(row[0], row[1], row[3])]
 
-    def _reads(self, source: Path, table: Path) -> bool:
+    def _reads(self, source: TablePath, table: TablePath) -> bool:
         # DuckDB tracks no dependencies of views, so this follows the names in their definitions.
         views = self._fetch("SELECT view_name, sql FROM duckdb_views() WHERE NOT internal")
         reached = [source[-1].lower()]
@@ -146,7 +145,7 @@ class DuckDBSession(Session):
                     reached += _tables_named(definition) - set(reached)
         return table[-1].lower() in reached[1:]
 
-    def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
+    def _create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None:
         table, columns = DUCKDB.identifier(*path), ", ".join(map(DUCKDB.identifier, names))
         self._fetch(f"CREATE {'OR REPLACE ' * replace}TABLE {table} ({columns}) AS {query}")
 

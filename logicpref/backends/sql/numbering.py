@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from logicpref.backends.protocol import Pair
-from logicpref.backends.sql.algebra import NOTHING, Pairs
-from logicpref.backends.sql.column import Column
+from logicpref.backends.sql.algebra import NOTHING, PairTable
+from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.session import Scratch, Session
 from logicpref.errors import LogicPrefError
 
@@ -42,17 +42,17 @@ class Numbering:
         self._growing = threading.Lock()
 
     @staticmethod
-    def of_pairs(session: Session, pairs: Scratch, type: str) -> tuple["Numbering", Pairs]:
+    def of_pairs(session: Session, pairs: Scratch, type: str) -> tuple["Numbering", PairTable]:
         """The numbering of a table (better, worse), and its pairs in that numbering."""
         exact = _exact_pairs(session, pairs, type)
         numbering = Numbering(session, session.dialect.sql(_ITEMS, pairs=exact), type)
         return numbering, numbering._encoded(pairs)
 
-    def decoded(self, pairs: Pairs) -> Scratch:
+    def decoded(self, pairs: PairTable) -> Scratch:
         """The table (better, worse) of the items themselves."""
         return self.session.scratch(_DECODED, pairs=pairs, known=self.table)
 
-    def fetch(self, pairs: Pairs, limit: int | None = None) -> list[Pair]:
+    def fetch(self, pairs: PairTable, limit: int | None = None) -> list[Pair]:
         """The first pairs, in the order of their numbers."""
         if not pairs:
             return []
@@ -61,7 +61,7 @@ class Numbering:
         bound = "" if limit is None else f" LIMIT {limit}"
         return self.session.fetch(f"{query} ORDER BY p.better, p.worse{bound}")
 
-    def renumbered(self, pairs: Pairs, other: "Numbering") -> Pairs:
+    def renumbered(self, pairs: PairTable, other: "Numbering") -> PairTable:
         """The pairs of another numbering, in this one."""
         if other.session is not self.session:
             raise LogicPrefError(
@@ -73,7 +73,7 @@ class Numbering:
         require_alike(self._item, other._item)
         return self._adopted(other.decoded(pairs))
 
-    def uploaded(self, items: Sequence[Any], keys: Sequence[int]) -> Pairs:
+    def uploaded(self, items: Sequence[Any], keys: Sequence[int]) -> PairTable:
         """Pairs of Python values, in this numbering. The keys are of their places in `items`."""
         if not keys:
             return NOTHING
@@ -84,7 +84,7 @@ class Numbering:
         for item, (cell,) in zip(plain, stored, strict=True):
             if item != cell:
                 raise self._misfit(item)
-        pairs = Pairs.of(self.session, keys)
+        pairs = PairTable.of(self.session, keys)
         return self._adopted(self.session.scratch(_DECODED, pairs=pairs, known=table))
 
     def _plain(self, item: Any) -> Any:
@@ -105,7 +105,7 @@ class Numbering:
             [item],
         )
 
-    def _adopted(self, pairs: Scratch) -> Pairs:
+    def _adopted(self, pairs: Scratch) -> PairTable:
         session, dialect = self.session, self.session.dialect
         items = dialect.sql(_ITEMS, pairs=_exact_pairs(session, pairs, self._item.type))
         with self._growing:
@@ -116,10 +116,10 @@ class Numbering:
                 self.table = session.scratch(_BOTH, known=self.table, more=more)
         return self._encoded(pairs)
 
-    def _encoded(self, pairs: Scratch) -> Pairs:
+    def _encoded(self, pairs: Scratch) -> PairTable:
         better, worse = _sides(self.session, self._item.type)
         parts = {"pairs": pairs, "known": self.table, "better": better, "worse": worse}
-        return Pairs(self.session.scratch(_ENCODED, **parts))
+        return PairTable(self.session.scratch(_ENCODED, **parts))
 
 
 def require_alike(first: Column, second: Column) -> None:

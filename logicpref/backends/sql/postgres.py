@@ -10,9 +10,8 @@ from urllib.parse import unquote
 import psycopg
 from psycopg.rows import tuple_row
 
-from logicpref.backends.sql.column import Column
-from logicpref.backends.sql.dialects import POSTGRES
-from logicpref.backends.sql.session import Path, Row, Session
+from logicpref.backends.sql.dialects import POSTGRES, Column
+from logicpref.backends.sql.session import Record, Session, TablePath
 from logicpref.deadline import check_deadline, current_deadline
 from logicpref.errors import LogicPrefError
 
@@ -59,12 +58,12 @@ class PostgresSession(Session):
         with self._connection.transaction():
             yield
 
-    def _execute(self, statement: str) -> psycopg.Cursor[Row]:
+    def _execute(self, statement: str) -> psycopg.Cursor[Record]:
         # Not the connection's own kind of cursor or row, which its owner may have changed.
         cursor = psycopg.Cursor(self._connection, row_factory=tuple_row)
         return cursor.execute(statement, prepare=False)
 
-    def _fetch(self, query: str) -> list[Row]:
+    def _fetch(self, query: str) -> list[Record]:
         return self._execute(query).fetchall()
 
     def _store(self, name: str, query: str) -> int:
@@ -89,18 +88,18 @@ class PostgresSession(Session):
         types = {row[0]: row[1] for row in self._fetch(_TYPES.format(codes))}
         return [Column(each.name, types[each.type_code]) for each in columns]
 
-    def _tables(self, schema: Path) -> list[Path]:
+    def _tables(self, schema: TablePath) -> list[TablePath]:
         if len(schema) > 1:
             raise LogicPrefError("PostgreSQL names a table by at most a schema and a name.")
         if schema:
             return self._fetch(_TABLES.format(f"nspname = {POSTGRES.text(schema[0])}"))
         return self._fetch(_TABLES.format("PG_TABLE_IS_VISIBLE(pg_class.oid)"))
 
-    def _reads(self, source: Path, table: Path) -> bool:
+    def _reads(self, source: TablePath, table: TablePath) -> bool:
         # No need to look: the server refuses to drop a table that a view reads.
         return False
 
-    def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
+    def _create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None:
         table, columns = POSTGRES.identifier(*path), ", ".join(map(POSTGRES.identifier, names))
         if replace:
             self._execute(f"DROP TABLE {table}")

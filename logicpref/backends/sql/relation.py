@@ -1,4 +1,4 @@
-"""A relation whose pairs stay in a database, and how the operators run rules on it."""
+"""A relation whose pairs stay in a database, and the backend that runs rules on it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -7,9 +7,9 @@ from typing import Any
 from logicpref.backends import order
 from logicpref.backends.finite.items import item_name
 from logicpref.backends.finite.relation import as_relation, matrix_of, numbering_of
-from logicpref.backends.protocol import Pair
+from logicpref.backends.protocol import Backend, History, Origin, Pair, declared_backend
 from logicpref.backends.sql import catalog
-from logicpref.backends.sql.algebra import Pairs, TableAlgebra
+from logicpref.backends.sql.algebra import PairTable, TableAlgebra
 from logicpref.backends.sql.catalog import TableName
 from logicpref.backends.sql.numbering import Numbering, require_alike
 from logicpref.backends.sql.session import Session
@@ -18,6 +18,7 @@ from logicpref.datalog.program import Program
 from logicpref.errors import LogicPrefError, column_named
 from logicpref.verdict import Verdict
 
+_SetOperation = Callable[[TableAlgebra, PairTable, PairTable], PairTable]
 _COPY = "SELECT $better AS better, $worse AS worse FROM $table AS t"
 
 
@@ -28,40 +29,40 @@ class StoredRelation:
     iteration fetches the pairs.
     """
 
-    def __init__(self, kind: "StoredKind", pairs: Pairs, origin: "_Origin | None" = None) -> None:
-        self._kind = kind
+    def __init__(
+        self, backend: "StoredBackend", pairs: PairTable, origin: Origin | None = None
+    ) -> None:
+        self._backend = backend
         self._pairs = pairs
-        self._origin = origin
-        self._closure_of: StoredRelation | None = None
-        # What rules found from this relation alone, so that it is validated once.
-        self._derived: dict[tuple[Program, tuple[str, ...]], dict[str, Pairs]] = {}
+        self._history: History[StoredRelation] = History(origin)
 
     def closure(self) -> "StoredRelation":
         """These pairs and all that they imply: the transitive closure."""
-        closed = order.closure(self)
-        closed._origin, closed._closure_of = self._origin, self._closure_of or self
-        return closed
+        return order.closure(self._backend, self)
 
     def is_order(self) -> Verdict:
         """Whether this is a strict partial order; a no has the cycle or the triple as witness."""
-        return order.is_order(self)
+        return order.is_order(self._backend, self)
 
     def save(self, table: TableName, replace: bool = False) -> None:
         """Write the pairs to a new table, under the column names that they were read from."""
-        numbering = self._kind.numbering
+        numbering = self._backend.numbering
         items = numbering.decoded(self._pairs)
         query = f"SELECT better, worse FROM {items}"
-        catalog.save(numbering.session, table, replace, query, self._kind.columns)
+        catalog.save(numbering.session, table, replace, query, self._backend.columns)
 
     def __len__(self) -> int:
         return len(self._pairs)
 
+    def __bool__(self) -> bool:
+        return bool(self._pairs)
+
     def __iter__(self) -> Iterator[Pair]:
-        return iter(self._kind.numbering.fetch(self._pairs))
+        return iter(self._backend.numbering.fetch(self._pairs))
 
     def __contains__(self, pair: object) -> bool:
         is_pair = isinstance(pair, tuple | list) and len(pair) == 2
-        return is_pair and bool(self & self._kind.single(pair))  # type: ignore[arg-type]
+        return is_pair and bool(self & self._backend.single(pair))  # type: ignore[arg-type]
 
     def __or__(self, other: Iterable[Pair]) -> "StoredRelation":
         return self._combined(TableAlgebra.union, other)
@@ -78,35 +79,34 @@ class StoredRelation:
         return len(self) == len(other) and not self - other
 
     def __repr__(self) -> str:
-        return f"<{len(self):,} pairs in {self._kind.numbering.session.dialect.title}>"
+        return f"<{len(self):,} pairs in {self._backend.numbering.session.dialect.title}>"
 
-    def _gather(self, others: Iterable[Any]) -> tuple["StoredKind", list["StoredRelation"]]:
-        return self._kind, [self, *map(self._kind.adopted, others)]
-
-    def _combined(
-        self, operation: Callable[[TableAlgebra, Pairs, Pairs], Pairs], other: Iterable[Pair]
-    ) -> "StoredRelation":
-        theirs = self._kind.adopted(other)._pairs
-        return StoredRelation(self._kind, operation(self._kind.algebra(), self._pairs, theirs))
+    def _combined(self, operation: _SetOperation, other: Iterable[Pair]) -> "StoredRelation":
+        backend = self._backend
+        theirs = backend.adopted(other)._pairs
+        return StoredRelation(backend, operation(backend.algebra(), self._pairs, theirs))
 
 
 @dataclass(frozen=True)
-class StoredKind:
+class StoredBackend(Backend[StoredRelation]):
     """The stored relations that share one numbering."""
 
     numbering: Numbering
     columns: tuple[str, str] = ("better", "worse")
     engine = "sql"
+    type_name = "StoredRelation"
+
+    def gather(
+        self, prefs: StoredRelation, others: Sequence[object]
+    ) -> tuple["StoredBackend", list[StoredRelation]]:
+        return self, [prefs, *map(self.adopted, others)]
 
     def run(
         self, program: Program, facts: Mapping[str, StoredRelation], wanted: Sequence[str]
     ) -> dict[str, StoredRelation]:
-        known = next(iter(facts.values()))._derived if len(facts) == 1 and program.shipped else {}
-        key = program, (*facts, *wanted)
-        if key not in known:
-            tables = {name: relation._pairs for name, relation in facts.items()}
-            known[key] = evaluate(program, self.algebra(), tables, wanted)
-        return {name: StoredRelation(self, pairs) for name, pairs in known[key].items()}
+        tables = {name: relation._pairs for name, relation in facts.items()}
+        found = evaluate(program, self.algebra(), tables, wanted)
+        return {name: StoredRelation(self, pairs) for name, pairs in found.items()}
 
     def example(self, relation: StoredRelation) -> Pair | None:
         return next(iter(self.numbering.fetch(relation._pairs, limit=1)), None)
@@ -117,14 +117,23 @@ class StoredKind:
     def name(self, item: Any) -> str:
         return item_name(item)
 
-    def adopted(self, pairs: Iterable[Pair]) -> StoredRelation:
+    def size(self, relation: StoredRelation) -> int:
+        return len(relation)
+
+    def history(self, relation: StoredRelation) -> History[StoredRelation]:
+        return relation._history
+
+    def record(self, relation: StoredRelation, history: History[StoredRelation]) -> None:
+        relation._history = history
+
+    def adopted(self, pairs: object) -> StoredRelation:
         """Any pairs, stored or not, in this numbering."""
         if not isinstance(pairs, StoredRelation):
             given = as_relation(pairs)
             keys = matrix_of(given).keys.tolist()
             return StoredRelation(self, self.numbering.uploaded(numbering_of(given).values, keys))
-        renumbered = self.numbering.renumbered(pairs._pairs, pairs._kind.numbering)
-        return StoredRelation(self, renumbered, pairs._origin)
+        renumbered = self.numbering.renumbered(pairs._pairs, pairs._backend.numbering)
+        return StoredRelation(self, renumbered, pairs._history.origin)
 
     def algebra(self) -> TableAlgebra:
         return TableAlgebra(self.numbering.session, self.numbering.table.size, self._describe)
@@ -136,6 +145,14 @@ class StoredKind:
             for number in numbers
         )
         return f"{item_name(better)} > {item_name(worse)}", (better, worse)
+
+
+declared_backend.register(StoredRelation, lambda relation: relation._backend)
+
+
+def stored_pairs(numbering: Numbering, pairs: object) -> PairTable:
+    """Any pairs, stored or not, in a numbering."""
+    return StoredBackend(numbering).adopted(pairs)._pairs
 
 
 @dataclass(frozen=True)
@@ -171,5 +188,5 @@ def read_relation(session: Session, table: TableName, names: Sequence[str]) -> S
                 [column.name],
             )
     numbering, pairs = Numbering.of_pairs(session, rows, better.type)
-    kind = StoredKind(numbering, (better.name, worse.name))
-    return StoredRelation(kind, pairs, _Origin(path[-1]))
+    backend = StoredBackend(numbering, (better.name, worse.name))
+    return StoredRelation(backend, pairs, _Origin(path[-1]))

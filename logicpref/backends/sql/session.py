@@ -9,13 +9,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, ClassVar
 
-from logicpref.backends.sql.column import Column
-from logicpref.backends.sql.dialects import Dialect
+from logicpref.backends.sql.dialects import Column, Dialect
 from logicpref.deadline import check_deadline, current_deadline
 from logicpref.errors import LogicPrefError
 
-Row = tuple[Any, ...]
-Path = tuple[str, ...]
+Record = tuple[Any, ...]
+TablePath = tuple[str, ...]
 
 SECONDS_BETWEEN_CANCELS = 0.05
 
@@ -38,7 +37,7 @@ class Session(ABC):
     driver_errors: tuple[type[Exception], ...]
 
     def __init__(self) -> None:
-        self.sources: set[Path] = set()
+        self.sources: set[TablePath] = set()
         self._lock = threading.RLock()
         self._is_closed = False
         # Other sessions may share the connection.
@@ -47,7 +46,7 @@ class Session(ABC):
         self._existing: set[str] = set()
         self._unused: list[str] = []
 
-    def fetch(self, query: str) -> list[Row]:
+    def fetch(self, query: str) -> list[Record]:
         with self.turn():
             return self._fetch(query)
 
@@ -68,18 +67,18 @@ class Session(ABC):
         with self.turn():
             return self._columns(f"SELECT * FROM {table}")
 
-    def tables(self, schema: Path) -> list[Path]:
+    def tables(self, schema: TablePath) -> list[TablePath]:
         """The full names of the tables and views in a schema, or in reach, the nearest first."""
         with self.turn():
             return self._tables(schema)
 
-    def is_input(self, table: Path) -> bool:
+    def is_input(self, table: TablePath) -> bool:
         """Whether a table is one of the sources, or stands behind a view that is."""
         with self.turn():
             sources = list(self.sources)
             return table in sources or any(self._reads(each, table) for each in sources)
 
-    def create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
+    def create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None:
         """Keep the rows of a query for good, under these column names."""
         with self.turn():
             self._create(path, query, names, replace)
@@ -168,7 +167,7 @@ class Session(ABC):
         yield
 
     @abstractmethod
-    def _fetch(self, query: str) -> list[Row]: ...
+    def _fetch(self, query: str) -> list[Record]: ...
 
     @abstractmethod
     def _store(self, name: str, query: str) -> int: ...
@@ -183,13 +182,13 @@ class Session(ABC):
     def _columns(self, query: str) -> list[Column]: ...
 
     @abstractmethod
-    def _tables(self, schema: Path) -> list[Path]: ...
+    def _tables(self, schema: TablePath) -> list[TablePath]: ...
 
     @abstractmethod
-    def _reads(self, source: Path, table: Path) -> bool: ...
+    def _reads(self, source: TablePath, table: TablePath) -> bool: ...
 
     @abstractmethod
-    def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None: ...
+    def _create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None: ...
 
     @abstractmethod
     def _cancel(self) -> None:

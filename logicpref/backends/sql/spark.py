@@ -9,9 +9,8 @@ from typing import Any
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
-from logicpref.backends.sql.column import Column
-from logicpref.backends.sql.dialects import SPARK
-from logicpref.backends.sql.session import Path, Row, Session
+from logicpref.backends.sql.dialects import SPARK, Column
+from logicpref.backends.sql.session import Record, Session, TablePath
 from logicpref.errors import LogicPrefError, import_optional
 
 
@@ -36,7 +35,7 @@ class SparkSQLSession(Session):
         finally:
             context.removeJobTag(self._tag)
 
-    def _fetch(self, query: str) -> list[Row]:
+    def _fetch(self, query: str) -> list[Record]:
         return list(map(tuple, self._spark.sql(query).collect()))
 
     def _store(self, name: str, query: str) -> int:
@@ -67,7 +66,7 @@ class SparkSQLSession(Session):
     def _columns(self, query: str) -> list[Column]:
         return [Column(*each) for each in self._spark.sql(query).dtypes]
 
-    def _tables(self, schema: Path) -> list[Path]:
+    def _tables(self, schema: TablePath) -> list[TablePath]:
         current = self._spark.catalog.currentCatalog(), self._spark.catalog.currentDatabase()
         home = (*current[: max(0, 2 - len(schema))], *(name.lower() for name in schema))
         listed = self._fetch(f"SHOW TABLES IN {SPARK.identifier(*schema or home)}")
@@ -80,11 +79,11 @@ class SparkSQLSession(Session):
         ]
         return views + lasting
 
-    def _reads(self, source: Path, table: Path) -> bool:
+    def _reads(self, source: TablePath, table: TablePath) -> bool:
         [(plans,)] = self._fetch(f"EXPLAIN EXTENDED SELECT * FROM {SPARK.identifier(*source)}")
         return len(table) > 1 and bool(re.search(rf"\b{re.escape('.'.join(table))}\b", plans, re.I))
 
-    def _create(self, path: Path, query: str, names: Sequence[str], replace: bool) -> None:
+    def _create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None:
         if replace and len(path) == 1:
             raise LogicPrefError(f"{path[0]} is a view, not a table. Save under another name.")
         if any("${" in name for name in path):

@@ -11,7 +11,7 @@ from logicpref.errors import column_named
 
 if TYPE_CHECKING:
     from logicpref.backends.sql.catalog import TableName
-    from logicpref.backends.sql.column import Column
+    from logicpref.backends.sql.dialects import Column
     from logicpref.backends.sql.session import Scratch, Session
 
 

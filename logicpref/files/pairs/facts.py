@@ -7,6 +7,7 @@ from functools import partial
 from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
+from logicpref.datalog.source import end_of_block_comment
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files.options import ROLES, Options
@@ -24,7 +25,6 @@ _PAIR = re.compile(rf"\s*+({'|'.join(_ROLE_OF)})\(({_TERM}), ?({_TERM})\)\.(?!\.
 _TOKEN = re.compile(rf"\s*+(%\*|%[^\n]*+|{_TERM}|#[a-z]++|\.\.|\S|\Z)")
 _IS_TERM = re.compile(_TERM).fullmatch
 _IS_CONSTANT = re.compile(_CONSTANT).fullmatch
-_IN_BLOCK_COMMENT = re.compile(r"%\*|\*%|%[^\n]*+")
 _FACT_FORM = re.compile(r"t(?:\(t(?:[,;]t)*+\))?")
 
 
@@ -122,13 +122,9 @@ class _Scanner:
         return start, tokens
 
     def _skip_block_comment(self, start: int) -> None:
-        depth = 1
-        for mark in _IN_BLOCK_COMMENT.finditer(self.text, self.position):
-            depth += {"%*": 1, "*%": -1}.get(mark[0], 0)
-            if not depth:
-                self.position = mark.end()
-                return
-        raise self._fault(start, "opens a comment that never ends. Close it with *%.")
+        if (end := end_of_block_comment(self.text, self.position)) is None:
+            raise self._fault(start, "opens a comment that never ends. Close it with *%.")
+        self.position = end
 
     def _meaning(self, tokens: list[str], start: int) -> list[tuple[str, tuple[str, ...]]]:
         *words, stop = tokens

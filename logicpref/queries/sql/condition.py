@@ -24,8 +24,7 @@ from logicpref.backends.formula.language.syntax import (
     Or,
     Side,
 )
-from logicpref.backends.sql.column import Column
-from logicpref.backends.sql.dialects import Dialect
+from logicpref.backends.sql.dialects import Column, Dialect
 from logicpref.queries.query import float_meaning, float_neighbours
 
 UNKNOWN_TYPE = ""

@@ -6,8 +6,7 @@ from typing import Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.formula.formula import Formula
 from logicpref.backends.sql.catalog import TableName, path_of
-from logicpref.backends.sql.column import Column
-from logicpref.backends.sql.dialects import Dialect, dialect_named
+from logicpref.backends.sql.dialects import Column, Dialect, dialect_named
 from logicpref.errors import LogicPrefError
 from logicpref.queries.query import PairsById, Query
 from logicpref.queries.sql.condition import UNKNOWN_TYPE, condition

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from logicpref.backends.formula.formula import Formula
-from logicpref.backends.sql.column import Column
+from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.numbering import Numbering
-from logicpref.backends.sql.relation import StoredKind
+from logicpref.backends.sql.relation import stored_pairs
 from logicpref.backends.sql.session import Scratch, Session
 from logicpref.backends.sql.table import Storage, StoredTable, storage_of
 from logicpref.errors import LogicPrefError
@@ -146,7 +146,7 @@ def _by_pairs(table: Storage, prefs: PairsById, query: Query) -> Contest:
     sql, id = table.session.dialect.sql, table.value(prefs.id)
     ids = sql(_ID, rows=table.rows, id=id)
     numbering = Numbering(table.session, ids, table.column(prefs.id).type)
-    pairs = StoredKind(numbering).adopted(prefs.relation)._pairs
+    pairs = stored_pairs(numbering, prefs.relation)
     numbered = replace(table, rows=sql(_WITH_ID, rows=table.rows, known=numbering.table, id=id))
     rows = _pointed(numbered, ["t.id"], query)
     return Contest(rows, ["f0"], "x.worse = y.f0", _BEATEN_IDS, pairs)

@@ -12,9 +12,9 @@ from logicpref.errors import LogicPrefError, require_choice
 from logicpref.files.raw.content import Readable
 from logicpref.files.raw.output import Writable
 from logicpref.workbench.referee.cases import Extent, generate
+from logicpref.workbench.referee.command import Command
 from logicpref.workbench.referee.edited_rules import EditedRules
 from logicpref.workbench.referee.function import Function
-from logicpref.workbench.referee.program import Program
 from logicpref.workbench.referee.protocol import METHODS, Candidate, Case, Pair
 from logicpref.workbench.referee.report import Report
 from logicpref.workbench.referee.suite import read_suite, write_suite
@@ -162,4 +162,4 @@ def _candidate(implementation: object, deadline: Deadline | None) -> Candidate:
             f"Cannot check {implementation!r}. Give a function, a command as a list of words such "
             "as ['node', 'contract.js'], or a rule file as rules=PATH."
         )
-    return Program([os.fspath(word) for word in words], deadline)
+    return Command([os.fspath(word) for word in words], deadline)

@@ -6,17 +6,16 @@ import shlex
 import sys
 from dataclasses import replace
 
-from logicpref.backends.finite.backend import FiniteKind
-from logicpref.datalog import program as compiled
 from logicpref.datalog.loader import RulePath, Rules
-from logicpref.datalog.planner import is_portable
+from logicpref.datalog.program import Program
+from logicpref.datalog.schema import OPERATOR_INPUTS
 from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError
-from logicpref.operators.contract import rule_file_of
+from logicpref.operators.contract import run_operator
 from logicpref.operators.request import prepare
-from logicpref.workbench.referee.judge import reference_method
-from logicpref.workbench.referee.program import Program
+from logicpref.workbench.referee.command import Command
 from logicpref.workbench.referee.protocol import (
+    METHODS,
     Answer,
     Case,
     Refusal,
@@ -32,17 +31,18 @@ _START = (
 )
 
 
-class EditedRules(Program):
+class EditedRules(Command):
     """Rules that do not load are bad input, and are refused before any case is asked."""
 
     def __init__(
         self, path: RulePath, method: str, protect: bool, deadline: Deadline | None
     ) -> None:
         rules = Rules.at(path)
-        programs = [_operator(rules, method, is_protecting) for is_protecting in (False, protect)]
+        reference = METHODS[method]
+        programs = [reference.program(rules, is_protecting) for is_protecting in (False, protect)]
         for program in programs:
-            program.require_inputs(("pref", "drop", "protect"))
-            program.arity("removed")
+            program.require_inputs(OPERATOR_INPUTS)
+            program.arity(reference.output)
         super().__init__([sys.executable, "-P", "-c", _START, os.fspath(path), *sys.path], deadline)
         self.name = os.fspath(path)
         self._is_folder = rules.folder is not None
@@ -56,7 +56,7 @@ class EditedRules(Program):
             self.caveats += ("They do not read protect/2.",)
 
     def rerun(self, case: Case, file: str) -> str:
-        method = f" --method {reference_method(case.method)}" if self._is_folder else ""
+        method = f" --method {METHODS[case.method].name}" if self._is_folder else ""
         return f"logicpref contract {file}{method} --rules {shlex.quote(self.name)}"
 
 
@@ -73,19 +73,13 @@ def _answer(rules: Rules, case: Case) -> Answer:
     try:
         request, _ = prepare(case.prefs, case.drop, case.protect, ignore_extra=False)
         program = _watched_operator(rules, case.method, request.is_protecting)
-        facts = request.facts | ({"protect": request.protected} if rules.file else {})
-        kind = FiniteKind("matrix" if is_portable(program) else "clingo")
-        return frozenset(kind.run(program, facts, ["removed"])["removed"])
+        return frozenset(run_operator(request, program, None, rules)[0])
     except LogicPrefError as error:
         return Refusal(str(error))
 
 
-def _operator(rules: Rules, method: str, is_protecting: bool) -> compiled.Program:
-    return rules.operator(rule_file_of(reference_method(method), is_protecting))
-
-
 @functools.cache
-def _watched_operator(rules: Rules, method: str, is_protecting: bool) -> compiled.Program:
+def _watched_operator(rules: Rules, method: str, is_protecting: bool) -> Program:
     # Trusted like a shipped file, since this whole process is ended if clingo grounds for ever.
     # Otherwise each case would start a process of its own.
-    return replace(_operator(rules, method, is_protecting), shipped=True)
+    return replace(METHODS[method].program(rules, is_protecting), shipped=True)

@@ -9,10 +9,10 @@ from logicpref.errors import ProtectionError
 from logicpref.operators.check import check
 from logicpref.operators.contract import contract
 from logicpref.operators.contraction import Contraction
-from logicpref.workbench.referee.protocol import Answer, Case, Pair, Refusal
+from logicpref.workbench.referee.protocol import ANY_MINIMAL, METHODS, Answer, Case, Pair, Refusal
 
 # These accept any one of several sets.
-OPEN_METHODS = ("minimal", "smallest")
+OPEN_METHODS = (ANY_MINIMAL, *(name for name, method in METHODS.items() if method.optimises))
 _PAIRS_EXPLAINED = 20
 
 
@@ -23,11 +23,6 @@ class Difference:
     missing: Relation
     extra: Relation
     lines: tuple[str, ...]
-
-
-def reference_method(method: str) -> str:
-    """The method of `contract` that gives a right answer."""
-    return "prefix" if method == "minimal" else method
 
 
 # Room for a default run, which a test suite may well repeat for several implementations.
@@ -46,7 +41,7 @@ def is_right(case: Case, answer: Answer) -> bool:
         return type(right) is type(answer)
     if answer == right or case.method not in OPEN_METHODS:
         return answer == right
-    if case.method == "smallest" and len(answer) != len(right):
+    if METHODS[case.method].optimises and len(answer) != len(right):
         return False
     return bool(check(case.prefs, case.drop, answer, case.protect))
 
@@ -81,11 +76,11 @@ def difference(case: Case, answer: Answer) -> Difference:
         lines += [f"  {reason(pair)}" for pair in pairs[:_PAIRS_EXPLAINED]]
         if len(pairs) > _PAIRS_EXPLAINED:
             lines.append(f"  and {len(pairs) - _PAIRS_EXPLAINED:,} more")
-    if verdict and case.method == "smallest":
+    if verdict and METHODS[case.method].optimises:
         lines.append(f"It is minimal, but has {len(answer)} pairs where {len(right)} are enough.")
     elif verdict:
         lines.append(f"It is a minimal contractor, but not the {case.method} contractor.")
-    elif not verdict.contractor or case.method != "meet":  # a meet is seldom minimal
+    elif not verdict.contractor or METHODS[case.method].is_minimal:
         lines += verdict.reasons
     return Difference(missing, extra, tuple(lines))
 
@@ -95,5 +90,5 @@ def shown(pair: Pair) -> str:
 
 
 def _contraction(case: Case) -> Contraction[Relation]:
-    engine = "clingo" if case.method == "smallest" else "matrix"
-    return contract(case.prefs, case.drop, case.protect, reference_method(case.method), engine)
+    engine = "clingo" if METHODS[case.method].optimises else "matrix"
+    return contract(case.prefs, case.drop, case.protect, METHODS[case.method].name, engine)

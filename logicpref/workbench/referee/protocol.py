@@ -6,12 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from logicpref.files.raw.content import excerpt
+from logicpref.operators import methods
 
 Pair = tuple[str, str]
-Pairs = tuple[Pair, ...]
+PairList = tuple[Pair, ...]
 FaultKind = Literal["difference", "crash", "hang", "garbage"]
 
-METHODS = ("prefix", "suffix", "meet", "minimal", "smallest")
+# What a candidate can be held to, each with a method of `contract` that gives a right answer.
+ANY_MINIMAL = "minimal"
+METHODS = {**methods.METHODS, ANY_MINIMAL: methods.PREFIX}
 ROLES = ("prefs", "drop", "protect")
 
 
@@ -20,9 +23,9 @@ class Case:
     """One question. The pairs keep their order, as a fault may depend on it."""
 
     method: str
-    prefs: Pairs
-    drop: Pairs
-    protect: Pairs = ()
+    prefs: PairList
+    drop: PairList
+    protect: PairList = ()
     group: str = field(default="", compare=False)
 
     @property
@@ -95,7 +98,7 @@ def object_in(line: str) -> dict[str, Any]:
 
 def case_in(members: dict[str, Any]) -> Case:
     prefs, drop, protect = (_pairs_under(role, members) for role in ROLES)
-    if members.get("method") not in METHODS:
+    if members.get("method") not in list(METHODS):
         raise ValueError(f'"method" is none of {", ".join(METHODS)}')
     return Case(members["method"], prefs, drop, protect, str(members.get("group", "")))
 
@@ -112,7 +115,7 @@ def answer_in(members: dict[str, Any]) -> Answer:
     return Refusal(error)
 
 
-def pairs_in(entries: Iterable[Any]) -> Pairs:
+def pairs_in(entries: Iterable[Any]) -> PairList:
     pairs = []
     for entry in entries:
         match entry:
@@ -123,7 +126,7 @@ def pairs_in(entries: Iterable[Any]) -> Pairs:
     return tuple(pairs)
 
 
-def _pairs_under(key: str, members: dict[str, Any]) -> Pairs:
+def _pairs_under(key: str, members: dict[str, Any]) -> PairList:
     if not isinstance(members.get(key), list):
         raise ValueError(f'it has no list of pairs under "{key}"')
     return pairs_in(members[key])

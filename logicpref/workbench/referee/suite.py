@@ -74,7 +74,7 @@ def _require_header(header: dict[str, Any], count: int) -> None:
             f"The suite has version {version}, and this release reads up to version {VERSION}. "
             "Upgrade logicpref."
         )
-    if header.get("method") not in METHODS:
+    if header.get("method") not in list(METHODS):
         raise ValueError(f'"method" is none of {", ".join(METHODS)}')
     if type(stated) is not int or stated < 1:
         raise ValueError('"cases" is no number from 1')

@@ -1,16 +1,15 @@
 """Puts cases to a candidate until one fails, and then narrows that one down."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
+from logicpref.backends.finite.relation import Relation
 from logicpref.deadline import Deadline
 from logicpref.errors import TimeLimitError
 from logicpref.files.raw.output import Writable
-from logicpref.workbench.referee.evidence import saved
 from logicpref.workbench.referee.judge import is_right
-from logicpref.workbench.referee.protocol import Candidate, Case, Fault
-from logicpref.workbench.referee.report import Coverage, Report, failed, passed
-from logicpref.workbench.referee.shrink import shrink
+from logicpref.workbench.referee.protocol import ROLES, Candidate, Case, Fault, Pair
+from logicpref.workbench.referee.report import Coverage, Report, failed, passed, saved
 
 
 @dataclass(frozen=True)
@@ -81,3 +80,29 @@ class Trial:
             "between cases, chance, or two lines for one case.\nThe case, not shrunk:"
         )
         return case, fault, history
+
+
+def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
+    """A failing case from which no one item or pair can be taken without curing it."""
+    while smaller := next(filter(fails, _smaller(case)), None):
+        case = smaller
+    return case
+
+
+def _smaller(case: Case) -> Iterator[Case]:
+    for item in case.items:
+        yield _without(case, {pair for pair in case.prefs if item in pair}, *ROLES)
+    for role in ("protect", "drop"):
+        for pair in getattr(case, role):
+            yield _without(case, {pair}, role)
+    # The order stays transitive only if the pair is implied by no others.
+    for pair in Relation(case.prefs).reduction():
+        yield _without(case, {pair}, *ROLES)
+
+
+def _without(case: Case, pairs: set[Pair], *roles: str) -> Case:
+    prefs, drop, protect = (
+        tuple(pair for pair in getattr(case, role) if role not in roles or pair not in pairs)
+        for role in ROLES
+    )
+    return replace(case, prefs=prefs, drop=drop, protect=protect)

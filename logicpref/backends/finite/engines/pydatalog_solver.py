@@ -13,13 +13,12 @@ from typing import NamedTuple
 
 from pyDatalog import pyDatalog
 
-from logicpref.datalog.components import components, negated_within, with_undecidable
+from logicpref.datalog.components import RuleMap, components, negated_within, with_undecidable
 from logicpref.datalog.elimination import without_equalities
 from logicpref.datalog.program import EQUALS, Clause, Literal
 
 Rows = set[tuple[int, ...]]
 Model = dict[str, Rows]
-RuleMap = Mapping[str, Sequence[Clause]]
 
 # pyDatalog parses with Python's ast module, which in 3.11 fails if two threads are in it at once.
 _ONE_AT_A_TIME = threading.Lock()

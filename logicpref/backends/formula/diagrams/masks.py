@@ -40,7 +40,7 @@ class PairType(NamedTuple):
         return 1 << (8 * _row_bytes(size) * row + self.y)
 
 
-class Table(NamedTuple):
+class Unpacked(NamedTuple):
     """A mask taken apart. Each int is a set of cells."""
 
     reach: dict[int, int]  # for each cell of x that has any, the cells of y
@@ -69,7 +69,7 @@ class Masks:
         self._row_bytes = _row_bytes(size)
         self.byte_count = self._row_bytes * (size + 2)
         self._spend = spend
-        self._tables: dict[int, Table] = {}
+        self._tables: dict[int, Unpacked] = {}
         self._products: dict[tuple[int, int], int] = {}
         self._converses: dict[int, int] = {}
         self._orders: dict[int, int] = {}
@@ -98,7 +98,7 @@ class Masks:
             return PairType(y, y, LESS if row == self.size else GREATER)
         return PairType(row, y, LESS if row < y else GREATER if row > y else EQUAL)
 
-    def table(self, mask: int) -> Table:
+    def table(self, mask: int) -> Unpacked:
         """The mask taken apart."""
         if mask not in self._tables:
             self._tables[mask] = table = self._unpack(mask)
@@ -131,7 +131,7 @@ class Masks:
             self._spend(150 + product.bit_length() // 7)
         return product
 
-    def _compose(self, left: Table, right: Table) -> int:
+    def _compose(self, left: Unpacked, right: Unpacked) -> int:
         if not left.ys & right.xs:
             return 0
         # Inside one cell, which is dense and has no ends, opposite steps can lead anywhere.
@@ -188,7 +188,7 @@ class Masks:
         chunks += less.to_bytes(width, "little"), greater.to_bytes(width, "little")
         return int.from_bytes(b"".join(chunks), "little")
 
-    def _unpack(self, mask: int) -> Table:
+    def _unpack(self, mask: int) -> Unpacked:
         width = self._row_bytes
         data = mask.to_bytes(self.byte_count, "little")
         *rows, less, greater = [
@@ -205,7 +205,7 @@ class Masks:
                 xs |= own
                 ys |= targets
                 equal |= row & own
-        return Table(reach, xs, ys, less, equal, greater)
+        return Unpacked(reach, xs, ys, less, equal, greater)
 
 
 def _row_bytes(size: int) -> int:

@@ -1,14 +1,27 @@
-"""A line on the terminal that shows that long work is going on."""
+"""What every command has: its parser, and a line on the terminal while it works."""
 
+import argparse
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 _QUIET_SECONDS = 1.0
 _TICK_SECONDS = 0.25
 _ERASE_LINE = "\r\x1b[K"
+
+
+def new_command(
+    commands: Commands, name: str, run: Callable[[argparse.Namespace], int], help: str
+) -> argparse.ArgumentParser:
+    """The parser of a command. `run` gives the exit status, and its docstring describes it."""
+    parser = commands.add_parser(name, help=help, description=run.__doc__)
+    parser.set_defaults(run=run)
+    return parser
 
 
 @contextmanager

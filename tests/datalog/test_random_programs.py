@@ -6,7 +6,7 @@ import clingo
 import pytest
 
 import logicpref as lp
-from logicpref.backends.finite.backend import FiniteKind
+from logicpref.backends.finite.relation import FiniteBackend
 from logicpref.datalog.loader import Rules
 from logicpref.datalog.planner import is_portable
 
@@ -81,7 +81,7 @@ def test_random_programs_give_clingos_answer(engine, count, tmp_path):
         if not is_portable(program):
             continue
         try:
-            found = FiniteKind(engine).run(program, facts, heads)
+            found = FiniteBackend(engine).run(program, facts, heads)
         except lp.UndecidedError:
             assert not is_stratified, text
             undecided += 1
@@ -102,4 +102,6 @@ def test_pydatalog_is_kept_from_the_recursion_that_it_loops_on(tmp_path):
     rng = random.Random(1)
     for _ in range(10):
         facts = {"pref": lp.Relation((rng.randrange(6), rng.randrange(6)) for _ in range(6))}
-        assert [FiniteKind("pydatalog").run(program, facts, "p")] == clingo_models(text, facts, "p")
+        assert [FiniteBackend("pydatalog").run(program, facts, "p")] == clingo_models(
+            text, facts, "p"
+        )

@@ -24,7 +24,7 @@ _GRACE_SECONDS = 1.0
 _ERROR_LINES_SHOWN = 20
 
 
-class Program:
+class Command:
     """Starts the command when it is first asked, and again after each fault or reset."""
 
     caveats: tuple[str, ...] = ()

@@ -1,0 +1,63 @@
+"""The predicates through which Python and the rule files meet, declared once."""
+
+from enum import Enum
+from typing import Generic, TypedDict, TypeVar
+
+V = TypeVar("V")
+
+
+class Facts(TypedDict, Generic[V], total=False):
+    """What rules can be given. Each is a relation of pairs (Better, Worse)."""
+
+    pref: V  # the preferences
+    drop: V  # those to give up
+    protect: V  # those that must stay
+    add: V  # new ones
+    removed: V  # a set to judge, or to explain
+    open: V  # the steps that a detour may use
+    asked: V  # one pair that needs a witness
+    first: V  # the first steps of two-step paths
+    second: V  # and the second
+
+
+class Derived(Enum):
+    """What is read back, each from the rule file of its concept. A set of items has arity 1."""
+
+    AS_FIRST = "blame", "as_first", 2
+    AS_LAST = "blame", "as_last", 2
+    AS_MIDDLE = "blame", "as_middle", 2
+    BEST = "best", "best", 1
+    BROKEN = "contractor", "broken", 2
+    C_P_PLUS = "c_p_plus", "c_p_plus", 2
+    CLOSURE = "closure", "closure", 2
+    CONFLICT = "protection", "conflict", 2
+    CYCLIC = "closure", "cyclic", 1
+    DETOUR = "detours", "detour", 2
+    DIRECT = "reduction", "direct", 2
+    FORBIDDEN = "forbidden", "forbidden", 2
+    FOREIGN = "contractor", "foreign", 2
+    GAP = "order", "gap", 2
+    KEPT = "contractor", "kept", 2
+    LEG = "paths", "leg", 2
+    LOOP = "order", "loop", 1
+    LOWEST = "strata", "lowest", 2
+    MISSING = "contractor", "missing", 2
+    NEEDLESS = "minimality", "needless", 2
+    OUTER = "outer_edges", "outer", 2
+    PROTECTED = "protection", "protected", 2
+    Q_SET = "q_set", "q_set", 2
+    REACHED = "paths", "reached", 2
+    RETURNED = "revision", "returned", 2
+    REVISED = "revision", "revised", 2
+    REVISED_CYCLIC = "revision", "cyclic", 1
+    ROOM = "make_room", "removed", 2
+    STATE = "state_revision", "state", 2
+    UNPROTECTED = "contractor", "unprotected", 2
+
+    def __init__(self, concept: str, predicate: str, arity: int) -> None:
+        self.concept, self.predicate, self.arity = concept, predicate, arity
+
+
+# Every operator reads the first three, and defines the last.
+OPERATOR_INPUTS = ("pref", "drop", "protect")
+OPERATOR_OUTPUT = "removed"
