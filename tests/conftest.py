@@ -1,5 +1,6 @@
 """Settings and fixtures for all tests."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and os.environ.get("LOGICPREF_TEST_SLOW") != "1":
+        pytest.skip("slow: set LOGICPREF_TEST_SLOW=1 to run it")
 
 
 @pytest.fixture(scope="session")
