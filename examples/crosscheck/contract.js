@@ -2,6 +2,7 @@
 //
 //     logicpref crosscheck --method meet -- node examples/crosscheck/contract.js
 //
+// Given the path of a file, as with --case-file, it answers the case in that file and exits.
 // It follows the algorithms of Mindolin and Chomicki, and shares nothing with the rule files.
 
 "use strict";
@@ -112,6 +113,7 @@ function answer(request) {
   return { removed: contract(new Pairs(request.prefs), new Pairs(request.drop), protect).list() };
 }
 
+const file = process.argv[2];
 require("node:readline")
-  .createInterface({ input: process.stdin })
+  .createInterface({ input: file ? require("node:fs").createReadStream(file) : process.stdin })
   .on("line", (line) => console.log(JSON.stringify(answer(JSON.parse(line)))));

@@ -19,11 +19,22 @@ def add_command(commands: Commands) -> None:
     parser = new_command(
         commands, "crosscheck", run, "test another implementation against this one"
     )
-    parser.usage = "%(prog)s [options] (-- COMMAND... | --rules PATH | --export FILE)"
+    parser.usage = (
+        "%(prog)s [options] (-- COMMAND... | --rules PATH | --answers FILE | --export FILE)"
+    )
     parser.add_argument(
         "command", nargs=argparse.REMAINDER, metavar="-- COMMAND", help="started without a shell"
     )
+    parser.add_argument(
+        "--case-file",
+        action="store_true",
+        help="run the command once for each case, with the path of a file that holds it as its "
+        "last word, or in place of {case}",
+    )
     inputs.add_rules_option(parser)
+    parser.add_argument(
+        "--answers", metavar="FILE", help="check these answers to --suite, one on each line"
+    )
     parser.add_argument(
         "--export", metavar="FILE", help="write the cases with their answers, as JSON Lines"
     )
@@ -71,15 +82,26 @@ def run(arguments: argparse.Namespace) -> int:
     on a wrong answer, a crash, a hang or garbage.
     """
     command = _command(arguments.command)
-    if [command, arguments.rules, arguments.export].count(None) != 2:
-        raise LogicPrefError("Give exactly one of: -- COMMAND..., --rules PATH, --export FILE.")
+    if [command, arguments.rules, arguments.answers, arguments.export].count(None) != 3:
+        raise LogicPrefError(
+            "Give exactly one of: -- COMMAND..., --rules PATH, --answers FILE, --export FILE."
+        )
+    if arguments.case_file and command is None:
+        raise LogicPrefError("--case-file is for a command. Add -- COMMAND..., or leave it out.")
     extent = Extent(arguments.items, arguments.random, arguments.seed)
     deadline, protect = Deadline.after(arguments.time_limit), not arguments.no_protect
     activity = "Cross-checking" if arguments.export is None else "Exporting"
     with progress(activity, "cases") as count_so_far:
         chosen = Run(arguments.method, arguments.suite, protect, extent, deadline, count_so_far)
         outcome = (
-            chosen.check(command, arguments.rules, arguments.timeout, arguments.save)
+            chosen.check(
+                command,
+                arguments.rules,
+                arguments.timeout,
+                arguments.save,
+                answers=arguments.answers,
+                case_file=arguments.case_file,
+            )
             if arguments.export is None
             else chosen.export(arguments.export)
         )

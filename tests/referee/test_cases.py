@@ -62,3 +62,5 @@ def test_the_examples_are_those_of_the_paper(shared):
     assert [[sorted(case[role]) for role in roles] for case in ours] == [
         [sorted(case[role]) for role in roles] for case in published
     ]
+    numbered = [case.example for case in generate("prefix", Extent(0, 0))]
+    assert numbered == [case["name"] for case in published]

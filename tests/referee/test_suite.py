@@ -45,7 +45,8 @@ def test_an_export_has_the_right_answers_and_reads_back(method):
     }
     for line in lines:
         stored, right = json.loads(line), json.loads(plain.reply(line, getattr(plain, method)))
-        assert stored.keys() == {"method", "prefs", "drop", "protect", "group", *right}
+        labels = ["group", "example"] if "paper" in stored["group"] else ["group"]
+        assert stored.keys() == {"method", "prefs", "drop", "protect", *labels, *right}
         assert stored.get("removed") == right.get("removed")
     assert read_suite("suite.jsonl", bool) == list(generate(method, Extent(3, 10, 4)))
 

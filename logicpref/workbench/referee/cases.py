@@ -22,17 +22,17 @@ _NUMBERED = ("x1", "x2", "x3", "x4", "x5")
 _LETTERS = ("u", "x", "y", "v")
 _FOUR, _FIVE = (tuple(combinations(range(size), 2)) for size in (4, 5))
 # The items, and then by position from 0 the preferences, the pairs to drop and those to protect.
-_EXAMPLES: tuple[tuple[Sequence[str], _Numbers, _Numbers, _Numbers], ...] = (
-    (_CARS, _MARY, [(0, 3), (1, 5)], []),  # Example 2
-    (_NUMBERED, _FOUR, [(0, 3)], []),  # Example 3
-    (_NUMBERED, _FIVE, [(0, 3), (1, 4)], []),  # Examples 7 and 8
-    (_NUMBERED, _FIVE, [(0, 3), (1, 4)], [(0, 2), (1, 2), (3, 4)]),  # Example 11
-    (_LETTERS, _FOUR, [(0, 3)], []),  # Example 12
-    (_LETTERS, _FOUR, [(0, 3), (2, 3)], []),
-    (_LETTERS, _FOUR, [(0, 2), (1, 3)], [(0, 1)]),  # Example 13
-    (_NUMBERED, _FIVE, [(0, 2), (1, 2), (1, 4)], []),  # Example 14
-    (_NUMBERED, _FIVE, [(0, 2), (1, 2), (1, 4)], [(1, 3)]),
-)
+_EXAMPLES: dict[str, tuple[Sequence[str], _Numbers, _Numbers, _Numbers]] = {
+    "Example 2": (_CARS, _MARY, [(0, 3), (1, 5)], []),
+    "Example 3": (_NUMBERED, _FOUR, [(0, 3)], []),
+    "Examples 7 and 8": (_NUMBERED, _FIVE, [(0, 3), (1, 4)], []),
+    "Example 11": (_NUMBERED, _FIVE, [(0, 3), (1, 4)], [(0, 2), (1, 2), (3, 4)]),
+    "Example 12, CON1": (_LETTERS, _FOUR, [(0, 3)], []),
+    "Example 12, CON2": (_LETTERS, _FOUR, [(0, 3), (2, 3)], []),
+    "Example 13": (_LETTERS, _FOUR, [(0, 2), (1, 3)], [(0, 1)]),
+    "Example 14": (_NUMBERED, _FIVE, [(0, 2), (1, 2), (1, 4)], []),
+    "Example 14, protected": (_NUMBERED, _FIVE, [(0, 2), (1, 2), (1, 4)], [(1, 3)]),
+}
 Numbered = tuple[tuple[int, int], ...]
 
 
@@ -65,10 +65,10 @@ def generate(method: str, extent: Extent) -> Iterator[Case]:
 
 
 def _examples(method: str) -> Iterator[Case]:
-    for names, steps, drop, protect in _EXAMPLES:
+    for example, (names, steps, drop, protect) in _EXAMPLES.items():
         prefs = tuple(Relation(_named(steps, names)).closure())
         group = "the paper's examples"
-        yield Case(method, prefs, _named(drop, names), _named(protect, names), group)
+        yield Case(method, prefs, _named(drop, names), _named(protect, names), group, example)
 
 
 def _small(method: str, size: int) -> Iterator[Case]:

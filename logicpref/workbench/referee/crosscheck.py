@@ -3,7 +3,9 @@
 import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from logicpref.datalog.loader import RulePath
@@ -11,8 +13,9 @@ from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError, require_choice
 from logicpref.files.raw.content import Readable
 from logicpref.files.raw.output import Writable
+from logicpref.workbench.referee.answers import RecordedAnswers
 from logicpref.workbench.referee.cases import Extent, generate
-from logicpref.workbench.referee.command import Command
+from logicpref.workbench.referee.command import CaseFileCommand, Command
 from logicpref.workbench.referee.edited_rules import EditedRules
 from logicpref.workbench.referee.function import Function
 from logicpref.workbench.referee.protocol import METHODS, Candidate, Case, Pair
@@ -35,6 +38,8 @@ def crosscheck(
     *,
     rules: RulePath | None = None,
     suite: Readable | None = None,
+    answers: Readable | None = None,
+    case_file: bool = False,
     protect: bool = True,
     items: int = Extent.items,
     random: int = Extent.random,
@@ -55,6 +60,9 @@ def crosscheck(
         protecting minimal contractor, and `smallest` any of the least size.
     rules: in place of a candidate, an edited rule file or folder.
     suite: an exported suite, whose cases and method are used in place of generated ones.
+    answers: in place of a candidate, a file with a line of JSON for each case of `suite`.
+    case_file: run the command once for each case, with the path of a file that holds it as its
+        last word, or in place of `{case}`.
     protect: False leaves out the cases with pairs to protect.
     items: try every order on up to this many items.
     random, seed: how many larger random cases follow, and which.
@@ -69,7 +77,7 @@ def crosscheck(
     (False, 'difference', 3, 1)
     """
     run = Run(method, suite, protect, Extent(items, random, seed), Deadline.after(time_limit))
-    report = run.check(candidate, rules, timeout, save)
+    report = run.check(candidate, rules, timeout, save, answers=answers, case_file=case_file)
     if not report:
         # pytest cuts the repr of what is asserted to one short line, but shows logs in full.
         logging.getLogger("logicpref").warning("%s", report)
@@ -88,21 +96,39 @@ class Run:
     progress: Callable[[int], object] | None = None
 
     def check(
-        self, implementation: object, rules: RulePath | None, timeout: float, save: Writable | None
+        self,
+        implementation: object,
+        rules: RulePath | None,
+        timeout: float,
+        save: Writable | None,
+        *,
+        answers: Readable | None = None,
+        case_file: bool = False,
     ) -> Report:
-        if (implementation is None) == (rules is None):
-            raise LogicPrefError("Name one thing to check: a function, a command, or rules.")
+        if sum(each is not None for each in (implementation, rules, answers)) != 1:
+            raise LogicPrefError(
+                "Name one thing to check: a function, a command, rules, or a file of answers."
+            )
+        if case_file and (implementation is None or callable(implementation)):
+            raise LogicPrefError("Only a command reads a case file. Leave that option out.")
+        if answers is not None:
+            _require_own_suite(answers, self.suite)
         if not isinstance(timeout, int | float) or not timeout > 0:
             raise LogicPrefError(f"timeout takes a positive number of seconds, not {timeout!r}.")
         if not isinstance(save, str | os.PathLike | None):
             raise LogicPrefError(f"save takes the path of a folder, not {save!r}.")
         method, cases = self._cases()
         candidate: Candidate
-        if rules is None:
-            candidate = _candidate(implementation, self.deadline)
+        protect = self.protect
+        if answers is not None:
+            cases = list(cases)
+            candidate = RecordedAnswers(answers, cases, protect)
+        elif rules is None:
+            candidate = _candidate(implementation, case_file, self.deadline)
         else:
-            candidate = EditedRules(rules, method, self.protect, self.deadline)
-            cases = cases if candidate.takes_protection else self._unprotected(cases)
+            candidate = EditedRules(rules, method, protect, self.deadline)
+            protect = protect and candidate.takes_protection
+        cases = cases if protect else self._unprotected(cases)
         trial = Trial(candidate, min(timeout, _MAX_TIMEOUT_SECONDS), self.deadline)
         return trial.run(method, cases, save, self._tick)
 
@@ -110,7 +136,7 @@ class Run:
         """Write the cases with their answers, and give their number."""
         method, cases = self._cases()
         listed: list[Case] = []
-        for case in cases:
+        for case in cases if self.protect else self._unprotected(cases):
             self._tick(len(listed))
             listed.append(case)
         write_suite(path, method, listed, self._tick)
@@ -132,7 +158,7 @@ class Run:
                     f"The suite is for the method {method}, not {self.method}. "
                     "Leave the method out, or export a suite for it."
                 )
-        return method, cases if self.protect else self._unprotected(cases)
+        return method, cases
 
     def _unprotected(self, cases: Iterable[Case]) -> Iterable[Case]:
         is_empty = True
@@ -153,7 +179,19 @@ class Run:
             self.progress(count)
 
 
-def _candidate(implementation: object, deadline: Deadline | None) -> Candidate:
+def _require_own_suite(answers: Readable, suite: Readable | None) -> None:
+    if suite is None:
+        raise LogicPrefError("Answers need their questions. Name the suite that they answer too.")
+    if isinstance(answers, str | os.PathLike) and isinstance(suite, str | os.PathLike):
+        with suppress(OSError, ValueError):
+            if Path(answers).samefile(suite):
+                raise LogicPrefError(
+                    f"{os.fspath(answers)} is the suite itself, so nothing could fail. "
+                    "Name the file that your program wrote."
+                )
+
+
+def _candidate(implementation: object, case_file: bool, deadline: Deadline | None) -> Candidate:
     if callable(implementation):
         return Function(implementation)
     words = implementation if isinstance(implementation, list | tuple) else ()
@@ -162,4 +200,5 @@ def _candidate(implementation: object, deadline: Deadline | None) -> Candidate:
             f"Cannot check {implementation!r}. Give a function, a command as a list of words such "
             "as ['node', 'contract.js'], or a rule file as rules=PATH."
         )
-    return Command([os.fspath(word) for word in words], deadline)
+    kind = CaseFileCommand if case_file else Command
+    return kind([os.fspath(word) for word in words], deadline)

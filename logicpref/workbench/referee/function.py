@@ -27,6 +27,7 @@ class _Late(BaseException):
 
 class Function:
     caveats: tuple[str, ...] = ()
+    takes_new_cases = True
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.name: str = getattr(function, "__name__", type(function).__name__)

@@ -27,6 +27,8 @@ class Case:
     drop: PairList
     protect: PairList = ()
     group: str = field(default="", compare=False)
+    # What the paper calls it, if it is one of the paper's.
+    example: str = field(default="", compare=False)
 
     @property
     def items(self) -> list[str]:
@@ -61,6 +63,8 @@ class Candidate(Protocol):
     name: str
     # What a reader must know so as not to make too much of a pass.
     caveats: tuple[str, ...]
+    # False if its answers are on record, so that it cannot be asked a smaller case.
+    takes_new_cases: bool
 
     def ask(self, case: Case, seconds: float) -> Answer:
         """Its answer within that time, or else a Fault."""
@@ -85,22 +89,23 @@ def answer_as_json(answer: Answer) -> dict[str, Any]:
 # The readers below raise ValueError with a clause, which the caller puts in its own sentence.
 
 
-def object_in(line: str) -> dict[str, Any]:
-    """The JSON object on a line."""
+def object_in(line: str, where: str = "on one line") -> dict[str, Any]:
+    """The JSON object on a line, or in some other whole text."""
     try:
         value = json.loads(line, object_pairs_hook=_without_repeats, parse_int=_number)
     except (json.JSONDecodeError, RecursionError):
         value = None
     if not isinstance(value, dict):
-        raise ValueError("it is no JSON object on one line")
+        raise ValueError(f"it is no JSON object {where}")
     return value
 
 
 def case_in(members: dict[str, Any]) -> Case:
-    prefs, drop, protect = (_pairs_under(role, members) for role in ROLES)
+    prefs, drop, protect = (pairs_under(role, members) for role in ROLES)
     if members.get("method") not in list(METHODS):
         raise ValueError(f'"method" is none of {", ".join(METHODS)}')
-    return Case(members["method"], prefs, drop, protect, str(members.get("group", "")))
+    group, example = (str(members.get(label) or "") for label in ("group", "example"))
+    return Case(members["method"], prefs, drop, protect, group, example)
 
 
 def answer_in(members: dict[str, Any]) -> Answer:
@@ -109,7 +114,7 @@ def answer_in(members: dict[str, Any]) -> Answer:
     if (removed is None) == (error is None):
         raise ValueError('it must have exactly one of "removed" and "error"')
     if error is None:
-        return frozenset(_pairs_under("removed", members))
+        return frozenset(pairs_under("removed", members))
     if not isinstance(error, str):
         raise ValueError('"error" is no string')
     return Refusal(error)
@@ -126,7 +131,7 @@ def pairs_in(entries: Iterable[Any]) -> PairList:
     return tuple(pairs)
 
 
-def _pairs_under(key: str, members: dict[str, Any]) -> PairList:
+def pairs_under(key: str, members: dict[str, Any]) -> PairList:
     if not isinstance(members.get(key), list):
         raise ValueError(f'it has no list of pairs under "{key}"')
     return pairs_in(members[key])

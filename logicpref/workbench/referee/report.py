@@ -2,10 +2,11 @@
 
 import itertools
 import os
+import re
 import secrets
 import shlex
 import shutil
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -72,11 +73,13 @@ class Coverage:
     """The cases that have passed."""
 
     groups: Counter[str] = field(default_factory=Counter)
+    examples: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     protecting: int = 0
     impossible: int = 0
 
     def add(self, case: Case) -> None:
         self.groups[case.group] += 1
+        self.examples[case.group] += re.findall(r"\b\d+\b", case.example)
         self.protecting += bool(case.protect)
         self.impossible += isinstance(expected(case), Refusal)
 
@@ -85,7 +88,8 @@ class Coverage:
 
     def lines(self) -> Iterator[str]:
         for group, count in self.groups.items():
-            yield f"{count:>7,}  {group}"
+            numbers = ", ".join(dict.fromkeys(self.examples[group]))
+            yield f"{count:>7,}  {group} {numbers}".rstrip()
 
 
 def passed(name: str, method: str, coverage: Coverage, caveats: Iterable[str]) -> Report:
@@ -104,6 +108,7 @@ def failed(name: str, case: Case, fault: Fault, coverage: Coverage, history: str
     """`history` says how the case that failed first became this one."""
     lines = [f"FAIL: {name} {_VERBS[fault.kind]} for the method {case.method}."]
     lines += [fault.detail] * bool(fault.detail)
+    lines += [f"It failed on the paper's {case.example}."] * bool(case.example)
     lines += ["", history, *(f"  {role:<9} {_listed(getattr(case, role))}" for role in ROLES)]
     right = expected(case)
     is_one_of_many = case.method in OPEN_METHODS and not isinstance(right, Refusal)

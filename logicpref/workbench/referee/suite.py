@@ -40,29 +40,36 @@ def write_suite(path: Writable, method: str, cases: Sequence[Case], tick: Tick) 
         for done, case in enumerate(cases):
             tick(done)
             answer = answer_as_json(expected(case))
-            stream.write(json_line({**case.as_json(), **answer, "group": case.group}))
+            labels = {"group": case.group} | ({"example": case.example} if case.example else {})
+            stream.write(json_line({**case.as_json(), **answer, **labels}))
 
 
 def read_suite(path: Readable, tick: Tick) -> list[Case]:
     """The cases, which share one method. A stored answer that is not right is an error."""
-    source = load(path)
-    try:
-        text = source.text(Options())
-    except FileError:
-        raise FileError(f"{source.name} is not text in UTF-8. {_REMEDY}") from None
-    lines = [(at, line) for at, line in enumerate(LINE_END.split(text), 1) if line.strip()]
-    if not lines:
-        raise FileError(f"{source.name} is empty. {_REMEDY}")
-    with _located(source.name, lines[0][0]):
+    name, lines = numbered_lines(path, _REMEDY)
+    with _located(name, lines[0][0]):
         header = object_in(lines[0][1])
         _require_header(header, len(lines) - 1)
     cases: list[Case] = []
     for number, line in lines[1:]:
         tick(len(cases))
-        with _located(source.name, number):
+        with _located(name, number):
             case = _checked_case(object_in(line), header["method"])
-        cases.append(replace(case, group=case.group or source.name))
+        cases.append(replace(case, group=case.group or name))
     return cases
+
+
+def numbered_lines(path: Readable, remedy: str) -> tuple[str, list[tuple[int, str]]]:
+    """The name of a file, and its lines that are not blank: at least one."""
+    source = load(path)
+    try:
+        text = source.text(Options())
+    except FileError:
+        raise FileError(f"{source.name} is not text in UTF-8. {remedy}") from None
+    lines = [(at, line) for at, line in enumerate(LINE_END.split(text), 1) if line.strip()]
+    if not lines:
+        raise FileError(f"{source.name} is empty. {remedy}")
+    return source.name, lines
 
 
 def _require_header(header: dict[str, Any], count: int) -> None:

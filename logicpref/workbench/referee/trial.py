@@ -55,6 +55,8 @@ class Trial:
 
     def _narrowed(self, case: Case, fault: Fault) -> tuple[Case, Fault, str]:
         """The case to show, its fault, and a line that introduces it."""
+        if not self.candidate.takes_new_cases:
+            return case, fault, "The case, not shrunk, as only the suite's cases have answers:"
         if fault.kind == "hang":
             return case, fault, "The case, not shrunk, as each try could take as long:"
         has_hung = False
