@@ -4,11 +4,13 @@ import contextlib
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Generator, Iterable
+from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from logicpref.deadline import Deadline, current_deadline
@@ -16,21 +18,47 @@ from logicpref.errors import LimitError, LogicPrefError
 
 T = TypeVar("T")
 
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from logicpref.child import serve; serve()"
-)
+# The child starts without `site`, and runs it muted: what a sitecustomize prints is no answer.
+_START = """
+import os, site, sys
+answers = os.dup(1)
+os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+site.main()
+sys.stdout.flush()
+os.dup2(answers, 1)
+os.close(answers)
+sys.path[:] = {path!a}
+from {module} import serve
+serve(*sys.argv[1:])
+os._exit(0)
+"""
 # A short wait lets Ctrl-C through on Windows too, where it cannot interrupt a lock.
 _POLL_SECONDS = 0.1
 # The child gets this far ahead of its reader and then waits, so an enumeration stays lazy.
 _BUFFERED = 16
 
 
+def python_command(module: str, *arguments: str) -> list[str]:
+    """The command that calls a module's `serve` in a Python like this one."""
+    # Where Python is embedded, sys.executable may be empty.
+    version = "{}.{}".format(*sys.version_info)
+    places = (f"bin/python{version}", "Scripts/python.exe", "python.exe")
+    candidates = (sys.executable, *(str(Path(sys.exec_prefix, place)) for place in places))
+    python = next((path for path in candidates if path and shutil.which(path)), None)
+    if python is None:
+        raise LogicPrefError(
+            f"This needs a second Python process, but sys.executable is {sys.executable!r}. "
+            "Set it to the path of this Python."
+        )
+    start = _START.format(path=list(map(str, sys.path)), module=module)
+    return [python, "-S", "-P", "-c", start, *arguments]
+
+
 def stream(
     function: Callable[..., Iterable[T]], arguments: tuple[Any, ...], deadline: Deadline | None
 ) -> Generator[T, None, None]:
     """What `function(*arguments)` yields. The child ends when this generator does."""
-    command = [sys.executable, "-P", "-c", _START]
+    command = python_command(__name__)
     child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     inbox: queue.Queue[tuple[str, Any]] = queue.Queue(_BUFFERED)
     courier = threading.Thread(target=_exchange, args=(child, (function, arguments), inbox))
@@ -77,7 +105,6 @@ def _release(child: subprocess.Popen[bytes], courier: threading.Thread, inbox: A
 def _exchange(child: subprocess.Popen[bytes], job: Any, inbox: queue.Queue[Any]) -> None:
     assert child.stdin and child.stdout
     try:
-        _send(child.stdin, sys.path)
         _send(child.stdin, job)
         while True:
             inbox.put(pickle.load(child.stdout))
@@ -105,7 +132,6 @@ def serve() -> None:
             _send(outbox, ("end", None))
         except LogicPrefError as error:
             _send(outbox, ("error", error))
-    os._exit(0)
 
 
 def _exit_with_parent() -> None:

@@ -2,11 +2,13 @@
 
 import difflib
 import importlib
+import re
 from collections.abc import Collection, Iterable, Sequence
 from types import ModuleType
 from typing import Any
 
 _COLUMNS_LISTED = 30
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 class LogicPrefError(Exception):
@@ -16,7 +18,7 @@ class LogicPrefError(Exception):
     """
 
     def __init__(self, message: str, witness: Iterable[Any] = ()) -> None:
-        super().__init__(message)
+        super().__init__(without_controls(message))
         self.witness = tuple(witness)
 
 
@@ -50,6 +52,11 @@ class LimitError(LogicPrefError):
 
 class TimeLimitError(LimitError):
     """The time limit passed before there was an answer."""
+
+
+def without_controls(text: str) -> str:
+    """The text with an escape for each character that a terminal would obey, not show."""
+    return _CONTROL.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

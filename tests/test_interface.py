@@ -11,7 +11,7 @@ from tests.conftest import ROOT
 
 # A module may import from its own layer and from those before it.
 LAYERS = [
-    {"errors", "verdict", "deadline", "child"},
+    {"errors", "verdict", "deadline", "child", "originals"},
     {"datalog"},
     {"backends"},
     {"files"},

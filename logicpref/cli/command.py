@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
+from logicpref.cli.terminal import ERASE_LINE
+
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 _QUIET_SECONDS = 1.0
 _TICK_SECONDS = 0.25
-_ERASE_LINE = "\r\x1b[K"
 
 
 def new_command(
@@ -42,10 +43,10 @@ def progress(activity: str, counted: str = "found") -> Iterator[Callable[[int], 
         while not done.is_set():
             so_far = "".join(f", {count:,} {counted}" for count in counts)
             seconds = time.monotonic() - start
-            print(f"{_ERASE_LINE}{activity}: {seconds:.0f} s{so_far}", end="", file=sys.stderr)
+            print(f"{ERASE_LINE}{activity}: {seconds:.0f} s{so_far}", end="", file=sys.stderr)
             sys.stderr.flush()
             done.wait(_TICK_SECONDS)
-        print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+        print(ERASE_LINE, end="", file=sys.stderr, flush=True)
 
     if not sys.stderr.isatty():
         yield report

@@ -27,5 +27,6 @@ def run(arguments: argparse.Namespace) -> int:
     role = files.role_read(arguments.file, arguments)
     if others := [r for r in ROLES if r != role and files.holds_role(arguments.file, arguments, r)]:
         print(f"Writing only {role}. Use --role for: {', '.join(others)}.", file=sys.stderr)
-    files.emit_relation(relation.closure() if arguments.close else relation, arguments, role)
+    relation = relation.closure() if arguments.close else relation
+    files.emit_relation(relation, arguments, role, is_update=True)
     return 0

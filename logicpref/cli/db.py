@@ -102,7 +102,6 @@ def _winnow(arguments: argparse.Namespace) -> int:
 def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Database"]:
     from logicpref.backends.sql.database import Database
 
-    files.require_other_output(arguments.database, arguments)
     if arguments.into is None and arguments.replace:
         raise LogicPrefError("--replace applies to the table of --into. Give both or neither.")
     if arguments.into is not None and (arguments.output or arguments.format != "text"):

@@ -5,17 +5,19 @@ import csv
 import os
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import IO, Any
 
+from logicpref import originals
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError
-from logicpref.files.api import RelationFile, table_in, write_relation, write_table
+from logicpref.files.api import RelationFile, allow_update, save_relation, table_in, write_table
 from logicpref.files.formats import PAIR_INPUTS, format_of_ending
 from logicpref.files.options import ROLES, Options
 from logicpref.files.pairs.edges import Edges
+from logicpref.files.pairs.leftovers import holds_only_a_formula
 from logicpref.files.raw.content import LoadedFile, load, with_line_feeds
 from logicpref.files.raw.output import whole_text_file
 from logicpref.files.tables.table import Table
@@ -163,7 +165,10 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     inputs, options = _inputs(arguments), _options(arguments, role or "prefs")
     file = inputs.relation_file(os.fspath(path), options)
     options = replace(options, earlier_items=inputs.items, earlier_columns=inputs.columns)
-    edges = file.edges(replace(options, role=options.role or role))
+    options = replace(options, role=options.role or role)
+    edges = file.edges(options)
+    if role in (None, "prefs"):
+        allow_update(path, replace(options, earlier_items=()))
     inputs.columns = inputs.columns or options.columns
     return inputs.respelled(edges).relation()
 
@@ -194,7 +199,10 @@ def text_from(path: str, arguments: argparse.Namespace) -> str:
     """The text of a file, such as a formula, with every line end as a line feed."""
     encoding = dict(getattr(arguments, "read_encoding", None) or ()).get("")
     source = _inputs(arguments).load(os.fspath(path))
-    return with_line_feeds(source.text(Options(encoding=encoding, scope="")))
+    text = with_line_feeds(source.text(Options(encoding=encoding, scope="")))
+    if path == getattr(arguments, "prefs", None):
+        originals.allow_update(path, lambda: holds_only_a_formula(text))
+    return text
 
 
 def add_output_options(
@@ -241,21 +249,22 @@ def add_output_options(
         )
 
 
-def require_other_output(source: str, arguments: argparse.Namespace) -> None:
-    """Refuse to write a few rows over the table or the database that they came from."""
-    with suppress(OSError, ValueError):
-        if arguments.output is not None and Path(source).samefile(arguments.output):
-            raise FileError(f"The output would replace the input, {source}. Name another file.")
+def output_stream(
+    arguments: argparse.Namespace, is_update: bool = False
+) -> AbstractContextManager[IO[str]]:
+    """Where a command writes its own text: standard output, or a file that is written whole.
+
+    No input is replaced, but for a plain file of preferences by their update.
+    """
+    return whole_text_file(_destination(arguments), is_update)
 
 
-def output_stream(arguments: argparse.Namespace) -> AbstractContextManager[IO[str]]:
-    """Where a command writes its own text: standard output, or a file that is written whole."""
-    return whole_text_file(_destination(arguments))
-
-
-def emit_relation(relation: Relation, arguments: argparse.Namespace, role: str | None) -> None:
+def emit_relation(
+    relation: Relation, arguments: argparse.Namespace, role: str | None, is_update: bool = False
+) -> None:
     """Write pairs as the options ask. The role names the predicate in .lp and the key in JSON."""
-    write_relation(relation, _destination(arguments), role=role, **_write_options(arguments))
+    options = Options(role=role, **_write_options(arguments))
+    save_relation(relation, _destination(arguments), options, is_update)
 
 
 def emit_table(table: Table, arguments: argparse.Namespace) -> None:

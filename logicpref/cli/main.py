@@ -4,8 +4,11 @@ import argparse
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
+from logicpref import originals
+from logicpref.cli.terminal import escaped_output
 from logicpref.errors import LogicPrefError
 
 # Each is a module here with `add_command(commands)`, which calls `new_command`.
@@ -27,6 +30,9 @@ COMMANDS = (
     "plan",
 )
 
+# The arguments that name a file to write. One that any other argument names is an input.
+_OUTPUTS = ("output", "export")
+
 _BAD_INPUT = 2
 # As a shell reports death by SIGINT and by SIGPIPE.
 _INTERRUPTED = 130
@@ -36,27 +42,57 @@ _READER_GONE = 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line. Status 0: done; 1: a check said no; 2: bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115, PTH123
+    try:
+        return _run(words)
+    except LogicPrefError as error:
+        return _failed(str(error), _BAD_INPUT)
+    except MemoryError:
+        return _failed("Out of memory. Try a smaller input.", _BAD_INPUT)
+    except KeyboardInterrupt:
+        return _failed("Interrupted.", _INTERRUPTED)
+    except BrokenPipeError:
+        return _failed(None, _READER_GONE)
+    except OSError as error:
+        what = f"use {error.filename}" if error.filename else "write the output"
+        return _failed(f"Cannot {what}: {error.strerror or error}.", _BAD_INPUT)
+
+
+def _run(words: list[str]) -> int:
+    if sys.stdout is None:
+        raise LogicPrefError("Standard output is closed. To discard it, send it to /dev/null.")
     try:
         parser = _parser(words[0] if words else "")
         arguments = parser.parse_args(words)
         if "run" not in arguments:
             parser.print_help(sys.stderr)
             return _BAD_INPUT
-        status: int = arguments.run(arguments)
+        given = [value for name, value in vars(arguments).items() if name not in _OUTPUTS]
+        with originals.one_command(_words_in(given)), escaped_output():
+            status: int = arguments.run(arguments)
+        return status
+    finally:
         sys.stdout.flush()
-    except LogicPrefError as error:
-        print(f"logicpref: {error}", file=sys.stderr)
-        return _BAD_INPUT
-    except MemoryError:
-        print("logicpref: Out of memory. Try a smaller input.", file=sys.stderr)
-        return _BAD_INPUT
-    except KeyboardInterrupt:
-        print("logicpref: Interrupted.", file=sys.stderr)
-        return _INTERRUPTED
-    except BrokenPipeError:
-        # Or Python would complain once more, when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _READER_GONE
+
+
+def _words_in(value: object) -> Iterator[str]:
+    if isinstance(value, str | os.PathLike):
+        yield os.fspath(value)
+    elif isinstance(value, list | tuple):
+        for each in value:
+            yield from _words_in(each)
+
+
+def _failed(message: str | None, status: int) -> int:
+    if message is not None:
+        with suppress(OSError):
+            print(f"logicpref: {message}", file=sys.stderr)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            # Or Python would complain once more, when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     return status
 
 

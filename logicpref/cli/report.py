@@ -48,13 +48,15 @@ def emit(
     """A relation, under a summary in text and beside the details in JSON; else on its own."""
     if isinstance(relation, Relation) and str(arguments.output).lower().endswith(FORMULA_ENDING):
         raise LogicPrefError(f"The result is pairs, and a {FORMULA_ENDING} file holds a formula.")
+    is_update = role == "kept"
     if arguments.format == "json":
-        emit_json(arguments, {**details, role: relation})
+        emit_json(arguments, {**details, role: relation}, is_update)
     elif arguments.format == "text":
-        with files.output_stream(arguments) as stream:
+        with files.output_stream(arguments, is_update) as stream:
             write_text(stream, summary, relation)
     elif isinstance(relation, Relation):
-        files.emit_relation(relation, arguments, role if role in ("kept", "removed") else "prefs")
+        named = role if role in ("kept", "removed") else "prefs"
+        files.emit_relation(relation, arguments, named, is_update)
     else:
         raise LogicPrefError(f"A formula has no list of pairs to write as {arguments.format}.")
 
@@ -77,8 +79,10 @@ def write_text(stream: IO[str], summary: Iterable[str], relation: Any) -> None:
         print(relation, file=stream)
 
 
-def emit_json(arguments: argparse.Namespace, members: Mapping[str, Any]) -> None:
-    with files.output_stream(arguments) as stream:
+def emit_json(
+    arguments: argparse.Namespace, members: Mapping[str, Any], is_update: bool = False
+) -> None:
+    with files.output_stream(arguments, is_update) as stream:
         for number, (key, value) in enumerate(members.items()):
             stream.write(f"{',' if number else '{'}\n  {json.dumps(key)}: ")
             write_json(stream, value)

@@ -43,7 +43,6 @@ def run(arguments: argparse.Namespace) -> int:
     """Find the rows of a table that no other row beats. PREFS is a formula, a .pref file with one,
     or with --id a file of pairs.
     """
-    files.require_other_output(arguments.table, arguments)
     with progress("Winnowing"), time_limited(arguments.time_limit):
         table = files.table_from(arguments.table, arguments)
         stated = _read_stated(arguments.prefs, arguments)

@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from logicpref import originals
 from logicpref.errors import RuleError
 
 MAX_RULE_BYTES = 1_000_000
@@ -83,6 +84,7 @@ def _place(path: Path, written: str, line: int) -> Place:
 def _read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
+            originals.note_read(file.fileno(), str(path))
             data = file.read(MAX_RULE_BYTES + 1)
     except OSError as error:
         raise RuleError(f"Cannot read the rule file {path}: {error.strerror}.") from None

@@ -1,16 +1,18 @@
 """Reading and writing relations and tables, in whichever format a file has."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import IO, Any, Literal
 
+from logicpref import originals
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError
 from logicpref.files import formats
 from logicpref.files.formats import FORMATS
 from logicpref.files.options import Options
-from logicpref.files.pairs import edge_list
+from logicpref.files.pairs import edge_list, leftovers
 from logicpref.files.pairs.edges import EdgeCollector, Edges
 from logicpref.files.raw.content import LoadedFile, Readable, load
 from logicpref.files.raw.output import Writable, whole_file, whole_text_file
@@ -59,7 +61,26 @@ def read_relation(
         sheet=sheet,
         voter=voter,
     )
-    return RelationFile(load(source), options).edges(options).relation()
+    edges = RelationFile(load(source), options).edges(options)
+    allow_update(getattr(source, "name", "") if hasattr(source, "read") else source, options)
+    return edges.relation()
+
+
+def allow_update(source: Readable, options: Options) -> None:
+    """Let the file that gave some pairs be replaced by their new version, if it has no more."""
+    if not isinstance(source, str | os.PathLike):
+        return
+    path = os.path.realpath(source)
+
+    def is_plain() -> bool:
+        file = load(path)
+        originals.allow_update(path, is_plain)
+        format, content = formats.detect(file, options, formats.PAIR_INPUTS)
+        all_text = FORMATS[format].all_text
+        text = all_text(content, file.name) if all_text else file.text(options)
+        return leftovers.holds_only(text, RelationFile(file, options).edges(options))
+
+    originals.allow_update(path, is_plain)
 
 
 class RelationFile:
@@ -125,19 +146,25 @@ def write_relation(
     an apostrophe before each CSV or TSV cell that a spreadsheet would run as a formula.
 
     JSON and .lp keep integers. Any other item is written as its `str`, and two that would become
-    one are refused.
+    one are refused. A file that this process has read is replaced only if it holds nothing but
+    pairs: no further column, sheet, role or comment.
 
     >>> write_relation([("tea", "Earl Grey")], "-", format="lp", role="drop")
     drop(tea,"Earl Grey").
     """
-    format = formats.output_format(path, format, formats.PAIR_OUTPUTS)
-    options = Options(role=role, guard_cells=guard_cells)
     pairs = relation if isinstance(relation, Relation) else Relation(relation)
-    if write := FORMATS[format].write_pairs:
-        with _opened(path, format) as stream:
+    options = Options(format=format, role=role, guard_cells=guard_cells)
+    save_relation(pairs, path, options, is_update=role != "removed")
+
+
+def save_relation(pairs: Relation, path: Writable, options: Options, is_update: bool) -> None:
+    """Write pairs. `is_update` says that they are the new version of the preferences."""
+    format = formats.output_format(path, options.format, formats.PAIR_OUTPUTS)
+    with _opened(path, format, is_update) as stream:
+        if write := FORMATS[format].write_pairs:
             write(pairs, stream, options)
-    else:
-        write_table(edge_list.as_table(pairs), path, format=format, guard_cells=guard_cells)
+        else:
+            stream_table(edge_list.as_table(pairs), stream, format)
 
 
 def stream_relation(
@@ -228,5 +255,7 @@ def stream_table(table: Table, stream: IO[Any], format: str, *, guard_cells: boo
     write(table, stream, Options(guard_cells=guard_cells))
 
 
-def _opened(path: Writable, format: str) -> AbstractContextManager[IO[Any]]:
-    return whole_file(path) if FORMATS[format].signature else whole_text_file(path)
+def _opened(
+    path: Writable, format: str, is_update: bool = False
+) -> AbstractContextManager[IO[Any]]:
+    return (whole_file if FORMATS[format].signature else whole_text_file)(path, is_update)

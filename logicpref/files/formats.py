@@ -28,6 +28,7 @@ class Format(Generic[AnyStr]):
     A format with a `signature`, the pattern of its first bytes, is binary; any other is text.
     A grid of cells serves for both pairs and tables, and a table serves for pairs.
     `read_roles` gives a reader for each relation that a file names, such as "drop".
+    `all_text` gives every word in a binary file.
     """
 
     endings: Sequence[str]
@@ -36,6 +37,7 @@ class Format(Generic[AnyStr]):
     read_table: Callable[[AnyStr, str, Options], Table] | None = None
     read_pairs: Callable[[AnyStr, str, Options], Edges] | None = None
     read_roles: Callable[[AnyStr, str], Mapping[str, Callable[[Options], Edges]]] | None = None
+    all_text: Callable[[AnyStr, str], str] | None = None
     write_table: Callable[[Table, IO[AnyStr], Options], None] | None = None
     write_pairs: Callable[[Relation, IO[AnyStr], Options], None] | None = None
 
@@ -47,6 +49,11 @@ def _delimited(endings: Sequence[str], delimiter: str) -> Format[str]:
         write_table=partial(layout.write_delimited, delimiter=delimiter),
         write_pairs=partial(edge_list.write, delimiter=delimiter),
     )
+
+
+def _parquet_text(content: bytes, name: str) -> str:
+    table = parquet.read_table(content, name, Options())
+    return " ".join(" ".join([column, *table.texts(column)]) for column in table.columns)
 
 
 FORMATS: dict[str, Format[Any]] = {
@@ -68,12 +75,17 @@ FORMATS: dict[str, Format[Any]] = {
         write_pairs=rankings.write,
     ),
     "xlsx": Format(
-        ["xlsx", "xlsm"], rb"PK\x03\x04", read_grid=xlsx.read_grid, write_table=layout.write_sheet
+        ["xlsx", "xlsm"],
+        rb"PK\x03\x04",
+        read_grid=xlsx.read_grid,
+        all_text=xlsx.all_text,
+        write_table=layout.write_sheet,
     ),
     "parquet": Format(
         ["parquet", "pq"],
         rb"PAR1[^\0]*+\0",  # text may start with PAR1 too, but holds no NUL
         read_table=parquet.read_table,
+        all_text=_parquet_text,
         write_table=parquet.write,
     ),
     "preflib": Format(rankings.PREFLIB_ENDINGS, read_pairs=rankings.read_preflib),

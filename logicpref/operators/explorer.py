@@ -89,7 +89,7 @@ class Explorer:
         if request_of(self.result).backend.in_memory:
             write_relation(kept, path)
         elif str(path).lower().endswith(FORMULA_ENDING):
-            with whole_text_file(path) as stream:
+            with whole_text_file(path, is_update=True) as stream:
                 print(kept, file=stream)
         else:
             raise LogicPrefError(f"A formula is saved to a .pref file, not to {path}.")

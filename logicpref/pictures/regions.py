@@ -70,21 +70,28 @@ def _cells(edges: list[Fraction]) -> Iterator[Cell]:
 
 
 def _paint(axes: Any, attribute: str, ticks: list[Fraction], fates: dict[Cell, Any]) -> None:
-    labels = {fate: fate.label for fate in fates.values() if fate}
+    explained: dict[Style | None, set[str]] = defaultdict(set)
     for cell, fate in _visible(fates):
         xs, ys = ([float(value) for value in values] for values in zip(*cell, strict=True))
-        label = labels.pop(fate, None)
+        # An area, a line and a point look different, so each has its own entry in the legend.
+        shape, shapes = {1: ": a point", 2: ": a line"}.get(len(cell), ""), explained[fate]
+        name = fate.label if fate else "no preference"
+        label = None if shape in shapes else name + shape * bool(shapes)
+        shapes.add(shape)
         if len(cell) > 2:
             face = (fate.colour, 0.15 if fate is KEPT else 0.3)
             look = {"facecolor": face, "edgecolor": fate.colour, "hatch": fate.hatch}
             axes.fill(xs, ys, linewidth=0, label=label, **look)
+        elif len(cell) == 1 and fate in (None, KEPT):
+            # Hollow, as the open end of a removed segment is drawn.
+            axes.plot(xs, ys, "o" if fate else "s", color="white", mec=KEPT.colour, label=label)
         elif fate is None:
-            axes.plot(xs, ys, "o" if len(cell) == 1 else "-", color="white", mec=KEPT.colour)
+            axes.plot(xs, ys, color="white", label=label)
         elif len(cell) == 2:
             line, width = fate.line.replace("double", "solid"), 1 if fate is KEPT else 3
             axes.plot(xs, ys, color=fate.colour, linestyle=line, linewidth=width, label=label)
         else:
-            marker = {"dashed": "X", "dotted": "D", "double": "s"}.get(fate.line, "o")
+            marker = {"dashed": "X", "dotted": "D", "double": "s"}[fate.line]
             axes.plot(xs, ys, marker, color=fate.colour, markersize=8, label=label, mec="white")
     name, places = printable(attribute), [float(tick) for tick in ticks]
     corners = [float(x) for cell in fates for x, _ in cell]

@@ -7,6 +7,7 @@ from logicpref.datalog.loader import SHIPPED, RulePath, Rules, as_path, shipped
 from logicpref.datalog.planner import plan_for, portable_rules
 from logicpref.datalog.schema import OPERATOR_INPUTS
 from logicpref.errors import FileError, RuleError, suggestion
+from logicpref.files.raw.output import whole_file
 
 
 def copy_rules(folder: RulePath) -> Path:
@@ -23,7 +24,9 @@ def copy_rules(folder: RulePath) -> Path:
                 raise FileError(f"{path} exists, and would be overwritten. Name another folder.")
         target.mkdir(parents=True, exist_ok=True)
         for path, text in texts.items():
-            path.write_bytes(text)
+            if not path.exists():
+                with whole_file(path) as stream:
+                    stream.write(text)
     except OSError as error:
         raise FileError(f"Cannot copy the rules to {target}: {error.strerror}.") from None
     return target

@@ -153,3 +153,18 @@ def test_any_text_is_read_or_refused(pieces):
         assert "formula" in str(error)
     else:
         assert formula.equivalent(str(formula.simplified()))
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("low(a) & low(b)", "prior"),
+        ("low(a) && (low(b) * high(c))", "prior"),
+        ("low(a) * low(b)", "pareto"),
+        ("x.a < y.a & x.b < y.b", "`and`"),
+        ("x.a < y.a & not (x.b < y.b)", "`and`"),
+    ],
+)
+def test_a_sign_between_preferences_is_told_from_one_between_conditions(text, hint):
+    with pytest.raises(FormulaError, match=f"Write {hint}"):
+        Formula(text)

@@ -107,3 +107,21 @@ def test_a_scatter_plot_tells_new_best_rows_from_old_and_keeps_names_as_text():
     assert {"best before and after (1)", "newly best (1)", "other rows (5)", "$q$", *NAMES} <= shown
     with pytest.raises(lp.LogicPrefError, match="--axes"):
         lp.draw(result, table=rows)
+
+
+def test_an_end_that_stays_is_hollow_and_every_mark_is_in_the_legend(monkeypatch):
+    figures = []
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda f, *_, **__: figures.append(f))
+    prefix = lp.contract(lp.Formula("low(p)"), "x.p = 0 and y.p = 3")
+    open_end = lp.contract(lp.Formula("low(p)"), "x.p = 0 and 2 < y.p < 3")
+    for change in (prefix, open_end):
+        assert lp.draw(change).svg == ""
+
+    def look(line):
+        return line.get_marker(), line.get_linestyle(), line.get_color()
+
+    for figure in figures:
+        lines = figure.axes[0].lines
+        assert set(map(look, lines)) == set(map(look, figure.legends[0].get_lines()))
+    [end] = [line for line in lines if line.get_xydata().tolist() == [[0, 3]]]
+    assert (end.get_markerfacecolor(), end.get_label()) == ("white", "kept: a point")

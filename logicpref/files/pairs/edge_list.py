@@ -83,7 +83,7 @@ def read_edges(grid: Grid) -> Edges:
         is_by_order = not (layout.is_named or grid.options.columns)
         if is_by_order and _looks_reversed(layout.pair):
             raise _which_columns(grid.name, layout.first.cells, grid.options)
-        return rest
+        return collector.edges(layout.pair)
     if not all(layout.pair):
         raise _half_pair(grid, layout.first)
     collector.add(*layout.pair, layout.first.line)
@@ -104,7 +104,7 @@ def read_table_edges(table: Table, name: str, options: Options) -> Edges:
                 )
         collector.extend(better, worse, np.arange(done, done + len(batch)) + 1)
         done += len(batch)
-    return collector.edges()
+    return collector.edges([table.columns[position] for position in positions])
 
 
 def write(relation: Relation, stream: IO[str], options: Options, delimiter: str) -> None:

@@ -28,6 +28,7 @@ class Edges:
     better: Ids
     worse: Ids
     lines: Ids
+    titles: Sequence[str] = ()  # of the two columns
 
     def line(self, pair: tuple[Any, Any]) -> int | None:
         """The first line that states a pair, if any does."""
@@ -86,11 +87,12 @@ class EdgeCollector:
             (better, worse, lines), self._waiting = zip(*self._waiting, strict=True), []
             self.extend(better, worse, lines)
 
-    def edges(self) -> Edges:
+    def edges(self, titles: Sequence[str] = ()) -> Edges:
         """Everything added so far."""
         self._flush()
         self._batches = [np.concatenate(self._batches, axis=1)]
-        return Edges(self._name, list(self._ids), *self._batches[0])
+        better, worse, lines = self._batches[0]
+        return Edges(self._name, list(self._ids), better, worse, lines, titles)
 
 
 def require_distinct(items: Sequence[Any], spellings: Sequence[str]) -> None:

@@ -74,19 +74,19 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
     if not isinstance(entries, list):
         raise FileError(f'{document.name}: {key!r} is no list such as [["tea", "coffee"]].')
     lines = document.entry_lines(key)
-    pairs = entries
+    pairs, titles = entries, []
     if entries and isinstance(entries[0], dict):
         fields = list(entries[0])
         # The order of an object's keys means nothing, so only names can tell which is better.
         columns = header_columns(fields, document.name, options, by_order=False)
-        better, worse = (fields[position] for position in columns)
+        better, worse = titles = [fields[position] for position in columns]
         pairs = [[e.get(better), e.get(worse)] if isinstance(e, dict) else e for e in entries]
     if set(map(type, pairs)) <= {list} and set(map(len, pairs)) <= {2}:
         sides = [list(map(itemgetter(side), pairs)) for side in (0, 1)]
         if all(set(map(type, side)) <= _ITEM_TYPES for side in sides):
             collector = EdgeCollector(document.name)
             collector.extend(sides[0], sides[1], lines)
-            edges = collector.edges()
+            edges = collector.edges(titles)
             document.require_unicode(edges.items)
             return replace(edges, items=[i if type(i) is int else str(i) for i in edges.items])
     index = next(index for index, pair in enumerate(pairs) if not _is_pair(pair))

@@ -4,10 +4,12 @@ import codecs
 import os
 import re
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+from logicpref import originals
 from logicpref.errors import FileError, suggestion
 from logicpref.files import limits
 from logicpref.files.options import Options
@@ -109,6 +111,8 @@ def _load_path(name: str) -> LoadedFile:
 
 
 def _read_all(stream: IO[Any], name: str) -> LoadedFile:
+    with suppress(OSError, ValueError, AttributeError):  # it has no descriptor
+        originals.note_read(stream.fileno(), name)
     chunks, size = [], 0
     while chunk := stream.read(_CHUNK):
         size += len(chunk)

@@ -44,6 +44,13 @@ def read_grid(content: bytes, name: str, options: Options) -> Grid:
     return Grid(place, blocks_of(rows), options, float_columns=float_columns)
 
 
+def all_text(content: bytes, name: str) -> str:
+    """What all sheets hold, formulas included."""
+    with _damage_reported(name):
+        sheets = _open(content, stored_results=False).worksheets
+        return " ".join(_text(cell) for sheet in sheets for row in sheet.rows for cell in row)
+
+
 def write(stream: IO[bytes], rows: Iterable[Sequence[str | Decimal]], count: int) -> None:
     """Write so many rows. Text is stored as text, so that none is run or taken for a date."""
     import openpyxl
@@ -59,7 +66,9 @@ def write(stream: IO[bytes], rows: Iterable[Sequence[str | Decimal]], count: int
     except BaseException:
         workbook.save(io.BytesIO())  # only saving makes openpyxl remove its scratch file
         raise
-    workbook.save(stream)
+    # In one piece, as openpyxl leaves its archive open if the disk fills up.
+    workbook.save(whole := io.BytesIO())
+    stream.write(whole.getbuffer())
 
 
 def _cell(sheet: "Worksheet", value: str | Decimal) -> "Cell":

@@ -6,6 +6,7 @@ import shlex
 import sys
 from dataclasses import replace
 
+from logicpref.child import python_command
 from logicpref.datalog.loader import RulePath, Rules
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_INPUTS
@@ -25,11 +26,6 @@ from logicpref.workbench.referee.protocol import (
     object_in,
 )
 
-_START = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
-    "from logicpref.workbench.referee.edited_rules import serve; serve(sys.argv[1])"
-)
-
 
 class EditedRules(Command):
     """Rules that do not load are bad input, and are refused before any case is asked."""
@@ -43,7 +39,7 @@ class EditedRules(Command):
         for program in programs:
             program.require_inputs(OPERATOR_INPUTS)
             program.arity(reference.output)
-        super().__init__([sys.executable, "-P", "-c", _START, os.fspath(path), *sys.path], deadline)
+        super().__init__(python_command(__name__, os.fspath(path)), deadline)
         self.name = os.fspath(path)
         self._is_folder = rules.folder is not None
         # Like the shipped prefix.lp, a lone file may leave protection to another.

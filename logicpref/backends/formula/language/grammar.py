@@ -36,9 +36,12 @@ _COMMA: ","
 %ignore /#[^\r\n]*/
 """
 
+_SHORTHAND = r"[\s(]*(?!(?i:not)\b)\w+\s*\("
 _HINTS = {
     r"(?<=<)>": "Write != for unequal.",
-    r"\*\s*\w+\(": "Combine shorthands with pareto(...) or prior(...).",
+    # In rPref and Preference SQL these join preferences, and `and` would mean something else.
+    rf"\*{_SHORTHAND}": "Write pareto(a, b) for a * b, where both matter equally.",
+    rf"&+{_SHORTHAND}": "Write prior(a, b) for a & b, where a matters more and b breaks its ties.",
     r"[-+*/^%]": "A formula has no arithmetic. Add the computed value to the data as an "
     "attribute of its own.",
     r"&": "Write `and` instead of &.",
