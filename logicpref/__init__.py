@@ -27,6 +27,7 @@ _HOMES = {
     "queries.memory.materialise": "materialise",
     "queries.winnow": "winnow",
     "workbench.referee.crosscheck": "crosscheck",
+    "workbench.prove.prove": "prove",
     "backends.finite.relation": "Relation",
     "verdict": "Verdict",
 }
@@ -70,6 +71,7 @@ if TYPE_CHECKING:
     from logicpref.queries.sql.printed import to_sql as to_sql
     from logicpref.queries.winnow import winnow as winnow
     from logicpref.verdict import Verdict as Verdict
+    from logicpref.workbench.prove.prove import prove as prove
     from logicpref.workbench.referee.crosscheck import crosscheck as crosscheck
     from logicpref.workbench.rule_files import copy_rules as copy_rules
     from logicpref.workbench.rule_files import plan as plan

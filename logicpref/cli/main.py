@@ -25,13 +25,14 @@ COMMANDS = (
     "sql",
     "db",
     "crosscheck",
+    "prove",
     "convert",
     "rules",
     "plan",
 )
 
 # The arguments that name a file to write. One that any other argument names is an input.
-_OUTPUTS = ("output", "export")
+_OUTPUTS = ("output", "export", "save", "draw")
 
 _BAD_INPUT = 2
 # As a shell reports death by SIGINT and by SIGPIPE.

@@ -17,13 +17,14 @@ def copy_rules(folder: RulePath) -> Path:
     written.
     """
     target = as_path(folder)
-    texts = {target / file.name: file.read_bytes() for file in sorted(SHIPPED.glob("*.lp"))}
+    files = sorted(SHIPPED.rglob("*.lp"))
+    texts = {target / file.relative_to(SHIPPED): file.read_bytes() for file in files}
     try:
         for path, text in texts.items():
             if path.exists() and path.read_bytes() != text:
                 raise FileError(f"{path} exists, and would be overwritten. Name another folder.")
-        target.mkdir(parents=True, exist_ok=True)
         for path, text in texts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
             if not path.exists():
                 with whole_file(path) as stream:
                     stream.write(text)

@@ -1,0 +1,1 @@
+"""Proofs and counterexamples for claims about an operator, on all finite orders."""
