@@ -21,6 +21,7 @@ _HOMES = {
     "operators.contraction": "Contraction",
     "operators.enumeration": "minimal_contractors count_minimal_contractors verify_meet",
     "operators.revise": "revise revise_state contract_state",
+    "workbench.run": "run",
     "workbench.rule_files": "copy_rules plan",
     "pictures.draw": "draw",
     "queries.memory.change": "rewinnow",
@@ -75,6 +76,7 @@ if TYPE_CHECKING:
     from logicpref.workbench.referee.crosscheck import crosscheck as crosscheck
     from logicpref.workbench.rule_files import copy_rules as copy_rules
     from logicpref.workbench.rule_files import plan as plan
+    from logicpref.workbench.run import run as run
 else:
     # Hidden from type checkers, which would otherwise accept any misspelt name.
     def __getattr__(name: str) -> object:

@@ -31,7 +31,14 @@ class ProtectionError(LogicPrefError):
 
 
 class RuleError(LogicPrefError):
-    """A rule file has a mistake, does not suit the engine, or gives no contractor."""
+    """A rule file has a mistake, does not suit the engine, or gives no contractor.
+
+    In that last case `removed` holds the set that it gave, and otherwise None.
+    """
+
+    def __init__(self, message: str, witness: Iterable[Any] = (), removed: Any = None) -> None:
+        super().__init__(message, witness)
+        self.removed = removed
 
 
 class UndecidedError(RuleError):
@@ -59,14 +66,14 @@ def without_controls(text: str) -> str:
     return _CONTROL.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
-def suggestion(name: object, known: Iterable[object]) -> str:
+def suggestion(name: object, known: Iterable[object], cutoff: float = 0.6) -> str:
     """A sentence that offers the known name nearest to a mistyped one, or nothing.
 
     >>> suggestion("cofee", ["tea", "coffee"])
     " Did you mean 'coffee'?"
     """
     by_text = {str(candidate).casefold(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(str(name).casefold(), by_text, n=1)
+    nearest = difflib.get_close_matches(str(name).casefold(), by_text, n=1, cutoff=cutoff)
     return f" Did you mean {by_text[nearest[0]]!r}?" if nearest else ""
 
 

@@ -6,17 +6,26 @@ from dataclasses import replace
 from typing import Any
 
 from logicpref.backends.protocol import Backend, History, Pair, V
+from logicpref.datalog.loader import SHIPPED_RULES, Rules, has_edits
 from logicpref.datalog.schema import Derived
-from logicpref.errors import LimitError, OrderError
+from logicpref.errors import LimitError, OrderError, RuleError
 from logicpref.verdict import Verdict
 
 _ITEMS_SHOWN = 12
 _STEPS_LOCATED = 6
 
 
-def closure(backend: Backend[V], relation: V) -> V:
+def closure(backend: Backend[V], relation: V, rules: Rules = SHIPPED_RULES) -> V:
     """The transitive closure. A cycle is no error here: its items are paired with themselves."""
     history = backend.history(relation)
+    if has_edits(program := rules.concept(Derived.CLOSURE.concept)):
+        [closed] = backend.derive(Derived.CLOSURE, rules=rules, pref=relation)
+        if not (verdict := is_order(backend, closed)):
+            require_order(backend, closure(backend, relation))
+            reason = verdict.reason.partition("\n")[0]
+            raise RuleError(f"{program.name} gives no order. {reason}", verdict.witness)
+        backend.record(closed, History(history.origin, is_order=True))
+        return closed
     if history.is_order:
         return relation
     backend.require_closable(relation)

@@ -121,9 +121,10 @@ class Backend(ABC, Generic[V]):
         facts: Mapping[str, V],
         options: Sequence[str],
         deadline: Deadline | None,
-        weights: Mapping[Pair, int] | None = None,
+        *,
+        lists_optima: bool = False,
     ) -> Generator[V, None, None]:
-        """`removed` in each answer set, lazily."""
+        """`removed` in each answer set, lazily. With #minimize: ever better, or just the optima."""
         raise NotImplementedError
 
     def members(self, items: V) -> tuple[Any, ...]:

@@ -13,13 +13,17 @@ def add_command(commands: Commands) -> None:
     parser = new_command(commands, "check", run, "judge a set of removed pairs")
     inputs.add_change_options(parser)
     parser.add_argument("--removed", metavar="FILE", help="the set to judge")
+    parser.add_argument(
+        "--outer-edges",
+        nargs=2,
+        metavar=("BETTER", "WORSE"),
+        help="also list the pairs of the set that must come back if this one does",
+    )
     files.add_output_options(parser, ("text", "json"))
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Is a set a contractor, is it minimal, does it protect? The exit status is 1 if any answer is
-    no.
-    """
+    """Is a set a contractor, is it minimal, does it protect? If not, the exit status is 1."""
     with progress("Checking"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments)
         removed = inputs.read_role(change.prefs, arguments, "removed")
@@ -28,8 +32,13 @@ def run(arguments: argparse.Namespace) -> int:
         verdict = check(
             change.prefs, change.drop, removed, change.protect, ignore_extra=arguments.ignore_extra
         )
+        more = {}
+        if arguments.outer_edges:
+            asked = inputs.read_pair(change.prefs, arguments.outer_edges, arguments)
+            more["outer_edges"] = verdict.outer_edges(asked)
     if arguments.format == "json":
-        report.emit_json(arguments, {"valid": verdict.valid, **vars(verdict)})
+        answers = {name: value for name, value in vars(verdict).items() if name[0] != "_"}
+        report.emit_json(arguments, {"valid": verdict.valid, **answers, **more})
         return 0 if verdict else 1
     with files.output_stream(arguments) as stream:
         for question in ("contractor", "minimal", "protects"):
@@ -37,4 +46,6 @@ def run(arguments: argparse.Namespace) -> int:
         stream.writelines(f"{reason}\n" for reason in verdict.reasons)
         if verdict.contractor and not verdict.minimal:
             report.write_text(stream, ["Each of these need not go:"], verdict.needless)
+        for outer in more.values():
+            report.write_text(stream, ["Outer edge set:"], outer)
     return 0 if verdict else 1

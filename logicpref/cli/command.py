@@ -19,9 +19,12 @@ _TICK_SECONDS = 0.25
 def new_command(
     commands: Commands, name: str, run: Callable[[argparse.Namespace], int], help: str
 ) -> argparse.ArgumentParser:
-    """The parser of a command. `run` gives the exit status, and its docstring describes it."""
+    """The parser of a command. `run` gives the exit status, and its docstring describes it.
+
+    Its options may set `finish`, which is called afterwards.
+    """
     parser = commands.add_parser(name, help=help, description=run.__doc__)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, finish=None)
     return parser
 
 

@@ -12,7 +12,9 @@ from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.operators.contraction import Contraction
 
-_PARTS = ("removed", "kept", "detours", "strata", "q-set", "c-p-plus")
+# The parts that are several relations, and what each of those is called.
+_SERIES = {"strata": "Stratum {}:", "e_sets": "E_{}:"}
+_PARTS = ("removed", "kept", "detours", "strata", "e-sets", "q-set", "c-p-plus")
 
 
 def add_command(commands: Commands) -> None:
@@ -28,18 +30,18 @@ def add_command(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Give up preferences, and list what must go with them."""
     part = arguments.show.replace("-", "_")
-    if part == "strata" and arguments.format not in ("text", "json"):
-        raise LogicPrefError("Strata are several relations, so their format is text or json.")
+    if part in _SERIES and arguments.format not in ("text", "json"):
+        raise LogicPrefError("These are several relations, so their format is text or json.")
     with progress("Contracting"):
         with time_limited(arguments.time_limit):
             result = inputs.contract_as_asked(inputs.read_change(arguments), arguments)
             shown = getattr(result, part)
         lines = list(summary(result)) if arguments.format == "text" else []
         facts = details(result) if arguments.format == "json" else {}
-    if part == "strata" and arguments.format == "text":
+    if part in _SERIES and arguments.format == "text":
         with files.output_stream(arguments) as stream:
             for index, stratum in enumerate(shown):
-                report.write_text(stream, [f"Stratum {index}:"], stratum)
+                report.write_text(stream, [_SERIES[part].format(index)], stratum)
     else:
         heading = f"{arguments.show.capitalize()}:"
         report.emit(arguments, [*lines, heading], facts, part, shown)

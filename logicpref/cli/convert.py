@@ -28,5 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
     if others := [r for r in ROLES if r != role and files.holds_role(arguments.file, arguments, r)]:
         print(f"Writing only {role}. Use --role for: {', '.join(others)}.", file=sys.stderr)
     relation = relation.closure() if arguments.close else relation
+    for each in files.case_background(arguments).facts:
+        if not each.is_used and each.signature[0] not in ROLES:
+            print("Leaving out {}/{}, which is no role.".format(*each.signature), file=sys.stderr)
     files.emit_relation(relation, arguments, role, is_update=True)
     return 0

@@ -31,7 +31,7 @@ def add_command(commands: Commands) -> None:
         help="run the command once for each case, with the path of a file that holds it as its "
         "last word, or in place of {case}",
     )
-    inputs.add_rules_option(parser)
+    parser.add_argument("--rules", metavar="PATH", help="an edited folder of rules, or one file")
     parser.add_argument(
         "--answers", metavar="FILE", help="check these answers to --suite, one on each line"
     )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.sql.table import StoredTable
 from logicpref.cli import files, query_options, report, sql
-from logicpref.cli.command import Commands, progress
+from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
@@ -51,13 +51,13 @@ def _add_task(
     help: str,
     run: Callable[[argparse.Namespace], int],
 ) -> argparse.ArgumentParser:
-    parser = tasks.add_parser(name, help=help, description=f"{help.capitalize()}.")
+    parser = new_command(tasks, name, run, help)
+    parser.description = f"{help.capitalize()}."
     add = parser.add_argument
     add("database", metavar="DATABASE", help="a DuckDB file, or a postgresql:// URL")
     add("--columns", metavar="BETTER,WORSE", help="of every table of pairs; default: better,worse")
     add("--into", metavar="TABLE", help="save the result there, in place of printing it")
     add("--replace", action="store_true", help="let --into replace a table that is no input")
-    parser.set_defaults(run=run)
     return parser
 
 

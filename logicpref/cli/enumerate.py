@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
                 limit=arguments.limit,
                 by_definition=arguments.by_definition,
                 progress=count_so_far,
-                rules=arguments.rules,
+                rules=inputs.rules_of(arguments),
                 ignore_extra=arguments.ignore_extra,
             )
             with closing(found):

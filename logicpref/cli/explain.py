@@ -1,15 +1,10 @@
 """`logicpref explain`: why one preference goes, or why it can stay."""
 
 import argparse
-import json
-from decimal import Decimal
-from typing import Any
 
-from logicpref.backends.finite.relation import Relation
 from logicpref.cli import files, inputs, report
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError
 
 
 def add_command(commands: Commands) -> None:
@@ -30,22 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Contract, and say why one preference goes or why it can stay."""
     with progress("Contracting"), time_limited(arguments.time_limit):
         change = inputs.read_change(arguments)
-        better, worse = (
-            files.item_from(name, arguments)
-            if isinstance(change.prefs, Relation)
-            else row_from_json(name)
-            for name in arguments.pair
-        )
-        explanation = inputs.contract_as_asked(change, arguments).explain((better, worse))
+        pair = inputs.read_pair(change.prefs, arguments.pair, arguments)
+        explanation = inputs.contract_as_asked(change, arguments).explain(pair)
     report.emit_verdict(arguments, explanation)
     return 0
-
-
-def row_from_json(text: str) -> Any:
-    try:
-        row = json.loads(text, parse_float=Decimal)
-    except (ValueError, RecursionError):
-        row = None
-    if not isinstance(row, dict):
-        raise LogicPrefError(f"{text} is no row. Write it in JSON, as in '{{\"price\": 12000}}'.")
-    return row

@@ -15,7 +15,6 @@ from logicpref.backends.formula.formula import Formula
 from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.cli.contract import summary
-from logicpref.cli.explain import row_from_json
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, suggestion
 from logicpref.files.api import write_table
@@ -48,13 +47,14 @@ def run(arguments: argparse.Namespace) -> int:
             change.prefs,
             method=arguments.method,
             engine=arguments.engine,
-            rules=arguments.rules,
+            rules=inputs.rules_of(arguments),
             ignore_extra=arguments.ignore_extra,
         )
         for step, pairs in ((explorer.protect, change.protect), (explorer.drop, change.drop)):
             if pairs != ():
                 step(pairs)
         shell = _Shell(explorer, arguments)
+    inputs.report_unused(arguments)
     with explorer:
         return shell.converse()
 
@@ -128,7 +128,7 @@ class _Shell(cmd.Cmd):
             rows = re.split(r"(?<=\})\s*>\s*(?=\{)", text)
             if len(rows) != 2:
                 raise LogicPrefError('Give two rows, as in: why {"price": 1} > {"price": 2}')
-            asked = [(row_from_json(rows[0]), row_from_json(rows[1]))]
+            asked = [(inputs.row_from_json(rows[0]), inputs.row_from_json(rows[1]))]
         for pair in asked:
             print(self.explorer.result.explain(pair))
 

@@ -12,17 +12,21 @@ from typing import IO, Any
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
-from logicpref.errors import FileError
+from logicpref.datalog.background import NO_BACKGROUND, Background, Supplied
+from logicpref.datalog.terms import Digits, is_name
+from logicpref.errors import FileError, LogicPrefError
 from logicpref.files.api import RelationFile, allow_update, save_relation, table_in, write_table
+from logicpref.files.background import read_facts
 from logicpref.files.formats import PAIR_INPUTS, format_of_ending
 from logicpref.files.options import ROLES, Options
 from logicpref.files.pairs.edges import Edges
+from logicpref.files.pairs.facts import require_no_lost_pairs
 from logicpref.files.pairs.leftovers import holds_only_a_formula
 from logicpref.files.raw.content import LoadedFile, load, with_line_feeds
 from logicpref.files.raw.output import whole_text_file
 from logicpref.files.tables.table import Table
 
-_SCOPES = (*ROLES, "table")
+_SCOPES = (*ROLES, "table", "facts")
 # Plain text under one of these names would not open.
 _FOREIGN_ENDINGS = ("dot", "gz", "jpg", "ods", "pdf", "png", "svg", "xls", "zip")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -104,6 +108,7 @@ class _Inputs:
     items: dict[str, Any] = field(default_factory=dict)
     columns: Sequence[str | int] | None = None
     with_roles: dict[str, RelationFile] = field(default_factory=dict)
+    roles_read: set[tuple[str, str]] = field(default_factory=set)
     drained: set[str] = field(default_factory=set)
 
     def load(self, path: str) -> LoadedFile:
@@ -121,7 +126,7 @@ class _Inputs:
 
     def relation_file(self, path: str, options: Options) -> RelationFile:
         file = self.with_roles.get(path) or RelationFile(self.load(path), options)
-        if file.roles:
+        if file.roles or file.background.facts:
             self.with_roles[path] = file
         return file
 
@@ -149,11 +154,15 @@ def _options(arguments: argparse.Namespace, scope: str) -> Options:
         is_general = (
             scope == inputs.first
             or name == "encoding"
-            or (scope == "table" and f"--{name}" in _TABLE_OPTIONS)
+            or (scope in ("table", "facts") and f"--{name}" in _TABLE_OPTIONS)
         )
         if scope in given or (is_general and "" in given):
             chosen[name] = given[scope if scope in given else ""]
-    return Options(**chosen, scope="" if scope == inputs.first else f"{scope}=")
+    return Options(
+        **chosen,
+        constants=constants_of(arguments),
+        scope="" if scope == inputs.first else f"{scope}=",
+    )
 
 
 def relation_from(path: str, arguments: argparse.Namespace, role: str | None) -> Relation:
@@ -166,11 +175,61 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     file = inputs.relation_file(os.fspath(path), options)
     options = replace(options, earlier_items=inputs.items, earlier_columns=inputs.columns)
     options = replace(options, role=options.role or role)
+    if getattr(arguments, "rules", None) is None:
+        require_no_lost_pairs(file.background)
     edges = file.edges(options)
+    asked = options.role or file.default_role
+    inputs.roles_read.add((path, "kept" if asked == "prefs" and asked not in file.roles else asked))
+    if getattr(arguments, "rules", None) and not file.has_types:
+        edges = replace(edges, items=list(map(Digits.if_integer, edges.items)))
     if role in (None, "prefs"):
         allow_update(path, replace(options, earlier_items=()))
     inputs.columns = inputs.columns or options.columns
     return inputs.respelled(edges).relation()
+
+
+def constants_of(arguments: argparse.Namespace) -> dict[str, str]:
+    """The symbol that each -c gives to a name."""
+    constants: dict[str, str] = {}
+    for setting in getattr(arguments, "const", None) or ():
+        from logicpref.datalog.parser import symbol_of
+
+        name, _, term = map(str.strip, setting.partition("="))
+        if not is_name(name) or not term or name in constants:
+            raise LogicPrefError(f"-c takes NAME=VALUE, once for each name, not {setting!r}.")
+        constants[name] = symbol_of(term)
+    return constants
+
+
+def facts_from(named: str, arguments: argparse.Namespace) -> Background:
+    """The background in a file, which is named as FILE or as PREDICATE=FILE."""
+    predicate, is_named, path = named.partition("=")
+    if not (is_named and is_name(predicate)) or os.path.exists(named):
+        predicate, path = "", named
+    file = _inputs(arguments).load(path)
+    return read_facts(file, predicate or None, _options(arguments, "facts"))
+
+
+def case_background(arguments: argparse.Namespace) -> Background:
+    """All else in the files of pairs read so far: further facts, and roles that were not read."""
+    inputs, background = _inputs(arguments), NO_BACKGROUND
+    for path, file in inputs.with_roles.items():
+        if file.background.facts or file.background.grounded:
+            background |= file.background
+        for role in {"add", "kept"} & set(roles_left(path, arguments)):
+            rows = list(file.edges(Options(role=role)).relation())
+            background |= Background((Supplied((role, 2), rows, path),))
+    return background
+
+
+def roles_left(path: str, arguments: argparse.Namespace) -> list[str]:
+    """The roles for which the command's main file has pairs that have not been read."""
+    inputs = _inputs(arguments)
+    file = inputs.with_roles.get(path) if (path, "prefs") in inputs.roles_read else None
+    unread = [
+        role for role in (file.roles if file else ()) if (path, role) not in inputs.roles_read
+    ]
+    return [role for role in unread if file and len(file.edges(Options(role=role)).better)]
 
 
 def holds_role(path: str, arguments: argparse.Namespace, role: str) -> bool:

@@ -1,15 +1,20 @@
 """The options that the commands about a contraction share, and the relations that they name."""
 
 import argparse
+import json
 import os
 import re
 import sys
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.order import closure
 from logicpref.backends.select import ENGINES, backend_of
 from logicpref.cli import files
+from logicpref.datalog.background import NO_BACKGROUND, Background
+from logicpref.datalog.loader import Rules
 from logicpref.errors import FileError, FormulaError, LogicPrefError
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.tables.table import place_of
@@ -47,7 +52,7 @@ def add_drop_options(
     add("--protect", metavar=placeholder, help="the preferences that must stay")
     add("--close", action="store_true", help="first add every implied preference")
     add("--ignore-extra", action="store_true", help="skip pairs that are no preference")
-    parser.set_defaults(weights=None)
+    parser.set_defaults(weights=None, finish=report_unused)
 
 
 def add_time_limit(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +69,7 @@ def add_method_options(
         parser.add_argument(
             "--weights",
             metavar="FILE",
-            help="for the method smallest: a table with the columns better, worse and weight",
+            help="a table with the columns better, worse and weight, for smallest or your rules",
         )
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="default: auto")
     add_rules_option(parser)
@@ -72,8 +77,50 @@ def add_method_options(
 
 def add_rules_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--rules", metavar="PATH", help="an edited copy of the rules, or one file of your own"
+        "--rules",
+        metavar="PATH",
+        action="append",
+        help="an edited copy of the rules, or a file of your own; may be repeated",
     )
+    add_background_options(parser)
+
+
+def add_background_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--facts",
+        metavar="[NAME=]FILE",
+        action="append",
+        help="more facts for the rules: a .lp file, or a table whose rows are facts of NAME; "
+        "default: the file's name",
+    )
+    parser.add_argument("-c", "--const", metavar="NAME=VALUE", action="append", help="set a #const")
+    parser.set_defaults(finish=report_unused)
+
+
+def rules_of(arguments: argparse.Namespace) -> Rules:
+    """The rules that the options name, with the background of all files read so far."""
+    if "made_rules" not in arguments:
+        constants = files.constants_of(arguments)
+        background = Background(constants=constants) if constants else NO_BACKGROUND
+        for named in getattr(arguments, "facts", None) or ():
+            background |= files.facts_from(named, arguments)
+        arguments.made_rules = Rules.at(getattr(arguments, "rules", None)).given(background)
+    rules: Rules = arguments.made_rules
+    return rules.given(files.case_background(arguments))
+
+
+def closed(prefs: Any, arguments: argparse.Namespace) -> Any:
+    """The preferences after any --close."""
+    return closure(backend_of(prefs), prefs, rules_of(arguments)) if arguments.close else prefs
+
+
+def report_unused(arguments: argparse.Namespace) -> None:
+    """Name every edit, fact and constant that the command has passed over."""
+    arguments.finish = None
+    notices, path = list(rules_of(arguments).unused()), getattr(arguments, "prefs", "")
+    if roles := [x for x in files.roles_left(path, arguments) if x not in ("add", "kept")]:
+        notices.append(f"{path} has pairs for {', '.join(roles)} that were not used.")
+    sys.stderr.writelines(f"{notice}\n" for notice in notices)
 
 
 def read_change(arguments: argparse.Namespace, *, needs_drop: bool = True) -> Change:
@@ -82,8 +129,7 @@ def read_change(arguments: argparse.Namespace, *, needs_drop: bool = True) -> Ch
     drop, protect = (read_role(prefs, arguments, role) for role in ("drop", "protect"))
     if drop is None and needs_drop:
         raise LogicPrefError("Name the preferences to give up, with --drop FILE.")
-    if arguments.close:
-        prefs = prefs.closure()
+    prefs = closed(prefs, arguments)
     change = Change(prefs, () if drop is None else drop, () if protect is None else protect)
     if arguments.ignore_extra:
         _report_extra(change)
@@ -125,6 +171,25 @@ def read_formula(named: str, arguments: argparse.Namespace) -> Any:
         raise FormulaError(f"{named}: {error}", error.witness) from None
 
 
+def read_pair(prefs: object, names: list[str], arguments: argparse.Namespace) -> tuple[Any, Any]:
+    """Two items as they were typed; for a formula, two rows in JSON."""
+    is_finite = backend_of(prefs).is_finite
+    better, worse = (
+        files.item_from(x, arguments) if is_finite else row_from_json(x) for x in names
+    )
+    return better, worse
+
+
+def row_from_json(text: str) -> Any:
+    try:
+        row = json.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError):
+        row = None
+    if not isinstance(row, dict):
+        raise LogicPrefError(f"{text} is no row. Write it in JSON, as in '{{\"price\": 12000}}'.")
+    return row
+
+
 def contract_as_asked(change: Change, arguments: argparse.Namespace) -> Contraction[Any]:
     """The contraction that the options of `add_method_options` describe."""
     return contract(
@@ -133,7 +198,7 @@ def contract_as_asked(change: Change, arguments: argparse.Namespace) -> Contract
         change.protect,
         arguments.method,
         arguments.engine,
-        arguments.rules,
+        rules_of(arguments),
         weights=None if arguments.weights is None else _read_weights(arguments),
         ignore_extra=arguments.ignore_extra,
     )

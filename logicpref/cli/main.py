@@ -27,6 +27,7 @@ COMMANDS = (
     "crosscheck",
     "prove",
     "convert",
+    "run",
     "rules",
     "plan",
 )
@@ -71,6 +72,8 @@ def _run(words: list[str]) -> int:
         given = [value for name, value in vars(arguments).items() if name not in _OUTPUTS]
         with originals.one_command(_words_in(given)), escaped_output():
             status: int = arguments.run(arguments)
+            if arguments.finish is not None:
+                arguments.finish(arguments)
         return status
     finally:
         sys.stdout.flush()

@@ -60,12 +60,15 @@ def close_and_contract(
     """The preferences after any --close, and any contraction. `read` gives a role's pairs."""
     drop = read("drop")
     for option in _FOR_CONTRACTION if drop is None else ():
-        if getattr(arguments, option.replace("-", "_")) not in (None, False):
+        is_for_closure = (
+            option == "rules" and arguments.close and not inputs.rules_of(arguments).own
+        )
+        if not is_for_closure and getattr(arguments, option.replace("-", "_")) not in (None, False):
             raise LogicPrefError(
                 f"--{option} would go unused without --drop. Give both or neither."
             )
     protect = read("protect")
-    prefs = prefs.closure() if arguments.close else prefs
+    prefs = inputs.closed(prefs, arguments)
     if drop is None:
         return prefs, None
     # These default to None, so that the check above can tell whether they were given.

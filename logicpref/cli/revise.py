@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
             resolve=arguments.resolve,
             method=arguments.method,
             engine=arguments.engine,
-            rules=arguments.rules,
+            rules=inputs.rules_of(arguments),
             ignore_extra=arguments.ignore_extra,
         )
     summary = list(_summary(result))

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
             limit=arguments.limit,
             progress=count_so_far,
             engine=arguments.engine,
-            rules=arguments.rules,
+            rules=inputs.rules_of(arguments),
             ignore_extra=arguments.ignore_extra,
         )
     report.emit_verdict(arguments, outcome)

@@ -58,12 +58,12 @@ def plan_for(program: Program, inputs: Iterable[str], wanted: Iterable[str]) -> 
         program.require_inputs(inputs)
         for name in wanted:
             program.arity(name)
-        program.cache[key] = Plan(tuple(_steps(portable_rules(program), inputs, wanted)))
+        program.cache[key] = Plan(tuple(steps_for(portable_rules(program), inputs, wanted)))
     plan: Plan = program.cache[key]
     return plan
 
 
-def _steps(rules: RuleMap, inputs: Collection[str], wanted: Iterable[str]) -> Iterator[Step]:
+def steps_for(rules: RuleMap, inputs: Collection[str], wanted: Iterable[str]) -> Iterator[Step]:
     for group in components(rules, with_undecidable(rules, wanted)):
         negated = negated_within(group, rules)
         # Under an assumption the group is a positive program, and may fall into smaller groups.

@@ -16,6 +16,7 @@ class Facts(TypedDict, Generic[V], total=False):
     removed: V  # a set to judge, or to explain
     open: V  # the steps that a detour may use
     asked: V  # one pair that needs a witness
+    other_strata: V  # the dropped pairs outside the stratum that is asked for
     first: V  # the first steps of two-step paths
     second: V  # and the second
 
@@ -26,6 +27,7 @@ class Derived(Enum):
     AS_FIRST = "blame", "as_first", 2
     AS_LAST = "blame", "as_last", 2
     AS_MIDDLE = "blame", "as_middle", 2
+    AT_STAKE = "conflicts", "at_stake", 2
     BEST = "best", "best", 1
     BROKEN = "contractor", "broken", 2
     C_P_PLUS = "c_p_plus", "c_p_plus", 2
@@ -34,7 +36,7 @@ class Derived(Enum):
     CYCLIC = "closure", "cyclic", 1
     DETOUR = "detours", "detour", 2
     DIRECT = "reduction", "direct", 2
-    FORBIDDEN = "forbidden", "forbidden", 2
+    E_SET = "prefix_by_strata", "removed", 2
     FOREIGN = "contractor", "foreign", 2
     GAP = "order", "gap", 2
     KEPT = "contractor", "kept", 2
@@ -43,6 +45,7 @@ class Derived(Enum):
     LOWEST = "strata", "lowest", 2
     MISSING = "contractor", "missing", 2
     NEEDLESS = "minimality", "needless", 2
+    OPPOSED = "conflicts", "opposed", 2
     OUTER = "outer_edges", "outer", 2
     PROTECTED = "protection", "protected", 2
     Q_SET = "q_set", "q_set", 2
@@ -50,9 +53,9 @@ class Derived(Enum):
     RETURNED = "revision", "returned", 2
     REVISED = "revision", "revised", 2
     REVISED_CYCLIC = "revision", "cyclic", 1
-    ROOM = "make_room", "removed", 2
     STATE = "state_revision", "state", 2
     UNPROTECTED = "contractor", "unprotected", 2
+    UPHELD = "conflicts", "upheld", 2
 
     def __init__(self, concept: str, predicate: str, arity: int) -> None:
         self.concept, self.predicate, self.arity = concept, predicate, arity
@@ -61,3 +64,5 @@ class Derived(Enum):
 # Every operator reads the first three, and defines the last.
 OPERATOR_INPUTS = ("pref", "drop", "protect")
 OPERATOR_OUTPUT = "removed"
+# What losing a pair costs: weight(Better, Worse, Weight).
+WEIGHT = "weight", 3

@@ -7,9 +7,11 @@ stray prefix.lp could silently stand in for the real one.
 import codecs
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from logicpref import originals
+from logicpref.datalog.terms import INTEGERS, STRING
 from logicpref.errors import RuleError
 
 MAX_RULE_BYTES = 1_000_000
@@ -17,8 +19,7 @@ MAX_RULE_BYTES = 1_000_000
 MAX_TERM_DEPTH = 100
 MAX_STATEMENT_CHARACTERS = 10_000
 
-_STRING = r'"(?:[^"\\\n]|\\.)*"'
-_STRING_OR_COMMENT = re.compile(rf"{_STRING}|%\*|%[^\n]*")
+_STRING_OR_COMMENT = re.compile(rf"{STRING}|%\*|%[^\n]*|\N{{NO-BREAK SPACE}}")
 _IN_BLOCK_COMMENT = re.compile(r"%\*|\*%|%[^\n]*")
 _INCLUDE = re.compile(r'#include\s*"([^"\n]*)"\s*\.')
 _REFUSED = (
@@ -55,15 +56,25 @@ class RuleText:
     includes: tuple[tuple[str, Place], ...]
 
     def place(self, line: int) -> Place:
-        return _place(self.path, self.written, line)
+        line = min(line, len(self._lines))
+        return Place(self.path, line, self._lines[line - 1].strip())
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self.written.rstrip().split("\n")
 
 
 def read_source(path: Path) -> RuleText:
-    """Read a rule file, and refuse what must never reach clingo."""
-    written = _read_text(path)
+    return rule_text(path, _read_text(path))
+
+
+def rule_text(path: Path, written: str) -> RuleText:
+    """The rules in a text. What must never reach clingo is refused."""
+    written = written.replace("\r\n", "\n").replace("\r", "\n")
+    plain = RuleText(path, written, "", ())
 
     def place_at(offset: int) -> Place:
-        return _place(path, written, written.count("\n", 0, offset) + 1)
+        return plain.place(written.count("\n", 0, offset) + 1)
 
     code, open_comment = _blank_comments(written)
     if open_comment is not None:
@@ -73,12 +84,6 @@ def read_source(path: Path) -> RuleText:
     if fault := _first_fault(code):
         raise RuleError(place_at(fault[0]).report(fault[1]))
     return RuleText(path, written, code, includes)
-
-
-def _place(path: Path, written: str, line: int) -> Place:
-    lines = written.rstrip().split("\n")
-    line = min(line, len(lines))
-    return Place(path, line, lines[line - 1].strip())
 
 
 def _read_text(path: Path) -> str:
@@ -91,9 +96,8 @@ def _read_text(path: Path) -> str:
     if len(data) > MAX_RULE_BYTES:
         raise RuleError(f"{path} is over the limit of {MAX_RULE_BYTES:,} bytes for a rule file.")
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Only comments may hold anything but ASCII, so a legacy code page can do no harm.
-    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    # A legacy code page does no harm in a comment, and is refused anywhere else.
+    return data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
 
 
 def _blank(text: str) -> str:
@@ -124,10 +128,15 @@ def _blank_comments(text: str) -> tuple[str, int | None]:
 
 
 def _first_fault(code: str) -> tuple[int, str] | None:
+    if found := re.search("[\0\ud800-\udfff\N{REPLACEMENT CHARACTER}]", code):
+        return found.start(), f"the character {found[0]!r} cannot be read. Save the file as UTF-8"
+    bare = re.sub(STRING, lambda string: _blank(string[0]), code)
     # clingo would quote half of such a character in its message, which aborts the process.
-    if found := re.search(r"[^\t\n -~]", code):
-        return found.start(), f"the character {found[0]!r} may only stand in a comment"
-    bare = re.sub(_STRING, lambda string: _blank(string[0]), code)
+    if found := re.search(r"[^\t\n -~]", bare):
+        return found.start(), f"the character {found[0]!r} may only stand in a comment or a string"
+    for found in re.finditer(r"(?<![\w'])(0x[0-9A-Fa-f]+|0o[0-7]+|0b[01]+|[1-9][0-9]{9,})", bare):
+        if len(found[0]) > 99 or int(found[0], 0) not in INTEGERS:
+            return found.start(), f"clingo would wrap an integer past {INTEGERS[-1]:,}. Quote it"
     for pattern, problem in _REFUSED:
         if found := re.search(pattern, bare):
             return found.start(), problem

@@ -1,5 +1,6 @@
 """Reading and writing relations and tables, in whichever format a file has."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -8,12 +9,14 @@ from typing import IO, Any, Literal
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
+from logicpref.datalog.background import NO_BACKGROUND
 from logicpref.errors import FileError
 from logicpref.files import formats
 from logicpref.files.formats import FORMATS
 from logicpref.files.options import Options
 from logicpref.files.pairs import edge_list, leftovers
 from logicpref.files.pairs.edges import EdgeCollector, Edges
+from logicpref.files.pairs.facts import Case, require_no_lost_pairs
 from logicpref.files.raw.content import LoadedFile, Readable, load
 from logicpref.files.raw.output import Writable, whole_file, whole_text_file
 from logicpref.files.tables import layout
@@ -61,7 +64,15 @@ def read_relation(
         sheet=sheet,
         voter=voter,
     )
-    edges = RelationFile(load(source), options).edges(options)
+    file = RelationFile(load(source), options)
+    require_no_lost_pairs(file.background)
+    edges = file.edges(options)
+    if role in (None, "prefs") and (others := file.other_predicates()):
+        logging.getLogger("logicpref").warning(
+            "%s also has %s. Rules get those only if you pass the file as facts=.",
+            edges.name,
+            others,
+        )
     allow_update(getattr(source, "name", "") if hasattr(source, "read") else source, options)
     return edges.relation()
 
@@ -87,18 +98,25 @@ class RelationFile:
     """A file of pairs, parsed once however many roles are asked of it.
 
     `roles` has those that the file names. A plain list of pairs names none, and serves for any.
+    `background` has its other facts.
     """
 
     def __init__(self, file: LoadedFile, options: Options) -> None:
         format, self._content = formats.detect(file, options, formats.PAIR_INPUTS)
         self._name, self._format = file.name, FORMATS[format]
         read_roles = self._format.read_roles
-        self.roles = read_roles(self._content, file.name) if read_roles else {}
+        self.roles = read_roles(self._content, file.name, options) if read_roles else {}
+        self.background = self.roles.background if isinstance(self.roles, Case) else NO_BACKGROUND
+        self.has_types = read_roles is not None
 
     @property
     def default_role(self) -> str:
         """The only role that the file names, or else that of the preferences."""
         return next(iter(self.roles)) if len(self.roles) == 1 else "prefs"
+
+    def other_predicates(self) -> str:
+        idle = [each.signature for each in self.background.facts if not each.is_used]
+        return ", ".join(f"{name}/{arity}" for name, arity in idle)
 
     def edges(self, options: Options) -> Edges:
         """The pairs of the role in the options, or else of the default role."""
@@ -115,6 +133,8 @@ class RelationFile:
         if format.read_table:
             table = format.read_table(content, name, options)
             return edge_list.read_table_edges(table, name, options)
+        if others := self.other_predicates():
+            raise FileError(f"{name} has {others}, but no pairs. Write them as pref(tea, cola).")
         return EdgeCollector(name).edges()  # in this format every pair has a role
 
     def _edges_of_role(self, role: str, options: Options) -> Edges:

@@ -20,6 +20,8 @@ from logicpref.files.raw.output import Writable
 from logicpref.files.tables import json_records, layout, parquet
 from logicpref.files.tables.table import Table
 
+Roles = Mapping[str, Callable[[Options], Edges]]
+
 
 @dataclass(frozen=True)
 class Format(Generic[AnyStr]):
@@ -36,7 +38,7 @@ class Format(Generic[AnyStr]):
     read_grid: Callable[[AnyStr, str, Options], Grid] | None = None
     read_table: Callable[[AnyStr, str, Options], Table] | None = None
     read_pairs: Callable[[AnyStr, str, Options], Edges] | None = None
-    read_roles: Callable[[AnyStr, str], Mapping[str, Callable[[Options], Edges]]] | None = None
+    read_roles: Callable[[AnyStr, str, Options], Roles] | None = None
     all_text: Callable[[AnyStr, str], str] | None = None
     write_table: Callable[[Table, IO[AnyStr], Options], None] | None = None
     write_pairs: Callable[[Relation, IO[AnyStr], Options], None] | None = None
@@ -131,6 +133,8 @@ def detect(file: LoadedFile, options: Options, formats: Sequence[str]) -> tuple[
             f"or pass {options.hint('format', 'csv')}."
         )
     text = file.body(options)
+    if "lp" in formats and (reported := facts.in_report(text, file.name)) is not None:
+        return "lp", reported
     if format is None and ending in (None, "text", "csv", "tsv"):
         look = _by_look(text[:_SAMPLE_CHARACTERS], is_named_csv=ending in ("csv", "tsv"))
         format = look if look in formats else "tsv" if ending == "tsv" else "csv"

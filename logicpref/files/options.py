@@ -2,8 +2,8 @@
 
 import codecs
 import shlex
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from types import UnionType
 from typing import Literal
 
@@ -33,6 +33,8 @@ class Options:
     # From the files that the same command read before: their items, and their `columns`.
     earlier_items: Collection[str] = ()
     earlier_columns: Sequence[str | int] | None = None
+    # The symbol of each #const that the user has set.
+    constants: Mapping[str, str] = field(default_factory=dict)
     # What precedes an option's value on the command line ("" or "drop="); None in Python.
     scope: str | None = None
 

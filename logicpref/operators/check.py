@@ -1,12 +1,17 @@
 """Judges someone's set of removed pairs: is it a contractor, is it minimal, does it protect?"""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic
 
 from logicpref.backends.order import show, triple
-from logicpref.backends.protocol import Pair, V
+from logicpref.backends.protocol import Pair, V, require_pair
+from logicpref.datalog.loader import SHIPPED_RULES, Rules
+from logicpref.datalog.program import Program
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import time_limited
+from logicpref.errors import LogicPrefError, RuleError
 from logicpref.operators.request import Request, prepare
 from logicpref.verdict import Verdict
 
@@ -39,11 +44,16 @@ class Check(Generic[V]):
     restorable: V
     reasons: tuple[str, ...]
     witness: tuple[Any, ...]
+    _outer_edges: Callable[[object], V] = field(repr=False, compare=False)
 
     @property
     def valid(self) -> bool:
         """Whether the set is a contractor that protects."""
         return self.contractor and self.protects
+
+    def outer_edges(self, pair: Pair) -> V:
+        """The pairs of the set that must come back if this one does: its outer edge set."""
+        return self._outer_edges(pair)
 
     def __bool__(self) -> bool:
         return self.valid and self.minimal
@@ -70,6 +80,24 @@ def check(
     with time_limited(time_limit):
         request, (given,) = prepare(prefs, drop, protect, removed, ignore_extra=ignore_extra)
         return judge(request, given)
+
+
+def require_right(
+    request: Request[V], program: Program, removed: V, minimality: bool, advice: str = ""
+) -> None:
+    """Refuse what some rules removed, unless it is a contractor that protects."""
+    if (verdict := judge(request, removed, minimality=minimality)).reasons:
+        message = f"{program.name} gives a wrong set. {verdict}\n{advice}".rstrip()
+        raise RuleError(message, verdict.witness, removed)
+
+
+def outer_edges(request: Request[V], removed: V, pair: object, rules: Rules = SHIPPED_RULES) -> V:
+    backend, asked = request.backend, request.backend.single(pair := require_pair(pair))
+    if not removed & asked:
+        raise LogicPrefError(
+            f"{show(backend, pair)} is not removed, so it has no outer edge set.", pair
+        )
+    return request.derive(Derived.OUTER, rules=rules, removed=removed, asked=asked)[0]
 
 
 def judge(request: Request[V], removed: V, *, minimality: bool = True) -> Check[V]:
@@ -101,8 +129,7 @@ def judge(request: Request[V], removed: V, *, minimality: bool = True) -> Check[
         if pair := backend.example(needless):
             is_minimal = False
             report(pair, "Not minimal: {} need not go, as it is the only cut in no detour.")
-            asked = backend.single(pair)
-            [restorable] = request.derive(Derived.OUTER, removed=removed, asked=asked)
+            restorable = outer_edges(request, removed, pair)
     return Check(
         contractor=is_contractor,
         protects=protects,
@@ -115,4 +142,5 @@ def judge(request: Request[V], removed: V, *, minimality: bool = True) -> Check[
         restorable=restorable,
         reasons=tuple(fault.reason for fault in faults),
         witness=faults[0].witness if faults else (),
+        _outer_edges=partial(outer_edges, request, removed),
     )

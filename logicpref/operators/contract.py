@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any, overload
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.protocol import Pair, V
 from logicpref.backends.select import ENGINES
-from logicpref.datalog.loader import SHIPPED_RULES, RulePath, Rules
+from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice, Rules
 from logicpref.datalog.program import Program
-from logicpref.datalog.schema import OPERATOR_OUTPUT
+from logicpref.datalog.schema import OPERATOR_OUTPUT, WEIGHT
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError, RuleError, UndecidedError, require_choice
-from logicpref.operators.check import judge
+from logicpref.errors import LogicPrefError, UndecidedError, require_choice
+from logicpref.operators.check import require_right
 from logicpref.operators.contraction import Contraction
-from logicpref.operators.methods import PREFIX, SUFFIX, Method, method_and_rules
+from logicpref.operators.methods import PREFIX, SUFFIX, Method, method_for, using
 from logicpref.operators.request import Request, prepare
-from logicpref.operators.smallest import smallest
+from logicpref.operators.smallest import smallest, weights_as_facts
 
 if TYPE_CHECKING:
     from logicpref.backends.formula.formula import Formula
@@ -28,7 +28,7 @@ def contract(
     protect: object = (),
     method: str = "prefix",
     engine: str = "auto",
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
     *,
     ignore_extra: bool = False,
     time_limit: float | None = None,
@@ -42,9 +42,11 @@ def contract(
     protect: Iterable[Pair] = (),
     method: str = "prefix",
     engine: str = "auto",
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
     *,
     weights: Mapping[Pair, Any] | None = None,
+    facts: object = None,
+    constants: Mapping[str, Any] | None = None,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> Contraction[Relation]: ...
@@ -57,7 +59,7 @@ def contract(
     protect: object = (),
     method: str = "prefix",
     engine: str = "auto",
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
     **options: Any,
 ) -> Contraction[Any]: ...
 
@@ -68,9 +70,11 @@ def contract(  # type: ignore[misc]
     protect: object = (),
     method: str = "prefix",
     engine: str = "auto",
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
     *,
     weights: Mapping[Pair, Any] | None = None,
+    facts: object = None,
+    constants: Mapping[str, Any] | None = None,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> Contraction[Any]:
@@ -80,9 +84,13 @@ def contract(  # type: ignore[misc]
     protect: preferences that must stay.
     method: `prefix` or `suffix` cuts each detour at its first or last step, and `smallest` removes
         the fewest pairs, or the least total of `weights`. These are minimal. `meet` removes every
-        pair that some minimal contractor does.
+        pair that some minimal contractor does. `prefix_by_strata` is the paper's algorithm.
     engine: `auto`, `clingo`, `pydatalog`, `matrix` or `sql`.
-    rules: an edited copy of the rules folder, or one file with an operator of your own.
+    rules: an edited copy of the rules folder; or an operator of your own, as a file, the name of a
+        shipped file, the rules as text, or a list of those.
+    facts: further facts for the rules, as in {"vegan": ["tofu"], "brand": [("tofu", "acme")]}; or
+        the path of a .lp file or of a table; or a list of those.
+    constants: values for #const.
     ignore_extra: skip pairs to drop or protect that are no preference, in place of an error.
     time_limit: seconds. Then TimeLimitError is raised, or `smallest` returns its best so far.
 
@@ -92,55 +100,54 @@ def contract(  # type: ignore[misc]
     >>> result.best
     ('coffee', 'tea')
     """
-    chosen, source = method_and_rules(method, rules)
     require_choice("engine", engine, ENGINES)
-    if weights is not None and "weight" not in chosen.inputs:
-        raise LogicPrefError("Only the method smallest takes weights.")
-    with time_limited(time_limit):
+    with time_limited(time_limit), using(rules, facts, constants) as source:
+        chosen = method_for(method, source)
         request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
-        return run_method(request, chosen, engine, source, weights)
+        if weights is not None:
+            source = source.given(weights_as_facts(weights))
+            if WEIGHT not in chosen.program(source, request.is_protecting).mentioned:
+                raise LogicPrefError(
+                    "Only the method smallest takes weights, or rules that read weight/3."
+                )
+        return run_method(request, chosen, engine, source)
 
 
-def run_method(
-    request: Request[V],
-    method: Method,
-    engine: str,
-    rules: Rules,
-    weights: Mapping[Pair, Any] | None = None,
-) -> Contraction[V]:
+def run_method(request: Request[V], method: Method, engine: str, rules: Rules) -> Contraction[V]:
     """The contraction, checked wherever no theorem vouches for it."""
     program, optimal = method.program(rules, request.is_protecting), None
+    is_own = rules.is_custom or any(x.signature != WEIGHT for x in program.background.facts)
     if method.optimises:
-        removed, optimal = smallest(request, program, engine, weights, _quick_contractors(request))
+        facts = request.facts_for(program, rules, "clingo")
+        removed, optimal = smallest(request, program, facts, engine, _quick_contractors(request))
         engine = "clingo"
     else:
         try:
             removed, engine = run_operator(request, program, engine, rules)
         except UndecidedError as error:
-            if rules.is_custom:
+            if is_own:
                 raise
             raise UndecidedError(f"{error}\n{_try_meet(method)}", error.witness) from None
-    unproved = method.is_minimal and not request.backend.is_finite and not rules.is_custom
-    if rules.is_custom or unproved:
-        verdict = judge(request, removed, minimality=unproved)
-        if verdict.reasons:
-            advice = f"\n{_try_meet(method)}" if unproved else ""
-            raise RuleError(f"{program.name} gives a wrong set. {verdict}{advice}", verdict.witness)
-    name = method.name if rules.file is None else rules.file.name
-    return Contraction(request, removed, name, engine, rules, optimal)
+    unproved = method.is_minimal and not request.backend.is_finite and not is_own
+    if is_own or unproved:
+        require_right(request, program, removed, unproved, _try_meet(method) * unproved)
+    return Contraction(request, removed, rules.own_name or method.name, engine, rules, optimal)
 
 
 def run_operator(
     request: Request[V], program: Program, engine: str | None, rules: Rules
 ) -> tuple[V, str]:
     """What an operator's rules remove, unchecked, and the engine that ran them."""
-    facts = request.facts
-    backend = request.backend.on_engine(engine, program, facts)
-    # A lone file may rely on a closed `protect`. The shipped files close it themselves, which
-    # is less work from the closure, except on clingo. An edited copy gets it as given.
-    if rules.file is not None or (rules.folder is None and backend.engine != "clingo"):
-        facts["protect"] = request.protected
-    return backend.run(program, facts, [OPERATOR_OUTPUT])[OPERATOR_OUTPUT], backend.engine
+    backend = request.backend.on_engine(engine, program, request.facts)
+    facts = request.facts_for(program, rules, backend.engine)
+    try:
+        return backend.run(program, facts, [OPERATOR_OUTPUT])[OPERATOR_OUTPUT], backend.engine
+    except UndecidedError:
+        # There may be one answer set all the same, and `auto` must not depend on the size.
+        if engine != "auto" or backend.engine != "matrix":
+            raise
+    solver = backend.on_engine("clingo", program, facts)
+    return solver.run(program, facts, [OPERATOR_OUTPUT])[OPERATOR_OUTPUT], solver.engine
 
 
 def _quick_contractors(request: Request[V]) -> Iterator[V]:

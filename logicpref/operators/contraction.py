@@ -6,9 +6,11 @@ from typing import Any, Generic
 
 from logicpref.backends.order import holds, show, vouch_for
 from logicpref.backends.protocol import Pair, V, require_pair
-from logicpref.datalog.loader import Rules
-from logicpref.datalog.schema import Derived
-from logicpref.errors import LogicPrefError
+from logicpref.datalog.edits import is_edited
+from logicpref.datalog.loader import SHIPPED_RULES, Rules
+from logicpref.datalog.schema import Derived, Facts
+from logicpref.errors import LogicPrefError, RuleError
+from logicpref.operators.check import outer_edges
 from logicpref.operators.request import Request, why_no_preference
 
 
@@ -86,14 +88,28 @@ class Contraction(Generic[V]):
     @property
     def strata(self) -> tuple[V, ...]:
         """The dropped pairs by stratum, from stratum 0. An error if there is no finite number."""
-        strata, left_over = self._peeled
-        if left_over is not None:
-            raise LogicPrefError(
-                "The pairs to drop are not finitely stratifiable: paths of any length lead through "
-                f"their ends, such as from the end of {show(self._request.backend, left_over)}.",
-                left_over,
-            )
-        return strata
+        return self._require_all(*self._peeled)
+
+    @cached_property
+    def e_sets(self) -> tuple[V, ...]:
+        """The paper's E_i: what each stratum costs. Their union is the prefix contractor.
+
+        With protection, the strata are those of the dropped pairs together with the Q-set.
+        """
+        backend, rules, drop = self._request.backend, self._rules, self.drop | self.q_set
+        program = rules.concept(Derived.E_SET.concept)
+        if ("other_strata", 2) not in program.mentioned:
+            if is_edited(program.files[0].source):
+                raise RuleError(
+                    f"{program.name} does not read other_strata/2, so it cannot give one stratum's "
+                    "set. Compare it with the shipped file."
+                )
+            rules = SHIPPED_RULES
+        facts = Facts(pref=self.prefs, drop=drop)
+        return tuple(
+            backend.derive(Derived.E_SET, rules=rules, **facts | {"other_strata": drop - each})[0]
+            for each in self._require_all(*self._peel(drop))
+        )
 
     @property
     def finitely_stratifiable(self) -> bool:
@@ -114,6 +130,10 @@ class Contraction(Generic[V]):
         """Why a preference went, or why it could stay. For formulas, give a pair of rows."""
         return explain(self._request, self.removed, require_pair(pair))
 
+    def outer_edges(self, pair: Pair) -> V:
+        """The removed pairs that must come back if this one does: its outer edge set."""
+        return outer_edges(self._request, self.removed, pair, self._rules)
+
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         from logicpref.pictures.draw import notebook_display
 
@@ -124,16 +144,35 @@ class Contraction(Generic[V]):
 
     @cached_property
     def _peeled(self) -> tuple[tuple[V, ...], Pair | None]:
-        """The strata, and a dropped pair that is in none."""
-        backend, rest = self._request.backend, self.drop
+        return self._peel(self.drop)
+
+    def _peel(self, rest: V) -> tuple[tuple[V, ...], Pair | None]:
+        """The strata of some dropped pairs, and one that is in none."""
+        backend = self._request.backend
         strata: list[V] = []
         while (left_over := backend.example(rest)) is not None:
             [lowest] = backend.derive(Derived.LOWEST, rules=self._rules, pref=self.prefs, drop=rest)
             if not lowest & rest:
+                if backend.derive(Derived.LOWEST, pref=self.prefs, drop=rest)[0]:
+                    raise RuleError(
+                        f"{self._rules.concept('strata').name} puts none of the pairs that are "
+                        f"left into stratum {len(strata)}, such as {show(backend, left_over)}. "
+                        "The shipped file does, so check the edit.",
+                        left_over,
+                    )
                 break
             rest = rest - lowest
             strata.append(backend.compact(lowest))
         return tuple(strata), left_over
+
+    def _require_all(self, strata: tuple[V, ...], left_over: Pair | None) -> tuple[V, ...]:
+        if left_over is not None:
+            raise LogicPrefError(
+                "The pairs to drop are not finitely stratifiable: paths of any length lead through "
+                f"their ends, such as from the end of {show(self._request.backend, left_over)}.",
+                left_over,
+            )
+        return strata
 
     def _best(self, removed: V) -> tuple[Any, ...]:
         backend = self._request.backend

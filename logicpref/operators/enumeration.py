@@ -1,6 +1,6 @@
 """All minimal contractors, one by one, and the check of the meet contractor against them."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from numbers import Integral
@@ -10,14 +10,16 @@ from logicpref.backends.finite.relation import Relation
 from logicpref.backends.order import show
 from logicpref.backends.protocol import Pair
 from logicpref.backends.select import ENGINES
-from logicpref.datalog.loader import SHIPPED_RULES, RulePath, Rules
+from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice, Rules, has_edits
 from logicpref.datalog.planner import is_portable
+from logicpref.datalog.program import Program
 from logicpref.deadline import Deadline, current_deadline, time_limited
 from logicpref.errors import LogicPrefError, RuleError, TimeLimitError, require_choice
-from logicpref.operators.check import judge
+from logicpref.operators.check import require_right
 from logicpref.operators.contract import run_method
-from logicpref.operators.methods import MEET
+from logicpref.operators.methods import MEET, using
 from logicpref.operators.request import Request, prepare
+from logicpref.operators.smallest import with_whole_weights
 
 Progress = Callable[[int], object]
 
@@ -35,7 +37,9 @@ def minimal_contractors(
     limit: int | None = None,
     by_definition: bool = False,
     progress: Progress | None = None,
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
+    facts: object = None,
+    constants: Mapping[str, Any] | None = None,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> Generator[Relation, None, None]:
@@ -44,15 +48,16 @@ def minimal_contractors(
     limit: stop after this many.
     by_definition: use the definition alone, not the quick test of Corollary 1.
     progress: called with the number found so far.
+    rules, facts, constants: as for `contract`. Rules with #minimize list only the optimal sets.
     time_limit: seconds from this call, after which asking for another raises TimeLimitError.
 
     >>> sorted(map(sorted, minimal_contractors(Relation.chain("abc"), drop=[("a", "c")])))
     [[('a', 'b'), ('a', 'c')], [('a', 'c'), ('b', 'c')]]
     """
     _require_limit(limit)
-    with time_limited(time_limit):
+    with time_limited(time_limit), using(rules, facts, constants) as source:
         request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
-        found = contractors_of(request, Rules.at(rules), by_definition, current_deadline())
+        found = contractors_of(request, source, by_definition, current_deadline())
     return _counted(found, limit, progress)
 
 
@@ -98,7 +103,9 @@ def verify_meet(
     limit: int | None = VERIFY_LIMIT,
     progress: Progress | None = None,
     engine: str = "auto",
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
+    facts: object = None,
+    constants: Mapping[str, Any] | None = None,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> MeetVerification:
@@ -112,10 +119,10 @@ def verify_meet(
     """
     _require_limit(limit)
     require_choice("engine", engine, ENGINES)
-    with time_limited(time_limit):
+    with time_limited(time_limit), using(rules, facts, constants) as source:
         request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
         request.backend.require_search("Verifying the meet")
-        meet = run_method(request, MEET, engine, Rules.at(rules)).removed
+        meet = run_method(request, MEET, engine, source).removed
         union, count, obstacle = _union_by_definition(request, limit, progress)
     backend = request.backend
     missing, extra = union - meet, Relation() if obstacle else meet - union
@@ -140,23 +147,26 @@ def contractors_of(
 ) -> Generator[Relation, None, None]:
     request.backend.require_search("Enumerating contractors")
     program = rules.operator("enumerate_by_definition" if by_definition else "enumerate")
-    if rules.file is not None and is_portable(program):
+    if rules.own and is_portable(program):
         raise RuleError(
             f"{program.name} makes no choice, so it has one answer and cannot list contractors. "
             "Name an edited copy of enumerate.lp, or a folder of rules."
         )
     options = ("--models=0", *(_SUBSET_MINIMAL if by_definition else ()))
-    found = request.backend.search(program, request.facts, options, deadline)
-    return _checked(found, request, program.name) if rules.is_custom else found
+    facts = request.facts_for(program, rules, "clingo")
+    if program.optimises and not has_edits(program):
+        program, _ = with_whole_weights(request, program)
+    found = request.backend.search(program, facts, options, deadline, lists_optima=True)
+    is_own = rules.is_custom or program.background.facts
+    return _checked(found, request, program) if is_own else found
 
 
 def _checked(
-    found: Generator[Relation, None, None], request: Request[Relation], name: str
+    found: Generator[Relation, None, None], request: Request[Relation], program: Program
 ) -> Generator[Relation, None, None]:
     with closing(found):
         for removed in found:
-            if not (verdict := judge(request, removed)):
-                raise RuleError(f"{name} gives a wrong set. {verdict}", verdict.witness)
+            require_right(request, program, removed, minimality=True)
             yield removed
 
 

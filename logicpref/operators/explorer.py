@@ -1,11 +1,12 @@
 """The paper's loop: drop, look, protect, try an alternative, undo, save (section 1)."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any, Self
 
 from logicpref.backends.select import gather
-from logicpref.datalog.loader import SHIPPED_RULES, RulePath
+from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice
 from logicpref.errors import LogicPrefError, RuleError
 from logicpref.files.api import write_relation
 from logicpref.files.formats import FORMULA_ENDING
@@ -13,7 +14,7 @@ from logicpref.files.raw.output import Writable, whole_text_file
 from logicpref.operators.contract import contract, run_method
 from logicpref.operators.contraction import Contraction, request_of
 from logicpref.operators.enumeration import contractors_of
-from logicpref.operators.methods import PREFIX, SUFFIX
+from logicpref.operators.methods import PREFIX, SUFFIX, method_for, using
 
 
 class Explorer:
@@ -39,12 +40,18 @@ class Explorer:
         *,
         method: str = "prefix",
         engine: str = "auto",
-        rules: RulePath | None = None,
+        rules: RuleChoice = None,
+        facts: object = None,
+        constants: Mapping[str, Any] | None = None,
         ignore_extra: bool = False,
     ) -> None:
-        self._options = method, engine, rules
         self._ignore_extra = ignore_extra
-        self._history: list[Contraction[Any]] = [contract(prefs, (), (), *self._options)]
+        with using(rules, facts, constants) as source:
+            self._contract = partial(contract, method=method, engine=engine, rules=source)
+            self._history: list[Contraction[Any]] = [self._contract(prefs, ())]
+            # Later steps may protect, so an edit to that file is not an unused one.
+            with suppress(RuleError):
+                method_for(method, source).program(source, is_protecting=True)
         self._alternatives: Generator[Contraction[Any], None, None] | None = None
 
     @property
@@ -111,7 +118,7 @@ class Explorer:
         # With the earlier requests, as their attributes count in a pair of rows.
         _, (*_, dropped, protected) = gather(now.prefs, now.drop, now.protect, drop, protect)
         drop, protect = now.drop | dropped, now.protect | protected
-        result = contract(now.prefs, drop, protect, *self._options, ignore_extra=self._ignore_extra)
+        result = self._contract(now.prefs, drop, protect, ignore_extra=self._ignore_extra)
         self.close()
         self._history.append(result)
         return result

@@ -1,8 +1,11 @@
 """The one table of methods, which the operators, the command line and the referee all read."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from logicpref.datalog.loader import RulePath, Rules
+from logicpref.datalog.loader import Rules
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_INPUTS, OPERATOR_OUTPUT
 from logicpref.errors import LogicPrefError, require_choice
@@ -16,12 +19,15 @@ class Method:
     is_minimal: it gives a minimal contractor. No theorem says so where a formula has endless
         strata, so on formulas the result is checked for that.
     stratified_by: which ends of the dropped pairs must then fall into strata, for the error.
+    room_file, room_options: how `revise` makes room where no contraction is enough.
     optimises: it searches on clingo for a cheapest set. Any such set is right.
     """
 
     name: str
     rule_file: str
     protecting_file: str
+    room_file: str
+    room_options: tuple[str, ...] = ("--models=1",)
     inputs: tuple[str, ...] = OPERATOR_INPUTS
     output: str = OPERATOR_OUTPUT
     is_minimal: bool = True
@@ -32,22 +38,55 @@ class Method:
         return rules.operator(self.protecting_file if is_protecting else self.rule_file)
 
 
-PREFIX = Method("prefix", "prefix", "protecting_prefix")
-SUFFIX = Method("suffix", "suffix", "protecting_suffix", stratified_by=" by their starts")
-MEET = Method("meet", "meet", "protecting_meet", is_minimal=False)
-SMALLEST = Method(
-    "smallest", "smallest", "smallest", inputs=(*OPERATOR_INPUTS, "weight"), optimises=True
+PREFIX = Method("prefix", "prefix", "protecting_prefix", "prefix_room")
+SUFFIX = Method(
+    "suffix", "suffix", "protecting_suffix", "suffix_room", stratified_by=" by their starts"
 )
-METHODS = {method.name: method for method in (PREFIX, SUFFIX, MEET, SMALLEST)}
+MEET = Method(
+    "meet",
+    "meet",
+    "protecting_meet",
+    "minimal_room",
+    room_options=("--models=0", "--enum-mode=brave"),
+    is_minimal=False,
+)
+SMALLEST = Method(
+    "smallest",
+    "smallest",
+    "smallest",
+    "smallest_room",
+    room_options=("--models=0", "--opt-strategy=usc"),
+    inputs=(*OPERATOR_INPUTS, "weight"),
+    optimises=True,
+)
+BY_STRATA = Method(
+    "prefix_by_strata", "prefix_by_strata", "protecting_prefix_by_strata", "prefix_room"
+)
+METHODS = {method.name: method for method in (PREFIX, SUFFIX, MEET, SMALLEST, BY_STRATA)}
 
 
-def method_and_rules(name: str, rules: RulePath | None) -> tuple[Method, Rules]:
-    """What the two options name, once they are known to go together."""
+def method_for(name: str, rules: Rules) -> Method:
+    """The method of that name, if it goes together with the rules."""
     require_choice("method", name, METHODS)
-    source = Rules.at(rules)
-    if source.file is not None and name != PREFIX.name:
+    if rules.own and name != PREFIX.name:
         raise LogicPrefError(
-            f"{rules} is an operator of its own, so the method {name} would go unused. "
+            f"{rules.own_name} is an operator of its own, so the method {name} would go unused. "
             "Leave the method out, or name a folder of rules."
         )
-    return METHODS[name], source
+    return METHODS[name]
+
+
+@contextmanager
+def using(rules: object, facts: object = None, constants: object = None) -> Iterator[Rules]:
+    """What a caller's three options name. Afterwards, warns of all in them that went unused.
+
+    Whoever passes Rules that are already made does that itself, when it is done with them.
+    """
+    source = rules if isinstance(rules, Rules) else Rules.at(rules)
+    if facts is not None or constants is not None:
+        from logicpref.files.background import background_of
+
+        source = source.given(background_of(facts, constants))
+    yield source
+    for notice in () if isinstance(rules, Rules) else source.unused():
+        logging.getLogger("logicpref").warning("%s", notice)

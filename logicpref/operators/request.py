@@ -7,6 +7,10 @@ from typing import Any, Generic
 from logicpref.backends.order import holds, located, require_order, shortest_path, show, subject
 from logicpref.backends.protocol import Backend, Pair, V
 from logicpref.backends.select import gather
+from logicpref.datalog.background import Supplied
+from logicpref.datalog.edits import is_edited
+from logicpref.datalog.loader import Rules
+from logicpref.datalog.program import Program
 from logicpref.datalog.schema import Derived, Facts
 from logicpref.errors import LogicPrefError, ProtectionError
 
@@ -29,6 +33,21 @@ class Request(Generic[V]):
     def facts(self) -> dict[str, V]:
         return {"pref": self.prefs, "drop": self.drop, "protect": self.protect}
 
+    def facts_for(self, program: Program, rules: Rules, engine: str) -> dict[str, V]:
+        """The facts of an operator, whose `protect` is transitively closed."""
+        facts = self.facts
+        for each in rules.background.facts:
+            if each.signature[1] == 2 and (name := each.signature[0]) in facts:
+                _require_stated(self.backend, facts[name], each)
+        # The shipped files close it themselves, which on clingo is less work from the pairs given.
+        if not self.is_protecting or (not rules.is_custom and engine == "clingo"):
+            return facts
+        readers = [x for x in program.files if ("protect", 2) in x.used and is_edited(x.source)]
+        if readers and self.protected - self.protect:
+            problem = "protect/2 comes transitively closed, with pairs that plain clingo would lack"
+            logging.getLogger("logicpref").warning(readers[0].used["protect", 2].report(problem))
+        return facts | {"protect": self.protected}
+
     def derive(self, *wanted: Derived, **more: Any) -> list[V]:
         """As `Backend.derive`, with the three relations among the facts."""
         facts = Facts(pref=self.prefs, drop=self.drop, protect=self.protect)
@@ -41,6 +60,18 @@ def prepare(
     """The validated request, and the other arguments as the same kind of relation."""
     backend, gathered = gather(prefs, drop, () if protect is None else protect, *others)
     return _validated(backend, *gathered[:3], ignore_extra=ignore_extra), gathered[3:]
+
+
+def _require_stated(backend: Backend[V], argument: V, supplied: Supplied) -> None:
+    """A case may serve as the background too, but only the argument is validated."""
+    name = supplied.signature[0]
+    _, (_, given) = backend.gather(argument, [supplied.rows])
+    if pair := backend.example(given - argument):
+        raise LogicPrefError(
+            f"{supplied.source} has {name} for {show(backend, pair)}, which is no background. "
+            f"Give it with the other pairs for {name}.",
+            pair,
+        )
 
 
 def _validated(

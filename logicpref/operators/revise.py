@@ -1,18 +1,23 @@
 """Revision: add preferences and drop others in one change, or change a preference state."""
 
+import logging
+from collections import deque
+from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from logicpref.backends.order import is_order, require_order, shortest_path, show, vouch_for
 from logicpref.backends.protocol import V
 from logicpref.backends.select import ENGINES, gather
-from logicpref.datalog.loader import RulePath, Rules
-from logicpref.datalog.schema import Derived, Facts
-from logicpref.deadline import time_limited
+from logicpref.datalog.loader import RuleChoice, Rules
+from logicpref.datalog.schema import Derived
+from logicpref.deadline import current_deadline, time_limited
 from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleError, require_choice
 from logicpref.operators.contract import contract, run_method
-from logicpref.operators.methods import Method, method_and_rules
+from logicpref.operators.methods import Method, method_for, using
 from logicpref.operators.request import Request, prepare
+from logicpref.operators.smallest import with_whole_weights
 
 _MAKE_ROOM = (
     "Drop one of its old preferences too or, for a finite relation, let logicpref choose: "
@@ -43,15 +48,17 @@ def revise(
     resolve: bool = False,
     method: str = "prefix",
     engine: str = "auto",
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
+    facts: object = None,
+    constants: Mapping[str, Any] | None = None,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> Revision[Any]:
     """Contract by `drop`, then take the transitive closure of the union with `add`.
 
     A cycle, or a dropped pair that the new ones bring back, is an error that shows the path. With
-    `resolve`, for a finite relation, old preferences go instead: by `method` where contracting
-    those opposed to the new ones is enough, and otherwise a minimal set that clingo finds.
+    `resolve`, for a finite relation, old preferences go instead, as `method` chooses: a minimal set
+    of first or of last steps, the smallest set, or all that are in some minimal one.
 
     >>> from logicpref import Relation
     >>> prefs = Relation.chain(["tea", "coffee"])
@@ -60,11 +67,11 @@ def revise(
     >>> revise(prefs, add=[("coffee", "tea")], resolve=True).removed
     Relation([('tea', 'coffee')])
     """
-    chosen, source = method_and_rules(method, rules)
     require_choice("engine", engine, ENGINES)
-    if source.file is not None:
-        source.operator(method)  # a fault in it shows even if nothing has to be contracted
-    with time_limited(time_limit):
+    with time_limited(time_limit), using(rules, facts, constants) as source:
+        chosen = method_for(method, source)
+        if source.own:
+            chosen.program(source, False)  # a fault in it shows even if nothing is contracted
         request, (new,) = prepare(prefs, drop, protect, add, ignore_extra=ignore_extra)
         if resolve:
             request.backend.require_search("Resolving conflicts")
@@ -75,12 +82,12 @@ def revise(
             raise _with_advice(certain, "Every step is added or protected, so ask for less.")
         kept = reviser.revised(request.prefs - reviser.contractor(certain, chosen, resolve))
         if isinstance(kept, LogicPrefError) and resolve:
-            kept = reviser.revised(request.prefs - reviser.room(certain))
+            kept = reviser.revised(request.prefs - reviser.room(certain, chosen))
         if isinstance(kept, LogicPrefError):
             raise _with_advice(kept, _MAKE_ROOM)
-        if source.is_custom and not (verdict := is_order(request.backend, kept)):
+        if source.folder and not (verdict := is_order(request.backend, kept)):
             raise RuleError(
-                f"The rules in {rules} give no order. {verdict.reason}", verdict.witness
+                f"The rules in {source.folder} give no order. {verdict.reason}", verdict.witness
             )
         added, removed = map(request.backend.compact, (kept - request.prefs, request.prefs - kept))
         return Revision(vouch_for(request.backend, kept), added, removed)
@@ -122,27 +129,36 @@ class _Reviser(Generic[V]):
     def contractor(self, certain: V, method: Method, resolve: bool) -> V:
         """What goes with the dropped pairs and, when resolving, with those opposed to new ones."""
         request = self.request
-        drop = request.prefs & self._forbidden(certain) if resolve else request.drop
-        if not drop:
+        if not resolve and not request.drop:
+            return request.drop
+        opposed, upheld = self._conflicts(certain, Derived.OPPOSED, Derived.UPHELD)
+        if not (drop := opposed if resolve else request.drop):
             return drop
-        spared = request.prefs & certain
         request = replace(
-            request, drop=drop, protect=spared, protected=spared, is_protecting=bool(spared)
+            request, drop=drop, protect=upheld, protected=upheld, is_protecting=bool(upheld)
         )
         return run_method(request, method, self.engine, self.rules).removed
 
-    def room(self, certain: V) -> V:
-        """A minimal set of old pairs without which the new ones fit."""
-        backend, prefs = self.request.backend, self.request.prefs
-        [joined] = backend.derive(Derived.REVISED, pref=prefs, add=self.add)
-        # Only a pair on some forbidden path can be at fault, which keeps the search small.
-        forbidden = joined & self._forbidden(self.add)
-        [steps] = backend.derive(Derived.DETOUR, pref=joined, drop=forbidden)
-        facts = Facts(pref=prefs & steps, add=self.add, drop=self.request.drop, protect=certain)
-        return backend.derive(Derived.ROOM, rules=self.rules, engine="clingo", **facts)[0]
+    def room(self, certain: V, method: Method) -> V:
+        """The old pairs without which the new ones fit, where a path takes several new steps."""
+        request, program = self.request, self.rules.concept(method.room_file)
+        if self.rules.own:
+            logging.getLogger("logicpref").warning(
+                "No contraction makes room here, so %s chose in place of %s.",
+                program.name,
+                self.rules.own_name,
+            )
+        at_stake: Any = self._conflicts(certain, Derived.AT_STAKE)[0]
+        program, _ = with_whole_weights(request, program, at_stake)
+        facts = {"pref": at_stake, "add": self.add, "drop": request.drop, "protect": certain}
+        found = request.backend.search(program, facts, method.room_options, current_deadline())
+        with closing(found):
+            for removed in deque(found, maxlen=1):
+                return removed
+        raise RuleError(f"{program.name} has no answer set for this input.")
 
-    def _forbidden(self, add: V) -> V:
-        return self.request.backend.derive(Derived.FORBIDDEN, add=add, drop=self.request.drop)[0]
+    def _conflicts(self, certain: V, *wanted: Derived) -> list[V]:
+        return self.request.derive(*wanted, rules=self.rules, add=certain)
 
 
 def revise_state(prefs: object, *, positive: object = (), negative: object = ()) -> Any:

@@ -1,15 +1,19 @@
 """The method `smallest`: clingo's optimisation, with weights and a time limit."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from logicpref.backends.order import show
 from logicpref.backends.protocol import Pair, require_pair
+from logicpref.datalog.background import Background, Supplied
+from logicpref.datalog.loader import has_edits
 from logicpref.datalog.program import Program
-from logicpref.datalog.schema import Derived
+from logicpref.datalog.schema import WEIGHT, Derived
+from logicpref.datalog.terms import Digits
 from logicpref.deadline import current_deadline
 from logicpref.errors import LimitError, LogicPrefError, RuleError, TimeLimitError
 from logicpref.operators.request import Request, why_no_preference
@@ -23,8 +27,8 @@ _OPTIONS = ("--models=0", "--opt-strategy=usc,stratify")
 def smallest(
     request: Request[Any],
     program: Program,
+    facts: Mapping[str, Any],
     engine: str,
-    weights: object,
     fallbacks: Iterable[Any],
 ) -> tuple[Any, bool]:
     """The cheapest minimal contractor found, and whether it is proved to be the cheapest of all.
@@ -34,13 +38,13 @@ def smallest(
     request.backend.require_search("The method smallest")
     if engine not in ("auto", "clingo"):
         raise RuleError(f"The method smallest optimises, so it runs on clingo, not on {engine}.")
-    costs = _whole_weights(request, {} if weights is None else weights)
+    program, costs = with_whole_weights(request, program)
     deadline = current_deadline()
     # Grounding may take all the time there is, so have two minimal contractors in hand.
     known = list(fallbacks) if deadline else []
     best = None
     try:
-        found = request.backend.search(program, request.facts, _OPTIONS, deadline, costs)
+        found = request.backend.search(program, facts, _OPTIONS, deadline)
         with closing(found):
             for best in found:  # noqa: B007
                 pass
@@ -52,14 +56,48 @@ def smallest(
     return best, True
 
 
-def _whole_weights(request: Request[Any], weights: object) -> dict[Pair, int]:
-    """The weight of each pair that could go, scaled to the least whole numbers."""
+def weights_as_facts(weights: object) -> Background:
     if not isinstance(weights, Mapping):
         raise LogicPrefError("Weights are a mapping from (better, worse) pairs to numbers.")
-    if not weights:
-        return {}
-    exact = {require_pair(pair): _exact(request, pair, weight) for pair, weight in weights.items()}
-    [at_risk] = request.derive(Derived.DETOUR)
+    rows = [(*require_pair(pair), weight) for pair, weight in weights.items()]
+    return Background((Supplied(WEIGHT, rows, "the weights"),))
+
+
+def with_whole_weights(
+    request: Request[Any], program: Program, at_risk: Iterable[Pair] | None = None
+) -> tuple[Program, dict[Pair, int]]:
+    """The program with weights that clingo can add up, and those of the pairs that could go."""
+    given = [row for each in program.background.only([WEIGHT]).facts for row in each.rows]
+    if not given:
+        return program, {}
+    exact: dict[Pair, Fraction] = {}
+    for pair, weight in _by_pair(request, given):
+        if exact.setdefault(pair, value := _exact(request, pair, weight)) != value:
+            raise LogicPrefError(f"{show(request.backend, pair)} has two weights. Keep one.", pair)
+    if has_edits(program) and all(each.denominator == 1 for each in exact.values()):
+        # An edit may read more from a weight than its share of the sum.
+        return program, {pair: int(weight) for pair, weight in exact.items()}
+    costs = _scaled(exact, request.derive(Derived.DETOUR)[0] if at_risk is None else at_risk)
+    background = program.background.without([WEIGHT]) | weights_as_facts(costs)
+    return replace(program, background=background), costs
+
+
+def _by_pair(request: Request[Any], rows: list[tuple[Any, ...]]) -> Iterator[tuple[Pair, Any]]:
+    """A file spells its items, so the 7 of one is the cell 7 of another."""
+    items: dict[str, Any] = {}
+    for better, worse, weight in rows:
+        if (better, worse) not in request.prefs and {type(better), type(worse)} & {Digits, int}:
+            items = items or {str(item): item for pair in request.prefs for item in pair}
+            better, worse = (_spelled_alike(each, items.get(str(each))) for each in (better, worse))
+        yield (better, worse), weight
+
+
+def _spelled_alike(value: Any, item: Any) -> Any:
+    return item if item is not None and Digits in (type(value), type(item)) else value
+
+
+def _scaled(exact: Mapping[Pair, Fraction], at_risk: Iterable[Pair]) -> dict[Pair, int]:
+    """The least whole numbers in the same proportion."""
     relevant = {pair: exact.get(pair, Fraction(1)) for pair in at_risk}
     scale = Fraction(math.lcm(*(weight.denominator for weight in relevant.values())))
     scale /= math.gcd(*(int(weight * scale) for weight in relevant.values())) or 1

@@ -1,12 +1,13 @@
 """For those who edit the rules: a copy of the shipped files, and the plan of any one."""
 
-import os
+import logging
 from pathlib import Path
 
-from logicpref.datalog.loader import SHIPPED, RulePath, Rules, as_path, shipped
-from logicpref.datalog.planner import plan_for, portable_rules
+from logicpref.datalog.loader import SHIPPED, RuleChoice, RulePath, Rules, as_path
+from logicpref.datalog.plan import Plan
+from logicpref.datalog.planner import portable_rules, steps_for
 from logicpref.datalog.schema import OPERATOR_INPUTS
-from logicpref.errors import FileError, RuleError, suggestion
+from logicpref.errors import FileError, RuleError
 from logicpref.files.raw.output import whole_file
 
 
@@ -33,7 +34,7 @@ def copy_rules(folder: RulePath) -> Path:
     return target
 
 
-def plan(rules: RulePath) -> str:
+def plan(rules: RuleChoice) -> str:
     """The plan of a rule file, or of a shipped one by name, in the algebra of binary relations.
 
     `|` is union, `&` intersection, `-` difference, `;` composition and `^` the converse.
@@ -43,12 +44,13 @@ def plan(rules: RulePath) -> str:
         removed = drop
                 | drop ; (pref^ - assumed(removed)^) within pref
     """
-    names = [file.stem for file in SHIPPED.glob("*.lp")]
-    name = str(as_path(rules))
-    if os.path.isfile(name):
-        program = Rules.at(rules).operator("")
-    elif name.removesuffix(".lp") in names:
-        program = shipped(name.removesuffix(".lp"))
-    else:
-        raise RuleError(f"There is no rule file {name}.{suggestion(name, names)}")
-    return str(plan_for(program, OPERATOR_INPUTS, portable_rules(program)))
+    source = Rules.at(rules)
+    if not source.own:
+        raise RuleError(f"There is no rule file {rules}. Name a file, or a shipped one.")
+    program = source.program()
+    for message in program.missing_inputs(OPERATOR_INPUTS):
+        logging.getLogger("logicpref").warning("%s\nThe plan takes it for background.", message)
+    rules_of = portable_rules(program)
+    stated = {name for file in program.files for name, _ in file.facts}
+    inputs = {name for name, _ in program.mentioned} - rules_of.keys()
+    return str(Plan(tuple(steps_for(rules_of, {*OPERATOR_INPUTS, *stated, *inputs}, rules_of))))

@@ -15,6 +15,10 @@ CLINGO_ONLY = {
     "enumerate",
     "enumerate_by_definition",
     "make_room",
+    "minimal_room",
+    "prefix_room",
+    "suffix_room",
+    "smallest_room",
     "smallest",
     "stratum_index",
 }

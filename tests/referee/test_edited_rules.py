@@ -26,7 +26,7 @@ def test_a_file_that_does_not_read_protect_is_checked_without_and_the_report_say
     assert report and report.cases == 6 and "Protection was not checked" in str(report)
 
 
-def test_a_lone_file_gets_protect_closed_as_in_contract():
+def test_a_lone_file_and_a_folder_get_protect_closed_as_in_contract():
     folder = lp.copy_rules("mine")
     edit(
         folder / "protection.lp",
@@ -35,8 +35,7 @@ def test_a_lone_file_gets_protect_closed_as_in_contract():
     )
     few = {"method": "meet", "items": 0, "random": 10}
     assert lp.crosscheck(rules=folder / "protecting_meet.lp", **few)
-    report = lp.crosscheck(rules=folder, **few)
-    assert report.fault == "difference" and len(report.case["protect"]) == 2
+    assert lp.crosscheck(rules=folder, **few)
 
 
 def test_rules_that_give_no_contractor_are_shrunk_and_explained():

@@ -30,6 +30,15 @@ class Items:
     def __len__(self) -> int:
         return len(self.values)
 
+    def extended(self, values: Iterable[Any]) -> "Items":
+        """The same numbering, with further values after it, which are only ever described."""
+        extended = Items(())
+        extended.values, extended.ids = [*self.values, *values], self.ids
+        return extended
+
+    def pairs(self, keys: Iterable[int]) -> list[Pair]:
+        return [(self.values[key >> 32], self.values[key & 0xFFFFFFFF]) for key in keys]
+
     def describe(self, better: int, worse: int) -> tuple[str, Pair]:
         """The pair with these numbers: as text for a message, and as its two items."""
         pair = self.values[better], self.values[worse]

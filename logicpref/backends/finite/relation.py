@@ -1,6 +1,5 @@
 """A finite relation, held as compact arrays, and the backend that runs rules on it."""
 
-import importlib
 import itertools
 import operator
 from collections.abc import (
@@ -21,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from logicpref.backends import order
-from logicpref.backends.finite.engines import matrix as matrix_engine
+from logicpref.backends.finite.engines import portable
 from logicpref.backends.finite.items import Items, item_name
 from logicpref.backends.finite.matrix.keys import Keys, columns_of, pack, rows_of
 from logicpref.backends.finite.matrix.limits import require_pairs
@@ -177,8 +176,6 @@ class Relation(Set[Pair]):
 
 @dataclass(frozen=True)
 class FiniteBackend(Backend[Relation]):
-    """Each engine is a module with `run(program, items, facts, wanted)`, on matrices."""
-
     engine: str = "matrix"
     in_memory = True
     type_name = "Relation"
@@ -208,10 +205,13 @@ class FiniteBackend(Backend[Relation]):
         self, program: Program, facts: Mapping[str, Relation], wanted: Sequence[str]
     ) -> dict[str, Relation]:
         items, matrices = align(list(facts.values()))
-        run = matrix_engine.run
-        if self.engine != "matrix":
-            run = importlib.import_module(f"{__package__}.engines.{self.engine}").run
-        found = run(program, items, dict(zip(facts, matrices, strict=True)), wanted)
+        given = dict(zip(facts, matrices, strict=True))
+        if self.engine == "clingo":
+            from logicpref.backends.finite.engines import clingo
+
+            found = clingo.run(program, items, given, wanted)
+        else:
+            found = portable.run(self.engine, program, items, given, wanted)
         return {name: from_matrix(items, each) for name, each in found.items()}
 
     def search(
@@ -220,17 +220,17 @@ class FiniteBackend(Backend[Relation]):
         facts: Mapping[str, Relation],
         options: Sequence[str],
         deadline: Deadline | None,
-        weights: Mapping[Pair, int] | None = None,
+        *,
+        lists_optima: bool = False,
     ) -> Generator[Relation, None, None]:
         from logicpref.backends.finite.engines import clingo
 
         items, matrices = align(list(facts.values()))
-        more = "".join(
-            f"weight({items.ids[better]},{items.ids[worse]},{weight}).\n"
-            for (better, worse), weight in (weights or {}).items()
-        )
         given = dict(zip(facts, matrices, strict=True))
-        answers = clingo.search(program, items, given, [OPERATOR_OUTPUT], options, deadline, more)
+        wanted = [OPERATOR_OUTPUT]
+        answers = clingo.search(
+            program, items, given, wanted, options, deadline, lists_optima=lists_optima
+        )
         with closing(answers):
             for answer in answers:
                 yield from_matrix(items, answer[OPERATOR_OUTPUT])

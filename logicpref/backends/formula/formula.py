@@ -20,8 +20,9 @@ from logicpref.backends.formula.language.syntax import Bound, Node, all_of
 from logicpref.backends.formula.language.values import Kinds, kind_of, merge_kinds, read_rows
 from logicpref.backends.protocol import Backend, Pair, declared_backend, require_pair
 from logicpref.datalog.evaluate import evaluate
+from logicpref.datalog.planner import portable_rules
 from logicpref.datalog.program import Program
-from logicpref.errors import FormulaError, LimitError, LogicPrefError, suggestion
+from logicpref.errors import FormulaError, LimitError, LogicPrefError, RuleError, suggestion
 from logicpref.verdict import Verdict
 
 _REPR_LENGTH = 1000
@@ -208,6 +209,12 @@ class FormulaBackend(Backend[Formula]):
     def run(
         self, program: Program, facts: Mapping[str, Formula], wanted: Sequence[str]
     ) -> dict[str, Formula]:
+        if program.has_values:
+            portable_rules(program)
+            raise RuleError(
+                f"{program.name} names values or reads background facts, but the rows that a "
+                "formula relates have no names. Say it in the formulas, or materialise a table."
+            )
         workspace = self._workspace(list(facts.values()))
         loaded = {name: load(workspace, formula._diagram) for name, formula in facts.items()}
         results = evaluate(program, DiagramAlgebra(workspace), loaded, wanted)

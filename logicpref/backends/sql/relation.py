@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from logicpref.backends import order
-from logicpref.backends.finite.items import item_name
+from logicpref.backends.finite.items import Items, item_name
 from logicpref.backends.finite.relation import as_relation, matrix_of, numbering_of
 from logicpref.backends.protocol import Backend, History, Origin, Pair, declared_backend
 from logicpref.backends.sql import catalog
-from logicpref.backends.sql.algebra import PairTable, TableAlgebra
+from logicpref.backends.sql.algebra import NOTHING, PairTable, TableAlgebra
 from logicpref.backends.sql.catalog import TableName
 from logicpref.backends.sql.numbering import Numbering, require_alike
 from logicpref.backends.sql.session import Session
+from logicpref.datalog.encoding import Encoding, no_items
 from logicpref.datalog.evaluate import evaluate
+from logicpref.datalog.planner import portable_rules
 from logicpref.datalog.program import Program
 from logicpref.errors import LogicPrefError, column_named
 from logicpref.verdict import Verdict
@@ -105,7 +107,8 @@ class StoredBackend(Backend[StoredRelation]):
         self, program: Program, facts: Mapping[str, StoredRelation], wanted: Sequence[str]
     ) -> dict[str, StoredRelation]:
         tables = {name: relation._pairs for name, relation in facts.items()}
-        found = evaluate(program, self.algebra(), tables, wanted)
+        run = self._with_values if program.has_values else self._plain
+        found = run(program, tables, wanted)
         return {name: StoredRelation(self, pairs) for name, pairs in found.items()}
 
     def example(self, relation: StoredRelation) -> Pair | None:
@@ -137,6 +140,33 @@ class StoredBackend(Backend[StoredRelation]):
 
     def algebra(self) -> TableAlgebra:
         return TableAlgebra(self.numbering.session, self.numbering.table.size, self._describe)
+
+    def _plain(
+        self, program: Program, tables: Mapping[str, PairTable], wanted: Sequence[str]
+    ) -> dict[str, PairTable]:
+        return evaluate(program, self.algebra(), tables, wanted)
+
+    def _with_values(
+        self, program: Program, tables: Mapping[str, PairTable], wanted: Sequence[str]
+    ) -> dict[str, PairTable]:
+        """The items are fetched, to match them with the names in the rules and the facts."""
+        portable_rules(program)
+        program.require_inputs(tables)
+        session, known = self.numbering.session, self.numbering.table
+        items = [item for (item,) in session.fetch(f"SELECT item FROM {known} ORDER BY id")]
+        relations = dict.fromkeys(tables, 2) | {name: program.arity(name) for name in wanted}
+        keys, others = Encoding(program, items, relations).tables(len(items))
+        values = Items(()).extended([*items, *others.values()])
+        algebra, given = TableAlgebra(session, len(values), values.describe), dict(tables)
+        for name, each in keys.items():
+            given[name] = algebra.union(given.get(name, NOTHING), PairTable.of(session, each))
+        found = evaluate(program, algebra, given, wanted)
+        for name, pairs in found.items():
+            query = f"SELECT better, worse FROM {pairs} AS p"
+            if strays := session.fetch(f"{query} WHERE GREATEST(better, worse) >= {len(items)}"):
+                rows = [*strays, *session.fetch(query)]
+                raise no_items(program, name, values.pairs(b << 32 | w for b, w in rows))
+        return found
 
     def _describe(self, *numbers: int) -> tuple[str, Pair]:
         known = self.numbering.table

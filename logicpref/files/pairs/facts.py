@@ -1,15 +1,18 @@
-"""Facts for clingo: `pref(tea, coffee).` A data file is only ever scanned, never run."""
+"""Facts for clingo: `pref(tea, coffee).` Plain ones are only scanned, and any others grounded."""
 
+import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
+from logicpref.datalog.background import Background, Signature, Supplied
 from logicpref.datalog.source import end_of_block_comment
+from logicpref.datalog.terms import NAME, STRING, Term, parts_of, spelling, value_of
 from logicpref.deadline import check_deadline
-from logicpref.errors import FileError
+from logicpref.errors import FileError, RuleError, suggestion
 from logicpref.files.options import ROLES, Options
 from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.files.raw.content import excerpt, line_at, with_line_feeds
@@ -17,35 +20,81 @@ from logicpref.files.raw.content import excerpt, line_at, with_line_feeds
 PREDICATES = {role: "pref" if role == "prefs" else role for role in ROLES}
 
 _ROLE_OF = {predicate: role for role, predicate in PREDICATES.items()}
-_CLINGO_INTEGERS = range(-(2**31) + 1, 2**31)
-_CONSTANT = r"_*+[a-z][A-Za-z0-9_']*+"
-_STRING = r'"(?:[^"\\\n]++|\\["\\n])*+"'
-_TERM = rf"(?:{_CONSTANT}|{_STRING}|0|-?[1-9][0-9]{{0,999}}+)"
-_PAIR = re.compile(rf"\s*+({'|'.join(_ROLE_OF)})\(({_TERM}), ?({_TERM})\)\.(?!\.)")
+_TERM = rf"(?:{NAME}|{STRING}|0|-?[1-9][0-9]{{0,999}}+)"
+_PAIR = re.compile(rf"\s*+({NAME})\(({_TERM}), ?({_TERM})\)\.(?!\.)")
 _TOKEN = re.compile(rf"\s*+(%\*|%[^\n]*+|{_TERM}|#[a-z]++|\.\.|\S|\Z)")
 _IS_TERM = re.compile(_TERM).fullmatch
-_IS_CONSTANT = re.compile(_CONSTANT).fullmatch
+_IS_NAME = re.compile(NAME).fullmatch
 _FACT_FORM = re.compile(r"t(?:\(t(?:[,;]t)*+\))?")
 
+_STATUS = r"(?:(?:UN)?SATISFIABLE|OPTIMUM FOUND|UNKNOWN)"
+_REPORT = re.compile(
+    rf"\s*+(?:\w*clingo version |\{{\s*+\"Solver\"|(?:(?:-?{NAME}[( \r\n].*|Optimization:.*)?\n)*+"
+    rf"{_STATUS}\s*+\Z)"
+)
+_ATOM = re.compile(rf"(?:{STRING}|\S)++")
 
-def read_roles(text: str, name: str) -> dict[str, Callable[[Options], Edges]]:
-    """The pairs of each role that the file has facts for, or declares with `#defined`."""
+
+class Case(dict[str, Callable[[Options], Edges]]):
+    """A reader for each role that a file has facts for, or declares with `#defined`.
+
+    background: all its other facts, and what the rules that read them must know.
+    """
+
+    background: Background
+
+
+def read_roles(text: str, name: str, options: Options) -> Case:
     collectors: dict[str, EdgeCollector] = {}
-    # A string may hold a bare carriage return, so that ends lines only if no line feed does.
-    scanner = _Scanner(text if "\n" in text else with_line_feeds(text), name)
-    for line, predicate, pair in scanner.pairs():
+    others: dict[Signature, dict[Sequence[str], None]] = {}
+
+    def add(line: int, predicate: str, terms: Sequence[str] | None) -> None:
+        if predicate not in _ROLE_OF or (terms is not None and len(terms) != 2):
+            others.setdefault((predicate, len(terms or ())), {})[tuple(terms or ())] = None
+            return
         if predicate not in collectors:
             collectors[predicate] = EdgeCollector(name)
-        if pair:
-            collectors[predicate].add(pair[0], pair[1], line)
+        if terms:
+            collectors[predicate].add(terms[0], terms[1], line)
+
+    # A string may hold a bare carriage return, so that ends lines only if no line feed does.
+    scanner = _Scanner(text if "\n" in text else with_line_feeds(text), name)
+    for fact in scanner.facts():
+        add(*fact)
+    case, known = Case(), Background()
+    if not scanner.is_plain or options.constants:
+        atoms, known = _grounded(scanner, name, Background(constants=options.constants))
+        if atoms is not None:
+            lines = {(each, *terms): at for at, each, terms in scanner.facts() if terms}
+            collectors, others = {each: EdgeCollector(name) for each in collectors}, {}
+            for predicate, terms in map(parts_of, atoms):
+                add(lines.get((predicate, *terms), 0), predicate, terms)
+            # A rule for a role names it, even if it derives nothing.
+            for predicate in scanner.heads & _ROLE_OF.keys():
+                add(0, predicate, None)
     found = {_ROLE_OF[predicate]: each.edges() for predicate, each in collectors.items()}
-    terms = {term for edges in found.values() for term in edges.items}
-    if twice := sorted(term for term in terms if _IS_CONSTANT(term) and f'"{term}"' in terms):
-        raise FileError(
-            f'{name} has both {twice[0]} and "{twice[0]}", which clingo takes for two items. '
-            "Spell the name one way."
-        )
-    return {role: partial(_edges, edges) for role, edges in found.items()}
+    _require_one_spelling({term for edges in found.values() for term in edges.items}, name)
+    case |= {role: partial(_edges, edges) for role, edges in found.items()}
+    read = {each for file in known.grounded for each in file.reads}
+    facts = (
+        Supplied(each, [tuple(map(_exact, row)) for row in rows], name, is_used=each in read)
+        for each, rows in others.items()
+    )
+    case.background = replace(known, facts=tuple(facts))
+    return case
+
+
+def require_no_lost_pairs(background: Background) -> None:
+    """Where no rule of the user's could read it, a predicate like a role is a slip of the pen."""
+    for each in background.facts:
+        name, arity = each.signature
+        is_slip = name in _ROLE_OF or (arity == 2 and suggestion(name, _ROLE_OF, cutoff=0.75))
+        if is_slip and not each.is_used:
+            known = ", ".join(f"{predicate}/2" for predicate in _ROLE_OF)
+            raise FileError(
+                f"{each.source} has {name}/{arity}, which is none of {known}. "
+                "Correct it, or remove it."
+            )
 
 
 def write(relation: Relation, stream: IO[str], options: Options) -> None:
@@ -57,41 +106,108 @@ def write(relation: Relation, stream: IO[str], options: Options) -> None:
         stream.write("".join([f"{predicate}({better},{worse}).\n" for better, worse in pairs]))
 
 
+def in_report(text: str, name: str) -> str | None:
+    """The pairs in what clingo printed, as text or as JSON, written as facts; else None."""
+    if not _REPORT.match(text):
+        return None
+    try:
+        answers, status = _json_report(text) if text.lstrip()[0] == "{" else _text_report(text)
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise FileError(f"{name} is clingo's output, but not whole. Run clingo again.") from None
+    if not answers:
+        raise FileError(f"{name} has no answer set: clingo says {status}.")
+    # While it optimises, clingo prints each better answer on its way to the last.
+    best = {frozenset(atoms) for atoms, cost in answers if cost == answers[-1][1]}
+    if len(best) > 1:
+        raise FileError(f"{name} has {len(best):,} answer sets. Have clingo print one.")
+    pairs = [atom for atom in answers[-1][0] if parts_of(atom)[0] in _ROLE_OF]
+    return "#defined removed/2.\n" + "".join(f"{atom}.\n" for atom in pairs)
+
+
+def _json_report(text: str) -> tuple[list[tuple[list[str], object]], str]:
+    report = json.loads(text[: text.rindex("}") + 1])
+    found = report["Call"][-1].get("Witnesses", [])
+    answers = [(list(map(str, each["Value"])), each.get("Costs")) for each in found]
+    return answers, str(report["Result"])
+
+
+def _text_report(text: str) -> tuple[list[tuple[list[str], object]], str]:
+    body, status, _ = re.split(rf"^({_STATUS})\r?$", text, maxsplit=1, flags=re.MULTILINE)
+    lines = body.split("\n")[:-1]
+    is_verbose = "clingo version" in body.partition("\n")[0]
+    answers: list[tuple[list[str], object]] = []
+    for before, line in zip(["", *lines], lines, strict=False):
+        if line.startswith("Optimization:"):
+            answers[-1] = answers[-1][0], line
+        elif before.startswith("Answer:") or not is_verbose:
+            answers.append((_ATOM.findall(line), None))
+    return answers, status
+
+
+def _grounded(
+    scanner: "_Scanner", name: str, given: Background
+) -> tuple[list[str] | None, Background]:
+    """The atoms of the file, unless they are its plain facts as they stand."""
+    words = {term for _, _, terms in scanner.facts() for term in terms or ()}
+    if scanner.is_plain and not words & given.constants.keys():
+        return None, Background()
+    from logicpref.datalog.instances import ground
+
+    try:
+        return ground(scanner.text, name, given)
+    except RuleError as error:
+        is_name = re.search("unsafe variable|(syntax|lexer) error", str(error))
+        hint = "\nQuote a name unless it is an integer or a word in lower case." if is_name else ""
+        raise FileError(f"{error}{hint}") from None
+
+
+def _require_one_spelling(terms: set[str], name: str) -> None:
+    first: dict[str | int, str] = {}
+    for term in sorted(terms):
+        if first.setdefault(value := value_of(term), term) != term:
+            raise FileError(
+                f"{name} has both {term} and {first[value]}, which clingo takes for two items. "
+                "Spell the name one way."
+            )
+
+
 def _edges(terms: Edges, options: Options) -> Edges:
-    return replace(terms, items=list(map(_item, terms.items)))
+    return replace(terms, items=list(map(value_of, terms.items)))
+
+
+def _exact(term: str) -> str | int:
+    value = value_of(term)
+    return value if isinstance(value, int) else Term.spelled(term)
 
 
 def _term(item: Any) -> str:
-    # A larger integer would silently overflow in clingo, so it is written as a string.
-    if is_integer(item) and int(item) in _CLINGO_INTEGERS:
-        return str(int(item))
-    name = str(item)
-    if _IS_CONSTANT(name) and name != "not":
-        return name
-    if "\0" in name:
+    def refuse(_: object) -> str:
         raise FileError(f"clingo would cut {excerpt(name)} at its NUL. Write JSON instead.", [item])
-    return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
-
-def _item(term: str) -> str | int:
-    if term[0] == '"':
-        return re.sub(r"\\(.)", lambda escape: escape[1].replace("n", "\n"), term[1:-1])
-    return term if _IS_CONSTANT(term) else int(term)
+    name = str(item)
+    # clingo would wrap a larger integer without a word, so that one goes as a string.
+    is_exact = isinstance(item, Term) or type(item).__module__ == "clingo.symbol"
+    is_exact |= is_integer(item)
+    return spelling(item if is_exact else name, lambda _: spelling(name, refuse))
 
 
 class _Scanner:
-    """Walks through the statements of a file, and refuses all but facts."""
+    """Walks through the statements of a file, and gives those that are plain facts."""
 
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
-        self.position = 0
+        self.is_plain = True
+        # The first word of each other statement.
+        self.heads: set[str] = set()
+        self._position = 0
 
-    def pairs(self) -> Iterator[tuple[int, str, tuple[str, ...]]]:
-        """The line, predicate and terms of each pair; no terms where a predicate is declared."""
-        line, counted = 1, 0
+    def facts(self) -> Iterator[tuple[int, str, Sequence[str] | None]]:
+        """The line, predicate and terms of each; None for terms where a role is declared."""
+        line, counted, self._position = 1, 0, 0
+        found: Sequence[tuple[str, Sequence[str] | None]]
         while True:
-            if match := _PAIR.match(self.text, self.position):
-                self.position, start = match.end(), match.start(1)
+            if match := _PAIR.match(self.text, self._position):
+                self._position, start = match.end(), match.start(1)
                 found = [(match[1], match.group(2, 3))]
             else:
                 start, tokens = self._statement()
@@ -105,12 +221,15 @@ class _Scanner:
 
     def _statement(self) -> tuple[int, list[str]]:
         """Where the next statement starts, and its tokens up to the full stop."""
-        start = self.position
+        start = self._position
         tokens: list[str] = []
-        while match := _TOKEN.match(self.text, self.position):
-            self.position, token = match.end(), match[1]
+        while match := _TOKEN.match(self.text, self._position):
+            self._position, token = match.end(), match[1]
             if token == "%*":
-                self._skip_block_comment(match.start(1))
+                if (end := end_of_block_comment(self.text, self._position)) is None:
+                    complaint = "opens a comment that never ends. Close it with *%."
+                    raise self._fault(match.start(1), complaint)
+                self._position = end
             elif not token:
                 break
             elif token[0] != "%":
@@ -121,35 +240,21 @@ class _Scanner:
                 check_deadline()
         return start, tokens
 
-    def _skip_block_comment(self, start: int) -> None:
-        if (end := end_of_block_comment(self.text, self.position)) is None:
-            raise self._fault(start, "opens a comment that never ends. Close it with *%.")
-        self.position = end
-
-    def _meaning(self, tokens: list[str], start: int) -> list[tuple[str, tuple[str, ...]]]:
+    def _meaning(self, tokens: list[str], start: int) -> Sequence[tuple[str, list[str] | None]]:
         *words, stop = tokens
-        if stop != ".":
+        if stop not in ".]":
             raise self._fault(start, "does not end. Close each fact with a full stop.")
         if words[:1] in (["#show"], ["#defined"]):
             declares = words[0] == "#defined" and words[2:] == ["/", "2"] and words[1] in _ROLE_OF
-            return [(words[1], ())] if declares else []
+            return [(words[1], None)] if declares else []
         form = "".join("t" if _IS_TERM(word) else word if word in "(,;)" else "?" for word in words)
-        if not _FACT_FORM.fullmatch(form) or not _IS_CONSTANT(words[0]):
-            raise self._fault(
-                start,
-                'is no plain fact such as pref(tea, "Earl Grey"). Quote a name unless it is an '
-                "integer or a word in lower case. Rules are not run here: ground them first, with "
-                "clingo --text.",
-            )
-        predicate, terms = words[0], words[2::2]
-        arities = {group.count("t") for group in form[1:].split(";")}
-        if predicate in _ROLE_OF and arities == {2}:
-            return [(predicate, pair) for pair in zip(terms[::2], terms[1::2], strict=True)]
-        # Facts such as item(tea) are harmless, but a mistyped predicate would lose a pair.
-        if predicate in _ROLE_OF or 2 in arities:
-            known = ", ".join(f"{predicate}/2" for predicate in _ROLE_OF)
-            raise self._fault(start, f"is none of {known}. Correct it, or remove it.")
-        return []
+        if not _FACT_FORM.fullmatch(form) or not _IS_NAME(words[0]) or "not" in words:
+            self.is_plain = False
+            self.heads |= set(words[:1])
+            return []
+        terms = iter(words[2::2])
+        groups = form[1:].split(";")
+        return [(words[0], [next(terms) for _ in range(each.count("t"))]) for each in groups]
 
     def _fault(self, start: int, complaint: str) -> FileError:
         statement = excerpt(self.text[start : start + 80].splitlines()[0])

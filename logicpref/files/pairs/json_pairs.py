@@ -20,7 +20,7 @@ _ITEM_TYPES = {str, int, Numeral}
 _IS_LIST = re.compile(r"\s*+(?:\[|\Z)").match
 
 
-def read_roles(text: str, name: str) -> dict[str, Callable[[Options], Edges]]:
+def read_roles(text: str, name: str, options: Options) -> dict[str, Callable[[Options], Edges]]:
     """The roles of an object. A plain list names none."""
     if _IS_LIST(text):
         return {}

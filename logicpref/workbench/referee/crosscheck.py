@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from logicpref.datalog.loader import RulePath
+from logicpref.datalog.loader import RuleChoice
 from logicpref.deadline import Deadline
 from logicpref.errors import LogicPrefError, require_choice
 from logicpref.files.raw.content import Readable
@@ -36,7 +36,7 @@ def crosscheck(
     candidate: Implementation | None = None,
     method: str | None = None,
     *,
-    rules: RulePath | None = None,
+    rules: RuleChoice = None,
     suite: Readable | None = None,
     answers: Readable | None = None,
     case_file: bool = False,
@@ -98,7 +98,7 @@ class Run:
     def check(
         self,
         implementation: object,
-        rules: RulePath | None,
+        rules: RuleChoice,
         timeout: float,
         save: Writable | None,
         *,

@@ -1,13 +1,12 @@
 """A candidate that is a rule file or folder, run in one child process so that it can be ended."""
 
 import functools
-import os
 import shlex
 import sys
 from dataclasses import replace
 
 from logicpref.child import python_command
-from logicpref.datalog.loader import RulePath, Rules
+from logicpref.datalog.loader import RuleChoice, Rules
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_INPUTS
 from logicpref.deadline import Deadline
@@ -31,7 +30,7 @@ class EditedRules(Command):
     """Rules that do not load are bad input, and are refused before any case is asked."""
 
     def __init__(
-        self, path: RulePath, method: str, protect: bool, deadline: Deadline | None
+        self, path: RuleChoice, method: str, protect: bool, deadline: Deadline | None
     ) -> None:
         rules = Rules.at(path)
         reference = METHODS[method]
@@ -39,26 +38,28 @@ class EditedRules(Command):
         for program in programs:
             program.require_inputs(OPERATOR_INPUTS)
             program.arity(reference.output)
-        super().__init__(python_command(__name__, os.fspath(path)), deadline)
-        self.name = os.fspath(path)
-        self._is_folder = rules.folder is not None
+        self._named = list(map(str, path if isinstance(path, list | tuple) else [path]))
+        super().__init__(python_command(__name__, *self._named), deadline)
+        self.name = rules.own_name if "\n" in self._named[0] else " + ".join(self._named)
+        self._is_folder = not rules.own
         # Like the shipped prefix.lp, a lone file may leave protection to another.
         self.takes_protection = self._is_folder or any(
             ("protect", 2) in file.used for file in programs[0].files
         )
         names = dict.fromkeys(file.source.path.name for each in programs for file in each.files)
-        self.caveats = (f"Only these rule files were run: {', '.join(names)}.",)
+        self.caveats = (f"Only these rule files were run: {', '.join(names)}.", *rules.unused())
         if not self.takes_protection:
             self.caveats += ("They do not read protect/2.",)
 
     def rerun(self, case: Case, file: str) -> str:
         method = f" --method {METHODS[case.method].name}" if self._is_folder else ""
-        return f"logicpref contract {file}{method} --rules {shlex.quote(self.name)}"
+        rules = "".join(f" --rules {shlex.quote(each)}" for each in self._named)
+        return f"logicpref contract {file}{method}{rules}"
 
 
-def serve(path: str) -> None:
+def serve(*named: str) -> None:
     """The child's side: answer each case on standard input."""
-    rules = Rules.at(path)
+    rules = Rules.at(named)
     for line in sys.stdin:
         answer = _answer(rules, case_in(object_in(line)))
         print(json_line(answer_as_json(answer)), end="", flush=True)

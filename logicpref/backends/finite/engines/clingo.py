@@ -1,4 +1,4 @@
-"""The clingo engine: the rule files run as written, on items replaced by small numbers."""
+"""The clingo engine: the rule files run as written."""
 
 from collections import deque
 from collections.abc import Generator, Mapping, Sequence
@@ -7,38 +7,35 @@ from itertools import islice
 
 import numpy as np
 
-from logicpref import child
-from logicpref.backends.finite.engines import matrix
-from logicpref.backends.finite.engines.clingo_solver import Job, answer_sets
+from logicpref.backends.finite.engines import portable
 from logicpref.backends.finite.items import Items
-from logicpref.backends.finite.matrix.keys import columns_of, rows_of
+from logicpref.backends.finite.matrix.keys import columns_of, distinct, rows_of
 from logicpref.backends.finite.matrix.matrix import Matrix
+from logicpref.datalog.encoding import Encoding, no_items
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
+from logicpref.datalog.solver import keyed_models
+from logicpref.datalog.solving import count_facts, job_for, solve
+from logicpref.datalog.terms import parts_of
 from logicpref.deadline import Deadline, current_deadline
-from logicpref.errors import LimitError, RuleError
-
-# clingo takes about 300 bytes a fact before it grounds a single rule.
-MAX_FACTS = 20_000_000
-# Grounding cannot be interrupted, so only work that is over in moments runs in this process.
-_QUICK_FACTS = 20_000
-_QUICK_SEARCH_FACTS = 150
+from logicpref.errors import RuleError
 
 
 def run(
     program: Program, items: Items, facts: Mapping[str, Matrix], wanted: Sequence[str]
 ) -> dict[str, Matrix]:
     """The one answer of portable rules; of others, the first answer set or an optimal one."""
-    portable = is_portable(program)
-    count = 0 if program.optimises else 2 if portable else 1
+    is_plain = is_portable(program)
+    has_constants = any(file.facts or file.singletons or file.constants for file in program.files)
+    count = 0 if program.optimises else 2 if is_plain and not has_constants else 1
     options = [f"--models={count}"]
     with closing(search(program, items, facts, wanted, options, current_deadline())) as found:
         answers = list(islice(found, count) if count else deque(found, maxlen=1))
     if len(answers) == 1:
         return answers[0]
-    if portable:
+    if is_plain:
         # Then some pair is undecided, and the matrix engine raises the error that names one.
-        matrix.run(program, items, facts, wanted)
+        portable.run("matrix", program, items, facts, wanted)
     raise RuleError(f"{program.name} has no answer set for this input.")
 
 
@@ -49,44 +46,35 @@ def search(
     wanted: Sequence[str],
     options: Sequence[str],
     deadline: Deadline | None,
-    more_facts: str = "",
+    *,
+    lists_optima: bool = False,
 ) -> Generator[dict[str, Matrix], None, None]:
     """The wanted predicates in each answer set, lazily."""
     program.require_inputs(facts)
-    count = sum(map(len, facts.values()))
-    if count > MAX_FACTS:
-        raise LimitError(
-            f"{count:,} pairs are over the clingo engine's limit of {MAX_FACTS:,}. "
-            "Portable rules run on the matrix engine."
-        )
-    codes = [file.source.code for file in program.files]
-    if any("#heuristic" in code for code in codes):
-        options = [*options, "--heuristic=Domain"]
-    job = Job(
-        program.name,
-        (*codes, *(fact_text(name, relation) for name, relation in facts.items()), more_facts),
-        {name: program.arity(name) for name in wanted},
-        len(items),
-        tuple(options),
-    )
-    in_process = deadline is None and count <= _quick_facts(program)
-    with closing(
-        answer_sets(job) if in_process else child.stream(answer_sets, (job,), deadline)
-    ) as answers:
-        for atoms in answers:
-            yield {
-                name: Matrix(len(items), keys=np.sort(np.frombuffer(keys, np.int64)))
-                for name, keys in atoms.items()
+    count = count_facts(program, sum(map(len, facts.values())))
+    arities = {name: program.arity(name) for name in wanted}
+    encoding = Encoding(program, items.values, dict.fromkeys(facts, 2) | arities)
+    given = [fact_text(name, relation, encoding.items) for name, relation in facts.items()]
+    given += [encoding.code(), *(f"#show {name}/{arity}." for name, arity in arities.items())]
+    job = job_for(program, given, options, lists_optima=lists_optima)
+    ids = None if encoding.items is None else encoding.ids
+    answers = solve(program, count, deadline, keyed_models, job, arities, len(items), ids)
+    with closing(answers):
+        for keys, strays in answers:
+            found = {
+                name: Matrix(len(items), keys=distinct(np.frombuffer(each, np.int64)))
+                for name, each in keys.items()
             }
+            if strays:
+                name = parts_of(strays[0])[0]
+                rows = [row for other, row in map(parts_of, strays) if other == name]
+                pairs = [(encoding.item(row[0]), encoding.item(row[-1])) for row in rows]
+                raise no_items(program, name, [*pairs, *items.pairs(found[name].keys.tolist())])
+            yield found
 
 
-def fact_text(predicate: str, relation: Matrix) -> str:
-    better, worse = rows_of(relation.keys).tolist(), columns_of(relation.keys).tolist()
-    return "".join(map(f"{predicate}({{}},{{}}).\n".format, better, worse))
-
-
-def _quick_facts(program: Program) -> int:
-    if is_portable(program):
-        return _QUICK_FACTS
-    # A user's own arithmetic may ground for ever, on any input.
-    return _QUICK_SEARCH_FACTS if program.shipped else -1
+def fact_text(predicate: str, relation: Matrix, symbols: Sequence[str] | None) -> str:
+    sides = [rows_of(relation.keys).tolist(), columns_of(relation.keys).tolist()]
+    if symbols is not None:
+        sides = [list(map(symbols.__getitem__, side)) for side in sides]
+    return "".join(map(f"{predicate}({{}},{{}}).".format, *sides))

@@ -7,7 +7,7 @@ import numpy as np
 from logicpref import child
 from logicpref.backends.finite.engines.pydatalog_solver import Rows, Undecided, solve
 from logicpref.backends.finite.items import Items
-from logicpref.backends.finite.matrix.keys import columns_of, rows_of
+from logicpref.backends.finite.matrix.keys import columns_of, distinct, rows_of
 from logicpref.backends.finite.matrix.matrix import Matrix
 from logicpref.datalog.evaluate import undecided
 from logicpref.datalog.planner import plan_for, portable_rules
@@ -46,4 +46,4 @@ def run(
 
 def _matrix(size: int, rows: Rows) -> Matrix:
     keys = np.fromiter((row[0] << 32 | row[-1] for row in rows), np.int64, len(rows))
-    return Matrix(size, keys=np.sort(keys))
+    return Matrix(size, keys=distinct(keys))
