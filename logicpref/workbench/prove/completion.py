@@ -13,12 +13,12 @@ from collections.abc import Iterable, Sequence
 import z3
 
 from logicpref.workbench.prove.descent import within
-from logicpref.workbench.prove.question import GIVEN, VIOLATION, Question
+from logicpref.workbench.prove.question import GIVEN, REQUEST, VIOLATION, Question
 from logicpref.workbench.prove.search import never_hold
 from logicpref.workbench.prove.syntax import Literal, Rule, dependencies, flat_rules
 
 # In z3's own count of steps, so that a busy machine gives the same result.
-_EFFORTS = (100_000, 1_000_000, 3_000_000)
+_EFFORTS = (100_000, 1_000_000)
 _LEMMA_EFFORT = 300_000
 # Only a backstop, for work that z3 does not count.
 _MOST_MILLISECONDS = 60_000
@@ -50,7 +50,7 @@ def attempt(question: Question) -> set[str] | str:
         if operator.is_opaque or not operator.settles:
             return f"nothing shows that {operator.name} has an answer on every order"
     # An operator's constraints must first be shown never to fire. Only then are they assumed.
-    texts = [question.request + x.marking_stuck for x in question.judged if x.restricts]
+    texts = [REQUEST + x.marking_stuck for x in question.judged if x.restricts]
     for text in [*texts, question.text]:
         rules = flat_rules(text, VIOLATION)
         if not all(rule.is_exact for rule in rules):
@@ -168,7 +168,8 @@ class _Theory:
             arguments = tuple(f"x{at}" for at in range(int(name.rpartition("/")[2])))
             support = f"(or false {' '.join(_support(rule, arguments) for rule in rules)})"
             is_open = name in self.reach.get(name, ()) or any(rule.is_choice for rule in rules)
-            if name not in self.given and not is_open and "(exists " not in support:
+            if name not in self.given and not is_open:
+                # As a macro it needs no quantifier of its own, which z3 would have to instantiate.
                 declarations.append(f"(define-fun |{name}| {_sorted(arguments)} Bool {support})")
                 continue
             declarations.append(f"(declare-fun |{name}| ({' Item' * len(arguments)}) Bool)")

@@ -180,7 +180,9 @@ def _counterexample(reading: Reading, finding: search.Finding) -> Counterexample
         try:
             run_operator(request, program, "matrix", rules)
         except UndecidedError as error:
-            reason = f"left undecided by {finding.operator.name}, which so has no answer"
+            reason = (
+                f"left undecided by {finding.operator.name}, so the matrix engine has no answer"
+            )
             witness = error.witness
         else:
             raise search.unconfirmed(finding.operator)

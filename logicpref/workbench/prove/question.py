@@ -20,40 +20,33 @@ _FAULTS = (
     "{0}pref(A,B), {0}pref(B,C), not {0}pref(A,C)",
     "{0}drop(A,B), not {0}pref(A,B)",
     "given_protect(A,B), not {0}pref(A,B)",
-    "{0}drop(A,B), given_closed(A,B)",
+    "{0}drop(A,B), given_protect(A,B)",
 )
-_CLOSED = """
-given_closed(A,B) :- given_protect(A,B).
-:- given_protect(A,B), given_protect(B,C), not given_protect(A,C).
-"""
-_CLOSING = """
-given_closed(A,B) :- given_protect(A,B).
-given_closed(A,C) :- given_protect(A,B), given_closed(B,C).
-"""
+# The constraints that make the given pairs a request. Every operator gets `protect` closed.
+REQUEST = "".join(f":- {fault.format('given_')}.\n" for fault in _FAULTS) + (
+    ":- given_protect(A,B), given_protect(B,C), not given_protect(A,C).\n"
+)
 
 
 @dataclass(frozen=True)
 class Operator:
     """The text of an operator's files, and how `contract` runs them.
 
-    gets_closed: `protect` is transitively closed before the rules see it.
     is_portable: recursion through `not` has the well-founded meaning, and must decide every pair.
     is_judged: it must have an answer. That is taken for granted of one that only a claim names.
     """
 
     name: str
     codes: tuple[str, ...]
-    gets_closed: bool
     is_portable: bool
     optimises: bool
     is_judged: bool = True
 
     def text(self, prefix: str, inputs: str = "given_", under_not: str = "") -> str:
-        protect = "given_closed" if self.gets_closed else "given_protect"
         return renamed(self.codes, prefix, under_not) + (
             f"{prefix}pref(A,B) :- {inputs}pref(A,B).\n"
             f"{prefix}drop(A,B) :- {inputs}drop(A,B).\n"
-            f"{prefix}protect(A,B) :- {protect}(A,B).\n"
+            f"{prefix}protect(A,B) :- given_protect(A,B).\n"
         )
 
     @property
@@ -69,7 +62,7 @@ class Operator:
     def settles(self) -> bool:
         """Without its choices and its constraints, it has just one answer set on every order."""
         forced = [rule for rule in self.rules if not rule.is_choice]
-        return settles(forced, (*GIVEN, "given_closed/2"))
+        return settles(forced, GIVEN)
 
     @property
     def chooses(self) -> bool:
@@ -131,20 +124,13 @@ class Question:
         )
 
     @property
-    def request(self) -> str:
-        """The constraints that make the given pairs a request."""
-        is_closed = all(run.operator.gets_closed for run in self.runs)
-        text = _CLOSED if is_closed or not self.is_protecting else _CLOSING
-        return text + "".join(f":- {fault.format('given_')}.\n" for fault in _FAULTS)
-
-    @property
     def text(self) -> str:
         """The request, every run and the claim."""
         parts = [
-            self.request,
+            REQUEST,
             renamed(self.claim, "claim_"),
             "claim_pref(A,B) :- given_pref(A,B). claim_drop(A,B) :- given_drop(A,B).",
-            "claim_protect(A,B) :- given_closed(A,B).",
+            "claim_protect(A,B) :- given_protect(A,B).",
         ]
         for number, run in enumerate(self.runs):
             inputs = f"asked{number}_" if run.asks else "given_"

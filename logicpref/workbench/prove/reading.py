@@ -65,9 +65,7 @@ class _Subject:
         if (OPERATOR_OUTPUT, 2) not in _defined(program):
             raise RuleError(f"{self.name} is no operator: no rule defines {OPERATOR_OUTPUT}/2.")
         portable, optimises = is_portable(program), program.optimises
-        return Operator(
-            self.name, _codes(program), self.is_lone, portable, optimises, self.is_judged
-        )
+        return Operator(self.name, _codes(program), portable, optimises, self.is_judged)
 
 
 def read(
@@ -83,8 +81,8 @@ def read(
     compares = compares_items([file.source for file in program.files], on_items, "violation")
 
     assumptions = [
-        "pref is a finite strict partial order; drop and protect are parts of it, and no path of "
-        "protected pairs is dropped."
+        "pref is a finite strict partial order; drop and protect are disjoint parts of it; "
+        "protect is transitively closed."
     ]
     deaf = [x.name for x in subjects.values() if x.is_lone and not _reads_protect(x.program(True))]
     is_protecting = not deaf or _needs_protection(program)

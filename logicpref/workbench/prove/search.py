@@ -11,7 +11,7 @@ import clingo
 
 from logicpref.datalog.schema import OPERATOR_INPUTS
 from logicpref.errors import RuleError
-from logicpref.workbench.prove.question import VIOLATION, Operator, Question
+from logicpref.workbench.prove.question import REQUEST, VIOLATION, Operator, Question
 from logicpref.workbench.prove.syntax import Literal
 
 ITEMS = string.ascii_lowercase
@@ -57,12 +57,12 @@ def counterexample(question: Question, size: int) -> Finding | None:
     """One on exactly that many items, confirmed by running the operators as they are written."""
     requests = _requests(question, size)
     for operator in question.judged:
-        if not operator.is_opaque and (found := _unanswered(question, operator, requests)):
+        if not operator.is_opaque and (found := _unanswered(operator, requests)):
             return found
     if found := _violation(question, requests):
         return _violation(question, requests + _FEW_PAIRS) or found
     for operator in question.judged:
-        if operator.is_opaque and (found := _unanswered_by_listing(question, operator, requests)):
+        if operator.is_opaque and (found := _unanswered_by_listing(operator, requests)):
             return found
     return None
 
@@ -93,8 +93,8 @@ def _requests(question: Question, size: int) -> str:
     return text
 
 
-def _unanswered(question: Question, operator: Operator, requests: str) -> Finding | None:
-    start = requests + question.request + _SHOW_REQUEST
+def _unanswered(operator: Operator, requests: str) -> Finding | None:
+    start = requests + REQUEST + _SHOW_REQUEST
     if not operator.settles:
         # The well-founded model is the widest pair of bounds in which each gives the other.
         bounds = operator.text("sure_", under_not="maybe_")
@@ -113,8 +113,8 @@ def _unanswered(question: Question, operator: Operator, requests: str) -> Findin
     return None
 
 
-def _unanswered_by_listing(question: Question, operator: Operator, requests: str) -> Finding | None:
-    every = requests + question.request + _SHOW_REQUEST
+def _unanswered_by_listing(operator: Operator, requests: str) -> Finding | None:
+    every = requests + REQUEST + _SHOW_REQUEST
     answered = every + operator.text("run0_")
     if _count(every) == _count(answered):
         return None
@@ -187,14 +187,8 @@ def _is_answer(operator: Operator, case: Case, removed: Pairs) -> bool:
 @functools.lru_cache(maxsize=4096)
 def _cost(operator: Operator, case: Case, removed: Pairs | None = None) -> list[int] | None:
     """The least cost of an answer set of the rules as written, or of one with that answer."""
-    protect = case.protect
-    while operator.gets_closed and (
-        more := {(a, d) for a, b in protect for c, d in protect if b == c} - protect
-    ):
-        protect |= more
-    facts = case._replace(protect=protect)
     lines = [
-        f"{x}({a},{b})." for x, pairs in zip(OPERATOR_INPUTS, facts, strict=True) for a, b in pairs
+        f"{x}({a},{b})." for x, pairs in zip(OPERATOR_INPUTS, case, strict=True) for a, b in pairs
     ]
     if removed is not None:
         lines += [f":- not removed({a},{b})." for a, b in removed]
