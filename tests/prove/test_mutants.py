@@ -181,6 +181,7 @@ def test_a_few_mutants(hasty, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("operator", TARGETS)
 def test_many_mutants(operator, hasty, tmp_path):
-    tally = judge_mutants(operator, 20, CLAIMS, tmp_path)
+    # With protection there are ten times the requests to try.
+    tally = judge_mutants(operator, 10 if "prot" in operator else 20, CLAIMS, tmp_path)
     assert tally["refuted"]
     assert tally["proved"] + tally["bounded"]

@@ -29,6 +29,8 @@ def verdict(*arguments, **options):
         f":- {CHAIN_OF_4}.",
         f"odd(A) :- {CHAIN_OF_4}, not odd(A).",
         f"x(A) :- {CHAIN_OF_4}, not y(A). y(A) :- {CHAIN_OF_4}, not x(A).",
+        f"x(A,up) :- {CHAIN_OF_4}, not x(A,down). x(A,down) :- {CHAIN_OF_4}, not x(A,up).",
+        f"x(B) :- {CHAIN_OF_4}, not y(C). y(C) :- {CHAIN_OF_4}, not x(B).",
         f"x(A) :- {CHAIN_OF_4}, not y(A). y(A) :- {CHAIN_OF_4}, not x(A), not y(A).",
         f"{{ x }}. :- x, {CHAIN_OF_4}. :- not x.",
         f"2 {{ x(A) }} :- {CHAIN_OF_4}.",
@@ -124,7 +126,7 @@ def test_a_file_that_ignores_protection_is_judged_without_and_does_not_protect(w
     assert verdict("mine.lp", "protects") == ("refuted", 3)
 
 
-def test_a_lone_file_gets_protect_closed(write):
+def test_an_operator_gets_protect_closed(write):
     assert lp.prove(write("removed(A,B) :- pref(A,B), not protect(A,B)."), "protects", items=3)
 
 
@@ -206,3 +208,10 @@ def test_an_edited_folder_is_judged_by_the_shipped_claims(tmp_path, caplog):
     assert "protects.lp is edited, but the shipped claim is used" in caplog.text
     assert verdict(folder, same_as="prefix") == ("refuted", 3)
     assert lp.prove("suffix", "protects", rules=folder, items=2)
+    assert "not used here: q_set.lp" in caplog.text
+
+
+def test_rules_as_text_and_as_a_list():
+    claim = "violation :- removed(A,B), not drop(A,B)."
+    assert verdict("removed(A,B) :- drop(A,B).", claim, items=2) == ("proved", 2)
+    assert verdict(["prefix", "removed(A,B) :- pref(A,B)."], claim) == ("refuted", 2)

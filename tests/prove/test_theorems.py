@@ -38,8 +38,9 @@ def test_theorems_2_5_6_and_7_are_proved_with_and_without_protection(operator, c
     assert "nothing is protected" not in str(proof)
 
 
-def test_the_strata_give_the_prefix_contractor_on_eight_items(hasty):
-    proof = lp.prove("prefix_by_strata.lp", same_as="prefix.lp")
+@pytest.mark.parametrize("ending", [".lp", slow("")], ids=["files", "methods, with protection"])
+def test_the_strata_give_the_prefix_contractor_on_eight_items(ending, hasty):
+    proof = lp.prove(f"prefix_by_strata{ending}", same_as=f"prefix{ending}")
     assert proof.status != "refuted"
     assert proof.items == 8
 

@@ -1,20 +1,21 @@
 """`prove`: searches for a counterexample, smallest first, and then for a proof."""
 
 import contextlib
+import logging
 from collections.abc import Iterator, Sequence
 from numbers import Integral
 from typing import overload
 
 from logicpref import child
 from logicpref.backends.finite.relation import Relation
-from logicpref.datalog.loader import RulePath
+from logicpref.datalog.loader import RuleChoice, RulePath
 from logicpref.deadline import current_deadline, time_limited
 from logicpref.errors import LimitError, LogicPrefError, RuleError, TimeLimitError, UndecidedError
 from logicpref.operators.contract import run_operator
 from logicpref.operators.request import prepare
 from logicpref.workbench.prove import search
 from logicpref.workbench.prove.question import Question
-from logicpref.workbench.prove.reading import CLAIMS, SAME, Reading, read
+from logicpref.workbench.prove.reading import CLAIMS, SAME, Reading, read, subject_of
 from logicpref.workbench.prove.result import BOUNDED, PROVED, REFUTED, Counterexample, Proof
 
 DEFAULT_ITEMS = 8
@@ -25,10 +26,10 @@ _NO_Z3 = 'z3 is not installed. Install it with: pip install ".[prove]" (in the l
 
 @overload
 def prove(
-    operator: RulePath,
+    operator: RuleChoice,
     claim: RulePath,
     *,
-    same_as: RulePath | None = None,
+    same_as: RuleChoice = None,
     items: int | None = None,
     rules: RulePath | None = None,
     time_limit: float | None = None,
@@ -37,9 +38,9 @@ def prove(
 
 @overload
 def prove(
-    operator: RulePath,
+    operator: RuleChoice,
     *,
-    same_as: RulePath,
+    same_as: RulePath | Sequence[RulePath],
     items: int | None = None,
     rules: RulePath | None = None,
     time_limit: float | None = None,
@@ -48,7 +49,7 @@ def prove(
 
 @overload
 def prove(
-    operator: RulePath,
+    operator: RuleChoice,
     *,
     items: int | None = None,
     rules: RulePath | None = None,
@@ -57,19 +58,19 @@ def prove(
 
 
 def prove(
-    operator: RulePath,
+    operator: RuleChoice,
     claim: RulePath | None = None,
     *,
-    same_as: RulePath | None = None,
+    same_as: RuleChoice = None,
     items: int | None = None,
     rules: RulePath | None = None,
     time_limit: float | None = None,
 ) -> Proof | dict[str, Proof]:
     """Prove a claim about an operator for all finite orders, or refute it on the fewest items.
 
-    operator: a method's name, a shipped rule file's, or a file of your own.
-    claim: a shipped claim's name, or a rule file that derives `violation`. With neither this nor
-        `same_as`, the result is a dictionary with the verdict on each shipped claim.
+    operator: a method's name, or whatever `contract` takes as `rules`.
+    claim: a shipped claim's name, or a file or text of rules that derive `violation`. With neither
+        this nor `same_as`, the result is a dictionary with the verdict on each shipped claim.
     same_as: a second operator, claimed to give the same answers.
     items: search for a counterexample on up to this many; by default 8.
     rules: an edited copy of the rules folder, from which `operator` is taken.
@@ -84,10 +85,16 @@ def prove(
         raise LogicPrefError(
             f"The number of items is from 2 to {len(search.ITEMS)}, not {items!r}."
         )
+    subject, other = subject_of(operator, rules), None if same_as is None else subject_of(same_as)
+    verdict: Proof | dict[str, Proof]
     with time_limited(time_limit):
-        if claim is None and same_as is None:
-            return {name: _judge(read(operator, name, None, rules), items) for name in CLAIMS}
-        return _judge(read(operator, SAME if claim is None else claim, same_as, rules), items)
+        if claim is None and other is None:
+            verdict = {name: _judge(read(subject, name, None), items) for name in CLAIMS}
+        else:
+            verdict = _judge(read(subject, SAME if claim is None else claim, other), items)
+    for notice in (*subject.rules.unused(), *(other.rules.unused() if other else ())):
+        logging.getLogger("logicpref").warning("%s", notice)
+    return verdict
 
 
 def _judge(reading: Reading, items: int | None) -> Proof:

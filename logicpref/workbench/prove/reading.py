@@ -2,15 +2,16 @@
 
 import logging
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from clingo.ast import ASTType
 
-from logicpref.datalog.loader import SHIPPED, RulePath, Rules, as_path
+from logicpref.datalog.loader import SHIPPED, RuleChoice, RulePath, Rules, as_path
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_INPUTS, OPERATOR_OUTPUT
+from logicpref.datalog.source import read_source
 from logicpref.errors import LogicPrefError, RuleError, suggestion
 from logicpref.operators.methods import METHODS, PREFIX, Method
 from logicpref.workbench.prove.question import VIOLATION, Operator, Question, Run
@@ -47,13 +48,12 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class _Subject:
+class Subject:
     """A method, whose file depends on whether anything is protected, or a lone file."""
 
     name: str
     method: Method
     rules: Rules
-    is_lone: bool
     is_judged: bool = True
 
     def program(self, is_protecting: bool) -> Program:
@@ -68,12 +68,9 @@ class _Subject:
         return Operator(self.name, _codes(program), portable, optimises, self.is_judged)
 
 
-def read(
-    operator: RulePath, claim: RulePath, same_as: RulePath | None, folder: RulePath | None
-) -> Reading:
-    subject = _subject(operator, folder)
+def read(subject: Subject, claim: RulePath, other: Subject | None) -> Reading:
     name, program = _claim(claim, subject.rules)
-    subjects = _subjects(program, subject, None if same_as is None else _subject(same_as, None))
+    subjects = _subjects(program, subject, other)
     defined = _defined(program)
     asks = {x: tuple(r for r in ("pref", "drop") if (x + r, 2) in defined) for x in subjects}
     _require_sound_claim(program, asks)
@@ -84,7 +81,9 @@ def read(
         "pref is a finite strict partial order; drop and protect are disjoint parts of it; "
         "protect is transitively closed."
     ]
-    deaf = [x.name for x in subjects.values() if x.is_lone and not _reads_protect(x.program(True))]
+    deaf = [
+        x.name for x in subjects.values() if x.rules.own and not _reads_protect(x.program(True))
+    ]
     is_protecting = not deaf or _needs_protection(program)
     if not is_protecting:
         assumptions.append(f"nothing is protected, since {deaf[0]} does not read protect/2.")
@@ -115,49 +114,48 @@ def read(
     )
 
 
-def _subject(named: RulePath, folder: RulePath | None, is_judged: bool = True) -> _Subject:
-    """A method's name comes first, as in `contract`; then a path; then a shipped file's name."""
-    name, rules = str(as_path(named)), Rules.at(folder)
-    if folder is not None and rules.folder is None:
+def subject_of(named: RuleChoice, folder: RulePath | None = None) -> Subject:
+    """A method by its name, or else whatever `rules=` takes. A folder alone stands for prefix."""
+    if folder is not None and not os.path.isdir(as_path(folder)):
         raise LogicPrefError(f"{folder} is no folder of rules. Name a lone file as the operator.")
-    where = "" if folder is None else f" in {folder}"
     if isinstance(named, str) and named in METHODS:
-        return _Subject(name + where, METHODS[name], rules, False, is_judged)
-    if is_judged and folder is None and os.path.isdir(name):
-        return _subject(PREFIX.name, named)
-    home, concept = rules.folder or SHIPPED, name.removesuffix(".lp")
-    if is_judged and os.path.isfile(name) and folder is None:
-        return _Subject(name, PREFIX, Rules.at(named), True)
-    known = sorted(file.stem for file in home.glob("*.lp"))
-    if concept in known:
-        return _Subject(
-            f"{concept}.lp{where}", PREFIX, Rules.at(home / f"{concept}.lp"), True, is_judged
-        )
-    raise RuleError(f"There is no method or rule file {name}{where}.{suggestion(name, known)}")
+        method, rules = METHODS[named], Rules.at(folder)
+    else:
+        parts = list(named) if isinstance(named, list | tuple) else [named]
+        method, rules = PREFIX, Rules.at(parts if folder is None else [*parts, folder])
+    where = "" if rules.folder is None else f" in {rules.folder.name}"
+    return Subject((rules.own_name or method.name) + where, method, rules)
+
+
+def _shipped_subject(concept: str) -> Subject:
+    named = concept if concept in METHODS else SHIPPED / f"{concept}.lp"
+    return replace(subject_of(named), is_judged=False)
 
 
 def _claim(named: RulePath, rules: Rules) -> tuple[str, Program]:
+    """A shipped claim's name comes first; then a file, or the rules as text."""
     name, known = str(as_path(named)), (*CLAIMS, SAME)
-    path = Path(name)
     concept = name.removesuffix(".lp").replace("-", "_")
-    if (isinstance(named, str) and named in known) or (concept in known and not path.is_file()):
-        name, path = concept, SHIPPED / "claims" / f"{concept}.lp"
-    elif not os.path.isfile(name):
-        raise RuleError(
-            f"There is no claim {name}.{suggestion(name, known)} "
-            f"Name a file, or one of: {', '.join(CLAIMS)}."
-        )
-    program = Rules.at(path).operator("")
-    for file in program.files if rules.folder and path.is_relative_to(SHIPPED) else ():
+    is_file = os.path.isfile(name)
+    if concept not in known or (is_file and named not in known):
+        if not is_file and not (isinstance(named, str) and "violation" in named):
+            raise RuleError(
+                f"There is no claim {name}.{suggestion(name, known)} "
+                f"Name a file, or one of: {', '.join(CLAIMS)}."
+            )
+        own = Rules.at(named)
+        return own.own_name, own.program()
+    program = Rules.at(SHIPPED / "claims" / f"{concept}.lp").program()
+    for file in program.files if rules.folder else ():
         copy = Path(rules.folder or "", "claims", file.source.path.name)
-        if copy.is_file() and copy.read_bytes() != file.source.path.read_bytes():
+        if copy.is_file() and read_source(copy).code.split() != file.source.code.split():
             logging.getLogger("logicpref").warning(
                 "%s is edited, but the shipped claim is used. To use it, name its path.", copy
             )
-    return name, program
+    return concept, program
 
 
-def _subjects(claim: Program, subject: _Subject, other: _Subject | None) -> dict[str, _Subject]:
+def _subjects(claim: Program, subject: Subject, other: Subject | None) -> dict[str, Subject]:
     """The operator behind each `removed/2` and `LABEL_removed/2` that the claim reads."""
     found, defined = {"": subject}, _defined(claim)
     for name, arity in sorted(_used(claim) - defined):
@@ -172,7 +170,7 @@ def _subjects(claim: Program, subject: _Subject, other: _Subject | None) -> dict
                 )
             found[label] = other
         elif os.path.isfile(SHIPPED / f"{label[:-1]}.lp"):
-            found[label] = _subject(label[:-1], None, is_judged=False)
+            found[label] = _shipped_subject(label[:-1])
         elif {(f"{label}pref", 2), (f"{label}drop", 2)} & defined:
             found[label] = subject
         else:
