@@ -43,10 +43,13 @@ def run_commands(block):
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
 def test_a_pages_examples_print_what_it_says(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", tmp_path / "clone/examples")
+    monkeypatch.chdir(tmp_path / "clone")
+    (tmp_path / "shared").symlink_to(ROOT.parent / "shared")
     names = {}
     for language, block in BLOCK.findall(page.read_text("utf-8")):
+        if "../shared" in block and not (tmp_path / "shared/cases").is_dir():
+            continue
         if language == "console":
             run_commands(block)
             continue

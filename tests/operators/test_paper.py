@@ -129,3 +129,25 @@ def test_wordnet_closure_has_the_published_size(shared):
     closed = lp.read_relation(shared / "data/wordnet_nouns.csv").closure()
     assert len(closed) == 743_241
     assert len({item for pair in closed.reduction() for item in pair}) == 82_115
+
+
+@pytest.mark.parametrize("engine", ["clingo", "matrix"])
+def test_example_8_stratum_by_stratum(engine):
+    result = lp.contract(chain("12345"), pairs("14 25"), method="prefix_by_strata", engine=engine)
+    assert result.e_sets == (pairs("23 24 25"), pairs("13 14"))
+    assert result.removed == pairs("13 14 23 24 25")
+
+
+def test_example_11_stratum_by_stratum():
+    request = chain("12345"), pairs("14 25"), pairs("13 23 45")
+    result = lp.contract(*request, method="prefix_by_strata")
+    assert result.removed == set().union(*result.e_sets) == pairs("14 24 25 34 35")
+
+
+def test_the_outer_edge_set_of_any_pair_can_be_asked_for():
+    verdict = lp.check(chain("uxyvz"), pairs("xy"), pairs("xy vz xz xv uv uz"))
+    assert verdict.outer_edges(("x", "y")) == pairs("xy xv xz uv uz")
+    result = lp.contract(chain("abc"), pairs("ac"))
+    assert result.outer_edges(("a", "b")) == pairs("ab ac")
+    with pytest.raises(lp.LogicPrefError, match="b > c is not removed"):
+        result.outer_edges(("b", "c"))

@@ -1,5 +1,6 @@
 """Revision, and the postulates for restricted preference states."""
 
+import random
 from itertools import pairwise, permutations
 
 import pytest
@@ -58,6 +59,42 @@ def test_the_method_chooses_what_makes_room():
     assert lp.revise(*request, resolve=True, method="suffix").kept == oracle.chain("cab")
     with pytest.raises(lp.OrderError, match="--resolve"):
         lp.revise(*request)
+
+
+def test_the_method_also_chooses_where_a_cycle_takes_two_new_pairs():
+    middle = ["m1", "m2", "m3", "m4", "m5"]
+    first, last = {("c", m) for m in middle}, {(m, "d") for m in middle}
+    prefs, add = pairs("ab cd") | first | last, pairs("bc da")
+    assert lp.revise(prefs, add, resolve=True, method="smallest").removed == pairs("ab")
+    weights = {"weight": {("a", "b"): 9, **dict.fromkeys(first, 0.5)}}
+    cheapest = lp.revise(prefs, add, resolve=True, method="smallest", facts=weights)
+    assert cheapest.removed == first | pairs("cd")
+    for method, steps in (("prefix", first), ("suffix", last)):
+        lost = lp.revise(prefs, add, protect=pairs("ab"), resolve=True, method=method).removed
+        assert lost == steps | pairs("cd")
+    assert lp.revise(pairs("ab cd"), add, resolve=True, method="meet").removed == pairs("ab cd")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_each_method_makes_room_as_a_search_of_all_subsets_says(seed):
+    rng = random.Random(seed)
+    # Two orders, which the new pairs join into a ring: no pair of either is opposed on its own.
+    prefs = set()
+    for a, b, c, d in ("abcd", "wxyz"):
+        steps = [(a, b), (b, c), (c, d), (a, c), (b, d)]
+        prefs |= closure({(a, d), *rng.sample(steps, 2)})
+    add, protect = pairs("dw za"), set(rng.sample(sorted(prefs - pairs("ad")), seed % 2))
+    if not is_order(closure(protect | add)) or ("a", "d") in closure(protect):
+        protect = set()
+    fitting = [x for x in oracle.subsets(prefs - protect) if is_order(closure(prefs - x | add))]
+    minimal = oracle.least(fitting)
+
+    def lost(method):
+        return set(lp.revise(prefs, add, protect=protect, resolve=True, method=method).removed)
+
+    assert lost("prefix") in minimal and lost("suffix") in minimal
+    assert lost("smallest") in minimal and len(lost("smallest")) == min(map(len, minimal))
+    assert lost("meet") == prefs - closure(prefs - set().union(*minimal) | add)
 
 
 def test_dropping_comes_first_and_a_dropped_pair_must_not_return():

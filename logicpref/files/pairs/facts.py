@@ -28,9 +28,10 @@ _IS_NAME = re.compile(NAME).fullmatch
 _FACT_FORM = re.compile(r"t(?:\(t(?:[,;]t)*+\))?")
 
 _STATUS = r"(?:(?:UN)?SATISFIABLE|OPTIMUM FOUND|UNKNOWN)"
+# With --verbose=0 there is no heading: only lines of atoms, and the status.
+_BARE_LINES = rf"(?:(?:(?:-?{NAME} ?)++(?:\(.*)?|Optimization:.*)?\r?\n)*+"
 _REPORT = re.compile(
-    rf"\s*+(?:\w*clingo version |\{{\s*+\"Solver\"|(?:(?:-?{NAME}[( \r\n].*|Optimization:.*)?\n)*+"
-    rf"{_STATUS}\s*+\Z)"
+    rf'\s*+(?:\w*clingo version |\{{\s*+"Solver"|{_BARE_LINES}(?!UNKNOWN){_STATUS}\s*+\Z)'
 )
 _ATOM = re.compile(rf"(?:{STRING}|\S)++")
 
