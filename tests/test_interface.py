@@ -65,9 +65,8 @@ def test_imports_run_one_way():
 
 
 def test_private_state_stays_in_its_module():
-    # Of NamedTuple, argparse, os, IPython and Spark.
+    # Of NamedTuple, argparse, os and IPython.
     foreign = {"_replace", "_SubParsersAction", "_exit", "_repr_mimebundle_"}
-    foreign |= {"_jsc", "_jdf", "_jsparkSession"}
     reached = []
     for module, tree in TREES.items():
         own = {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}

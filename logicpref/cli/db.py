@@ -1,6 +1,7 @@
 """`logicpref db`: contract and winnow inside a DuckDB or PostgreSQL database."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from logicpref.backends.sql.table import StoredTable
 from logicpref.cli import files, query_options, report, sql
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError
+from logicpref.errors import FileError, LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.files.tables.table import Table, column_from, table_of
 from logicpref.queries.winnow import winnow
@@ -20,6 +21,7 @@ from logicpref.queries.winnow import winnow
 if TYPE_CHECKING:
     from logicpref.backends.sql.database import Database
     from logicpref.backends.sql.relation import StoredRelation
+    from logicpref.backends.sql.session import Session
 
 
 def add_command(commands: Commands) -> None:
@@ -100,14 +102,28 @@ def _winnow(arguments: argparse.Namespace) -> int:
 
 @contextmanager
 def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Database"]:
-    from logicpref.backends.sql.database import Database
+    from logicpref.backends.sql.database import Database, connect
 
     if arguments.into is None and arguments.replace:
         raise LogicPrefError("--replace applies to the table of --into. Give both or neither.")
     if arguments.into is not None and (arguments.output or arguments.format != "text"):
         raise LogicPrefError("--into saves the result in the database. Leave out --format and -o.")
-    with progress(activity), time_limited(arguments.time_limit), Database(arguments.database) as db:
-        yield db
+    with progress(activity), time_limited(arguments.time_limit):
+        session = connect(arguments.database, only_reads=arguments.into is None)
+        with Database(session) as db:
+            yield db
+            if session.dialect.name == "duckdb" and os.path.isfile(arguments.output or ""):
+                _require_known_sources(session, arguments.output)
+
+
+def _require_known_sources(session: "Session", output: str) -> None:
+    """A view of DuckDB's can read any file, also the one that is about to be replaced."""
+    for source, name in session.sources.items():
+        if unknown := session.footprint(source).unknown:
+            raise FileError(
+                f"{output} exists, and may be an input: {name!r} reads {unknown}. "
+                "Name another file."
+            )
 
 
 def _relation(

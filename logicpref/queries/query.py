@@ -1,5 +1,6 @@
 """What a winnow query means. Tables in memory, stored tables and printed SQL all read it here."""
 
+import logging
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -137,6 +138,16 @@ def float_neighbours(constant: Number, type: type[np.floating]) -> tuple[np.floa
         while float_meaning(above) < constant:
             below, above = above, np.nextafter(above, type("inf"))
     return above if float_meaning(above) == constant else below, above
+
+
+def note_false_digits(constant: Number, type: type[np.floating]) -> None:
+    """Warn of a constant that is a narrow cell widened to a double, as most libraries give it."""
+    for cell in set(float_neighbours(constant, type)):
+        if float_meaning(float(cell)) == constant != float_meaning(cell):
+            logging.getLogger("logicpref").warning(
+                f"The constant {float(cell)!r} equals no cell of a {type.__name__} column, where "
+                f"the nearest means {cell!s}. If it came from that cell, write {cell!s}."
+            )
 
 
 def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:

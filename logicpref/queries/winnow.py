@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from logicpref.backends.sql.table import StoredTable
+from logicpref.backends.values import is_spark_frame
 from logicpref.deadline import time_limited
 from logicpref.queries.memory.ranking import Ranking
 from logicpref.queries.memory.sources import source_of
@@ -25,8 +26,8 @@ def winnow(
 ) -> Any:
     """The rows that no row beats: unchanged, in their order, as the kind of table given.
 
-    table: a list of mappings, a pandas, Polars or Arrow table, a table in a database, or what
-        `read_table` takes or returns.
+    table: a list of mappings, a pandas, Polars or Arrow table, a lazy frame, a Spark DataFrame, a
+        table in a database, or what `read_table` takes or returns.
     prefs: a formula; or pairs (better, worse) of the values in the column `id`; or a contraction,
         which stands for what it kept. It need not be a strict partial order.
     by: compare only rows that agree in these columns. `levels` and `top` count in each group.
@@ -59,6 +60,10 @@ def winnow(
             from logicpref.queries.sql.stored import winnow_stored  # loads sqlglot
 
             return winnow_stored(table, query)
+        if is_spark_frame(table):
+            from logicpref.queries.sql.stored import winnow_spark
+
+            return winnow_spark(table, query)
         ranking = Ranking(source_of(table), query)
         return ranking.take(*ranking.levels())
 

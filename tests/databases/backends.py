@@ -87,10 +87,10 @@ class Spark:
     name = "spark"
     types = {"text": "string", "caseless": "string collate utf8_lcase"}  # noqa: RUF012
 
-    def __init__(self, session):
-        self.connection = session
+    def __init__(self, session, server):
+        self.connection, self.server = session, server
         self.views = set()
-        self.checkpoints = self.persisted()
+        self.cached_before = self.cached()
 
     def run(self, statement):
         return [tuple(row) for row in self.connection.sql(statement).collect()]
@@ -107,16 +107,21 @@ class Spark:
     def column_names(self, table):
         return self.connection.table(table).columns
 
-    def persisted(self):
-        return set(self.connection.sparkContext._jsc.getPersistentRDDs())
+    def cached(self):
+        """What is held in memory. Spark itself frees checkpoints, which are on disk."""
+        rdds = self.server.sparkContext._jsc.getPersistentRDDs()
+        return {number for number, rdd in rdds.items() if rdd.getStorageLevel().useMemory()}
 
     def scratch(self):
         views = {name for _, name, is_temporary in self.run("SHOW TABLES") if is_temporary}
-        return [*views - self.views, *self.persisted() - self.checkpoints]
+        return [*views - self.views, *self.cached() - self.cached_before]
 
     def close(self):
         for view in self.views:
             self.connection.catalog.dropTempView(view)
+        for _, view, is_temporary in self.run("SHOW VIEWS"):
+            if not is_temporary:
+                self.run(f"DROP VIEW {view}")
         for _, table, is_temporary in self.run("SHOW TABLES"):
             if not is_temporary:
                 self.run(f"DROP TABLE {table}")

@@ -48,7 +48,7 @@ def test_the_table_behind_an_input_view_is_not_replaced(backend, db, prefs):
     prefs.save("bas")
     backend.run("CREATE VIEW seen AS SELECT a.* FROM base a JOIN base b USING (better, worse)")
     few = db.relation("seen") & [(0, 1)]
-    with pytest.raises(lp.LogicPrefError, match=r"is an input|depends on"):
+    with pytest.raises(lp.LogicPrefError, match="is an input"):
         few.save("base", replace=True)
     few.save("bas", replace=True)
     assert (sorted(backend.rows("base")), backend.rows("bas")) == (CHAIN, [(0, 1)])
@@ -57,7 +57,7 @@ def test_the_table_behind_an_input_view_is_not_replaced(backend, db, prefs):
 
 def test_a_view_is_not_replaced(backend, prefs):
     backend.run(f"CREATE {'TEMPORARY' * (backend.name == 'spark')} VIEW seen AS SELECT 1 AS a")
-    with pytest.raises(lp.LogicPrefError):
+    with pytest.raises(lp.LogicPrefError, match="is a view"):
         prefs.save("seen", replace=True)
     assert backend.rows("seen") == [(1,)]
     backend.run("DROP VIEW seen")
@@ -147,9 +147,10 @@ def test_a_psycopg_connection_is_left_as_it_was(backend):
 
 
 @only("postgres")
-def test_a_url_opens_a_connection_that_keeps_what_is_saved(backend):
+@pytest.mark.parametrize("scheme", ["postgresql", "postgresql+psycopg", "Postgres+psycopg2"])
+def test_a_url_opens_a_connection_that_keeps_what_is_saved(backend, scheme):
     backend.create("prefs", NUMBERED_PAIRS, CHAIN)
-    with lp.Database(backend.url) as db:
+    with lp.Database(backend.url.replace("postgresql", scheme, 1)) as db:
         db.relation("prefs").save("copy")
     assert sorted(backend.rows("copy")) == CHAIN
 
@@ -207,7 +208,8 @@ def refusal_of(target):
 
 
 @pytest.mark.parametrize(
-    "target", ["mysql://me:hunter2@/shop", "user=me password=hunter2", b"hunter2"]
+    "target",
+    ["mysql://me:hunter2@/shop", "user=me password=hunter2", "UID=me;PWD=hunter2", b"hunter2"],
 )
 def test_an_unknown_target_is_not_quoted(target):
     assert "hunter2" not in refusal_of(target)
@@ -220,6 +222,11 @@ def test_an_unknown_target_is_not_quoted(target):
         "postgresql://me:hunter2%zz@/shop?host={}",
         "postgresql://me:hunter2@[/shop?host={}",
         "postgresql:///shop?host={}&password=a&hunter2=b",
+        "postgresql:///shop?host={}&PASSWORD=hunter2%zz",
+        "postgresql:///shop?host={}&pass%77ord=hunter2%00",
+        "postgresql:///shop?host={}&sslPassword=it's%zz\"hunter2",
+        "postgresql:///shop?host={}&PWD=hunter2%",
+        "PostgreSQL+psycopg://me:hunter2%zz@/shop?host={}",
     ],
 )
 def test_a_failed_connection_shows_no_password(postgres_url, tmp_path, url):

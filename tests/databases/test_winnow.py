@@ -128,6 +128,19 @@ def test_winnow_by_a_formula_equals_the_definition(backend, db, monkeypatch):
             assert levels_of(table, text, **options) == expected, (text, options)
 
 
+@pytest.mark.parametrize("missing", ["drop", "incomparable"])
+def test_a_sieved_pareto_winnow_equals_the_definition(backend, db, monkeypatch, missing):
+    if backend.name == "spark" and missing == "drop":
+        pytest.skip("the other mode runs the same statements")
+    monkeypatch.setattr(level_search, "SAMPLE_POINTS", 60)
+    monkeypatch.setattr(level_search, "_SAMPLES_LEFT", 1)
+    rows = random_rows(random.Random(4), size=150)
+    table = stored(backend, db, rows)
+    for text in list(FORMULAS)[: 1 if backend.name == "spark" else 2]:
+        expected = by_definition(rows, *FORMULAS[text], missing=missing)
+        assert levels_of(table, text, missing=missing) == expected
+
+
 def test_winnow_by_pairs_equals_the_definition(backend, db, monkeypatch):
     draw = random.Random(2)
     rows = random_rows(draw)
@@ -156,6 +169,22 @@ def test_the_printed_query_equals_the_definition(backend, missing):
         query = lp.to_sql(text, "rows", dialect=backend.name, by=by, missing=missing)
         expected = by_definition(rows, *meaning, by=by, missing=missing)
         assert sorted((row[0], 1) for row in backend.run(query)) == expected, text
+
+
+@only("duckdb")
+@pytest.mark.parametrize("seed", range(3))
+def test_the_printed_query_where_duckdb_has_missed_rivals(backend, seed):
+    rows = random_rows(random.Random(seed), size=12 * 3**seed)
+    rows = [row for row in rows if None not in (row["a"], row["c"], row["id"])]
+    backend.create("rows", COLUMNS | {"c": "text", "g": "text"}, [tuple(r.values()) for r in rows])
+    for text, beats in {
+        "x.c != y.c and x.a < y.a": lambda x, y: x["c"] != y["c"] and x["a"] < y["a"],
+        "x.a != y.a and x.id != y.id": lambda x, y: x["a"] != y["a"] and x["id"] != y["id"],
+        "low(a)": lambda x, y: x["a"] < y["a"],
+    }.items():
+        for by in ((), ("g",)):
+            found = sorted((row[0], 1) for row in backend.run(lp.to_sql(text, "rows", by=by)))
+            assert found == by_definition(rows, (), beats, by=by), (text, by)
 
 
 def test_missing_values_are_an_error_by_default(backend, db):

@@ -197,7 +197,6 @@ def test_ids_in_a_file_match_as_written_or_as_numbers():
         ({"a": [1]}, "low(a)", {}, "Expected a table, but got a dict"),
         ([(1, 2)], "low(a)", {}, "rows of type tuple"),
         (None, "low(a)", {}, "Expected a table"),
-        (pl.LazyFrame(CARS), "low(price)", {}, "Collect it"),
         (pd.DataFrame([[1, 2]], columns=["a", "a"]), "low(a)", {}, "a name of its own"),
     ],
 )

@@ -129,7 +129,7 @@ class TableAlgebra:
         return self._query(_PRODUCT, left=left, right=right)
 
     def describe(self, relation: PairTable) -> tuple[str, tuple[Any, Any]]:
-        query = f"SELECT better, worse FROM {relation} AS l ORDER BY better, worse LIMIT 1"
+        query = f"SELECT better, worse FROM {relation} AS l ORDER BY better ASC, worse ASC LIMIT 1"
         return self._describe(*self._session.fetch(query)[0])
 
     def _query(self, template: str, **operands: PairTable) -> PairTable:

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from logicpref.backends.sql.catalog import TableName, source
 from logicpref.backends.sql.relation import StoredRelation, read_relation
@@ -13,8 +13,10 @@ from logicpref.errors import LogicPrefError, import_optional
 
 _TARGETS = (
     "Give the path of a DuckDB file, a postgresql:// URL, a DuckDB or psycopg connection, "
-    "or a SparkSession (not one of Spark Connect)."
+    "or a SparkSession."
 )
+# Also as SQLAlchemy spells it, with the name of a driver.
+_POSTGRES_SCHEME = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)
 
 
 class Database:
@@ -38,11 +40,11 @@ class Database:
         self._session = connect(target)
 
     def relation(
-        self, table: TableName, columns: tuple[str, str] = ("better", "worse")
+        self, table: TableName | Any, columns: tuple[str, str] = ("better", "worse")
     ) -> StoredRelation:
         """The pairs that two columns of a table or view hold now, the better item first.
 
-        `table` is one name, or a tuple such as (schema, name).
+        `table` is one name, a tuple such as (schema, name), or in Spark a DataFrame.
         """
         if not isinstance(columns, tuple | list) or list(map(type, columns)) != [str, str]:
             raise LogicPrefError(
@@ -50,12 +52,12 @@ class Database:
             )
         return read_relation(self._session, table, columns)
 
-    def table(self, table: TableName) -> StoredTable:
-        """A table or view, to pass to `winnow`."""
+    def table(self, table: TableName | Any) -> StoredTable:
+        """A table or view, or in Spark a DataFrame, to pass to `winnow`."""
         path = source(self._session, table)
         rows = self._session.dialect.identifier(*path)
         columns = {column.name: column for column in self._session.columns(rows)}
-        return StoredTable(Storage(self._session, path[-1], rows, columns))
+        return StoredTable(Storage(self._session, self._session.sources[path], rows, columns))
 
     def close(self) -> None:
         """Drop every temporary table, and close the connection unless it was handed in."""
@@ -71,22 +73,25 @@ class Database:
         return f"<Database on {self._session.dialect.title}>"
 
 
-def connect(target: object) -> Session:
-    if isinstance(target, str) and target.startswith(("postgresql://", "postgres://")):
+def connect(target: object, *, only_reads: bool = False) -> Session:
+    """With `only_reads`, a DuckDB file is opened so that other programs can read it meanwhile."""
+    if isinstance(target, Session):
+        return target
+    if isinstance(target, str) and (scheme := _POSTGRES_SCHEME.match(target)):
         import_optional("psycopg", "PostgreSQL", "postgres")
         from logicpref.backends.sql.postgres import PostgresSession
 
-        return PostgresSession.at(target)
+        return PostgresSession.at(f"postgresql://{target[scheme.end() :]}")
     if target is None or isinstance(target, str | os.PathLike):
         from logicpref.backends.sql.duckdb import DuckDBSession
 
         if target is None or target == ":memory:":
             return DuckDBSession.in_memory()
         name = os.fsdecode(target)
-        if re.search(r"://|:.*@|password\s*=", name, re.I) and not os.path.isfile(name):
+        if re.search(r"://|:.*@|(pass\w*|pwd)\s*=", name, re.I) and not os.path.isfile(name):
             # Not quoted, as it may hold a password.
             raise LogicPrefError(f"That is the address of no supported database. {_TARGETS}")
-        return DuckDBSession.on_file(name)
+        return DuckDBSession.on_file(name, only_reads=only_reads)
     return _borrow(target)
 
 
@@ -100,8 +105,9 @@ def _borrow(target: object) -> Session:
         from logicpref.backends.sql.postgres import PostgresSession
 
         return PostgresSession(target, is_ours=False)
-    if "pyspark.sql" in sys.modules and isinstance(target, sys.modules["pyspark.sql"].SparkSession):
+    spark = filter(None, map(sys.modules.get, ("pyspark.sql", "pyspark.sql.connect.session")))
+    if isinstance(target, tuple(module.SparkSession for module in spark)):
         from logicpref.backends.sql.spark import SparkSQLSession
 
-        return SparkSQLSession(target)
+        return SparkSQLSession(cast(Any, target))
     raise LogicPrefError(f"Cannot use a {type(target).__name__} as a database. {_TARGETS}")

@@ -17,7 +17,7 @@ Family = Literal["text", "boolean", "integer", "decimal", "single", "double", "o
 _SPELLINGS: dict[Family, str] = {
     "text": r"text|(var)?char(\(\d+\))?( collate .*)?|string( collate .*)?|enum\(.*\)",
     "boolean": "boolean",
-    "integer": "u?(tinyint|smallint|int|integer|bigint)|hugeint",
+    "integer": "u?(tinyint|smallint|int|integer|bigint|hugeint)",
     "decimal": r"numeric|decimal\(.*\)",
     "single": "float|real",
     "double": "double( precision)?",
@@ -33,6 +33,9 @@ class Dialect:
     each_listed: a row for each part of a text with commas.
     awkward: what may not stand in a quoted text, because some setting or layer would read it.
     escaped: the spelling of a text that has any of that.
+    type_of: the name of an expression's type, in lower case.
+    float_types: those names for single and double precision.
+    as_one_test: keeps a condition from being taken apart into the tests of a join.
     """
 
     name: str
@@ -44,11 +47,13 @@ class Dialect:
     escaped: Callable[[str], str]
     holds_nul: bool = True
     row_number: str = "ROW_NUMBER() OVER ()"
-    type_function: str = "TYPEOF"
+    type_of: str = "LOWER(TYPEOF({}))"
+    float_types: tuple[str, str] = ("float", "double")
     ignores_case: bool = True
     longest_name: int | None = None  # in bytes; a longer one would be cut short without an error
     longest_decimal: int | None = 38
     substitutes_variables: bool = False
+    as_one_test: str = "{}"
 
     def sql(self, template: str, /, **parts: object) -> str:
         """A query in this dialect, from one in DuckDB's with `$holes` for parts in this one."""
@@ -97,6 +102,8 @@ DUCKDB = Dialect(
     "duckdb",
     "DuckDB",
     exact_text='CAST({} AS TEXT) COLLATE "binary"',
+    # DuckDB 1.4 to 2.0 miss rivals in some anti joins on !=, on NULL keys or on three inequalities.
+    as_one_test="COALESCE({}, FALSE)",
     failure="ERROR({})",
     each_listed="UNNEST(STRING_SPLIT('{}', ','))",
     awkward=("\0",),
@@ -111,7 +118,9 @@ POSTGRES = Dialect(
     awkward=("\\",),
     escaped=lambda text: "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'",
     holds_nul=False,
-    type_function="PG_TYPEOF",
+    # COALESCE takes a domain down to its base type.
+    type_of="CAST(PG_TYPEOF(COALESCE({}, NULL)) AS TEXT)",
+    float_types=("real", "double precision"),
     ignores_case=False,
     longest_name=63,
     longest_decimal=None,

@@ -8,15 +8,23 @@ import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from functools import lru_cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 import duckdb
+import numpy as np
 import sqlglot
 from sqlglot import exp
 
 from logicpref.backends.sql.dialects import DUCKDB, Column
-from logicpref.backends.sql.session import SECONDS_BETWEEN_CANCELS, Record, Session, TablePath
+from logicpref.backends.sql.session import (
+    SECONDS_BETWEEN_CANCELS,
+    Footprint,
+    Record,
+    Session,
+    TablePath,
+)
 from logicpref.errors import FileError
 
 T = TypeVar("T")
@@ -28,9 +36,20 @@ _NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
 _TABLES = """
     SELECT table_catalog, table_schema, table_name, IN_SEARCH_PATH(table_catalog, table_schema)
     FROM system.information_schema.tables
-    ORDER BY table_catalog <> 'temp', table_catalog <> CURRENT_DATABASE(),
-        LIST_POSITION(CURRENT_SCHEMAS(TRUE), table_schema)
+    ORDER BY table_catalog <> 'temp' ASC, table_catalog <> CURRENT_DATABASE() ASC,
+        LIST_POSITION(CURRENT_SCHEMAS(TRUE), table_schema) ASC NULLS LAST
 """
+# Each with the definition of a view, which may be empty, and the type of its database.
+_DEFINITIONS = """
+    SELECT database_name, schema_name, name, sql, type FROM (
+        SELECT database_name, schema_name, table_name AS name, NULL AS sql FROM duckdb_tables()
+        UNION ALL SELECT database_name, schema_name, view_name, COALESCE(sql, '')
+        FROM duckdb_views() WHERE NOT internal
+    ) JOIN duckdb_databases() USING (database_name)
+"""
+_FUNCTIONS = "SELECT DISTINCT LOWER(function_name), function_type, internal FROM duckdb_functions()"
+# The table functions that are sure to read no table and no file.
+_SELF_CONTAINED = {"range", "generate_series", "unnest", "repeat", "pandas_scan"}
 
 
 class DuckDBSession(Session):
@@ -57,13 +76,13 @@ class DuckDBSession(Session):
         return session
 
     @staticmethod
-    def on_file(name: str) -> "DuckDBSession":
+    def on_file(name: str, *, only_reads: bool = False) -> "DuckDBSession":
         if not os.path.isfile(name):
             raise FileError(f"There is no DuckDB file {name}. Name one that exists.")
         # Absolute, so that no part of the name is read as a scheme such as md:.
         path = pathlib.Path(name).absolute()
         try:
-            connection = duckdb.connect(path, not os.access(path, os.W_OK), _NO_DOWNLOADS)
+            connection = _connect_to_file(path, only_reads or not os.access(path, os.W_OK))
         except duckdb.Error as error:
             raise FileError(
                 f"Cannot open {name}: {error}\n"
@@ -113,9 +132,16 @@ class DuckDBSession(Session):
 
     def _upload(self, name: str, items: Sequence[Any], like: str) -> None:
         [item] = self._columns(f"SELECT item FROM {like}")
+        # As text, since the driver rounds the largest integers and knows no nanoseconds.
+        given = [
+            str(each)
+            if isinstance(each, int | np.datetime64) and not isinstance(each, bool)
+            else each
+            for each in items
+        ]
         # A failed CAST would abort the transaction that the connection's owner may be in.
         cells = f"UNNEST(RANGE({len(items)})) AS id, TRY_CAST(UNNEST(?) AS {item.type}) AS item"
-        self._fetch(f"CREATE TEMPORARY TABLE {name} AS SELECT {cells}", [list(items)])
+        self._fetch(f"CREATE TEMPORARY TABLE {name} AS SELECT {cells}", [given])
 
     def _drop(self, names: list[str]) -> None:
         self._fetch("; ".join(f"DROP TABLE IF EXISTS temp.main.{name}" for name in names))
@@ -135,15 +161,48 @@ class DuckDBSession(Session):
         [(current,)] = self._fetch("SELECT LOWER(CURRENT_DATABASE())")
         return [row[:3] for row in self._fetch(_TABLES) if is_wanted(row[0], row[1], row[3])]
 
-    def _reads(self, source: TablePath, table: TablePath) -> bool:
+    def _footprint(self, table: TablePath) -> Footprint:
         # DuckDB tracks no dependencies of views, so this follows the names in their definitions.
-        views = self._fetch("SELECT view_name, sql FROM duckdb_views() WHERE NOT internal")
-        reached = [source[-1].lower()]
-        for name in reached:
-            for view, definition in views:
-                if view.lower() == name and definition:
-                    reached += _tables_named(definition) - set(reached)
-        return table[-1].lower() in reached[1:]
+        known = {row[:3]: row[3:] for row in self._fetch(_DEFINITIONS)}
+        reached, unknown = [table], []
+        for path in reached:
+            definition, type = known.get(path, (None, None))
+            if type != "duckdb":
+                unknown.append(f"{path[-1]!r}, which is no table of DuckDB's own")
+            elif definition is not None:
+                unknown += (f"the function {name}" for name in self._opaque_calls(definition))
+                if (names := _tables_named(definition)) is None:
+                    unknown.append(f"the view {path[-1]!r}")
+                    continue
+                read, local = names
+                found = [each for each in known if each[-1].lower() in read]
+                reached += [each for each in found if each not in reached]
+                others = read - local - {each[-1].lower() for each in found}
+                unknown += (f"the file or variable {name!r}" for name in sorted(others))
+        return Footprint(set(reached), next(iter(unknown), None))
+
+    def _opaque_calls(self, definition: str) -> list[str]:
+        """The macros, Python functions and table functions in a view, which may read anything."""
+        words = [token.text.lower() for token in sqlglot.tokenize(definition, read="duckdb")]
+        called = {word for word, after in itertools.pairwise(words) if after == "("}
+        built_in = _built_in_functions()
+        return sorted(
+            name
+            for name, type, is_internal in self._fetch(_FUNCTIONS)
+            if name in (called if is_internal else words)
+            if (name, type, is_internal) not in built_in
+            or (type.startswith("table") and name not in _SELF_CONTAINED)
+        )
+
+    def _kind(self, table: TablePath) -> str | None:
+        views = self._fetch("SELECT database_name, schema_name, view_name FROM duckdb_views()")
+        return "a view" if table in views else None
+
+    def _reason(self, error: Exception) -> str:
+        reason = super()._reason(error)
+        if self._is_ours and "read-only mode" in reason:
+            reason += "\nTo save, the file must be writable, and open in no other program."
+        return reason
 
     def _create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None:
         table, columns = DUCKDB.identifier(*path), ", ".join(map(DUCKDB.identifier, names))
@@ -159,15 +218,30 @@ class DuckDBSession(Session):
             super()._release()
 
 
-def _tables_named(statement: str) -> set[str]:
-    """In lower case. Of a statement that sqlglot cannot parse, every word counts."""
+def _tables_named(definition: str) -> tuple[set[str], set[str]] | None:
+    """In lower case: the names that a view reads, and those of its WITH. None if unreadable."""
     try:
-        query = sqlglot.parse_one(statement, read="duckdb", error_level=sqlglot.ErrorLevel.RAISE)
-        if isinstance(query, exp.Create):
-            return {table.name.lower() for table in query.find_all(exp.Table)}
+        view = sqlglot.parse_one(definition, read="duckdb", error_level=sqlglot.ErrorLevel.RAISE)
     except sqlglot.ParseError:
-        pass
-    return {token.text.lower() for token in sqlglot.tokenize(statement, read="duckdb")}
+        return None
+    if not isinstance(view, exp.Create) or view.expression is None or view.find(exp.Command):
+        return None
+    read = {table.name.lower() for table in view.expression.find_all(exp.Table)} - {""}
+    return read, {each.alias.lower() for each in view.find_all(exp.CTE)}
+
+
+@cache
+def _built_in_functions() -> set[Record]:
+    """Those of a new database: a function registered from Python also calls itself internal."""
+    with _connect_in_memory() as database:
+        return set(database.execute(_FUNCTIONS).fetchall())
+
+
+def _connect_to_file(path: pathlib.Path, only_reads: bool) -> duckdb.DuckDBPyConnection:
+    # Other readers shut out a writer, but not one more reader.
+    with suppress(duckdb.IOException, duckdb.ConnectionException):
+        return duckdb.connect(path, only_reads, _NO_DOWNLOADS)
+    return duckdb.connect(path, True, _NO_DOWNLOADS)
 
 
 def _connect_in_memory() -> duckdb.DuckDBPyConnection:

@@ -1,7 +1,9 @@
 """Numbers the items of a database, so that plans only ever join small integers."""
 
+import datetime
 import threading
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +11,15 @@ import numpy as np
 from logicpref.backends.protocol import Pair
 from logicpref.backends.sql.algebra import NOTHING, PairTable
 from logicpref.backends.sql.dialects import Column
+from logicpref.backends.sql.fetching import fetch_cells
 from logicpref.backends.sql.session import Scratch, Session
+from logicpref.backends.values import plain
 from logicpref.errors import LogicPrefError
 
 _ITEMS = "(SELECT better AS item FROM $pairs AS p UNION SELECT worse FROM $pairs AS p)"
 # No item is NULL. Spark logs a warning for each window that names no partition.
 _NUMBERED = """
-    SELECT CAST(ROW_NUMBER() OVER (PARTITION BY item IS NULL ORDER BY item) AS BIGINT)
+    SELECT CAST(ROW_NUMBER() OVER (PARTITION BY item IS NULL ORDER BY item ASC) AS BIGINT)
         + $first - 1 AS id, item
     FROM $items AS i
 """
@@ -57,9 +61,25 @@ class Numbering:
         if not pairs:
             return []
         known = self.table  # held, as another thread may put a larger one in its place
-        query = self.session.dialect.sql(_DECODED, pairs=pairs, known=known)
+        joined = self.session.dialect.sql(_DECODED, pairs=pairs, known=known).partition(" FROM ")[2]
         bound = "" if limit is None else f" LIMIT {limit}"
-        return self.session.fetch(f"{query} ORDER BY p.better, p.worse{bound}")
+        cells = [Column(f"{side}.item", self._item.type) for side in "bw"]
+        rest = f"FROM {joined} ORDER BY p.better ASC, p.worse ASC{bound}"
+        if self._item.family != "other":
+            return fetch_cells(self.session, cells, rest)
+        numbers = [Column(f"{side}.id", "bigint") for side in "bw"]
+        rows = fetch_cells(self.session, cells + numbers, rest)
+        self._require_distinct({row[at + 2]: row[at] for row in rows for at in (0, 1)}.values())
+        return [row[:2] for row in rows]
+
+    def items(self) -> list[Any]:
+        """All items, in the order of their numbers."""
+        known = self.table
+        return self._items(f"FROM {known} ORDER BY id ASC")
+
+    def item(self, number: int) -> Any:
+        [item] = self._items(f"FROM {self.table} WHERE id = {number}")
+        return item
 
     def renumbered(self, pairs: PairTable, other: "Numbering") -> PairTable:
         """The pairs of another numbering, in this one."""
@@ -77,18 +97,41 @@ class Numbering:
         """Pairs of Python values, in this numbering. The keys are of their places in `items`."""
         if not keys:
             return NOTHING
-        plain = list(map(self._plain, items))
-        table = self.session.upload(plain, like=self.table)
+        given = list(map(self._plain, items))
+        table = self.session.upload(given, like=self.table)
         # A database would take 1.5 for 2, or 7 for '7', without a word.
-        stored = self.session.fetch(f"SELECT item FROM {table} ORDER BY id")
-        for item, (cell,) in zip(plain, stored, strict=True):
-            if item != cell:
+        stored = self._items(f"FROM {table} ORDER BY id ASC")
+        for item, cell in zip(given, stored, strict=True):
+            if item != cell and not self._is_widened(item, cell):
                 raise self._misfit(item)
         pairs = PairTable.of(self.session, keys)
         return self._adopted(self.session.scratch(_DECODED, pairs=pairs, known=table))
 
+    def _items(self, rest: str) -> list[Any]:
+        return [item for (item,) in fetch_cells(self.session, [self._item], rest)]
+
+    def _is_widened(self, item: Any, cell: Any) -> bool:
+        """Whether an item is a single-precision cell as a driver gives it, with false digits."""
+        return (
+            self._item.family == "single" and cell is not None and item == float(np.float32(cell))
+        )
+
+    def _require_distinct(self, items: Collection[Any]) -> None:
+        try:
+            counts = Counter(items)
+        except TypeError:
+            counts = Counter(map(repr, items))
+        for item, count in counts.items():
+            if count > 1:
+                raise LogicPrefError(
+                    f"Python would take {count} items of the type {self._item.type} for one: "
+                    f"{item}. Save the pairs, or cast the columns to text, for instance in a view."
+                )
+
     def _plain(self, item: Any) -> Any:
-        item = item.item() if isinstance(item, np.generic) else item
+        item = plain(item)
+        if isinstance(item, datetime.datetime) and item.tzinfo:
+            item = item.astimezone(datetime.UTC)
         family = self._item.family
         if isinstance(item, str):
             fits = family in ("text", "other") and self.session.dialect.can_hold(item)
@@ -125,7 +168,11 @@ class Numbering:
 def require_alike(first: Column, second: Column) -> None:
     """Refuse two types of item unless one takes the other's values unchanged."""
     is_widened = first.family == second.family and first.family in ("text", "integer")
-    if first.type != second.type and not is_widened:
+    # DuckDB compares its widest unsigned integers with signed ones as doubles.
+    is_rounded = "UHUGEINT" in (first.type, second.type) and {first.type[0], second.type[0]} != {
+        "U"
+    }
+    if first.type != second.type and (is_rounded or not is_widened):
         raise LogicPrefError(
             f"Items of the type {first.type} cannot be matched with items of the type "
             f"{second.type}. Cast one of the columns, for instance in a view."

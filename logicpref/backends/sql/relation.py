@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from logicpref.backends import order
 from logicpref.backends.finite.items import Items, item_name
@@ -13,6 +13,7 @@ from logicpref.backends.sql.algebra import NOTHING, PairTable, TableAlgebra
 from logicpref.backends.sql.catalog import TableName
 from logicpref.backends.sql.numbering import Numbering, require_alike
 from logicpref.backends.sql.session import Session
+from logicpref.backends.values import is_spark_frame
 from logicpref.datalog.encoding import Encoding, no_items
 from logicpref.datalog.evaluate import evaluate
 from logicpref.datalog.planner import portable_rules
@@ -52,6 +53,12 @@ class StoredRelation:
         items = numbering.decoded(self._pairs)
         query = f"SELECT better, worse FROM {items}"
         catalog.save(numbering.session, table, replace, query, self._backend.columns)
+
+    def to_spark(self) -> Any:
+        """The pairs as a Spark DataFrame, which outlives the Database. Only for pairs in Spark."""
+        numbering = self._backend.numbering
+        items = numbering.decoded(self._pairs)
+        return numbering.session.frame(f"SELECT better, worse FROM {items}", self._backend.columns)
 
     def __len__(self) -> int:
         return len(self._pairs)
@@ -131,6 +138,8 @@ class StoredBackend(Backend[StoredRelation]):
 
     def adopted(self, pairs: object) -> StoredRelation:
         """Any pairs, stored or not, in this numbering."""
+        if is_spark_frame(pairs):
+            pairs = read_relation(self.numbering.session, cast(TableName, pairs), self.columns)
         if not isinstance(pairs, StoredRelation):
             given = as_relation(pairs)
             keys = matrix_of(given).keys.tolist()
@@ -152,8 +161,7 @@ class StoredBackend(Backend[StoredRelation]):
         """The items are fetched, to match them with the names in the rules and the facts."""
         portable_rules(program)
         program.require_inputs(tables)
-        session, known = self.numbering.session, self.numbering.table
-        items = [item for (item,) in session.fetch(f"SELECT item FROM {known} ORDER BY id")]
+        session, items = self.numbering.session, self.numbering.items()
         relations = dict.fromkeys(tables, 2) | {name: program.arity(name) for name in wanted}
         keys, others = Encoding(program, items, relations).tables(len(items))
         values = Items(()).extended([*items, *others.values()])
@@ -169,15 +177,15 @@ class StoredBackend(Backend[StoredRelation]):
         return found
 
     def _describe(self, *numbers: int) -> tuple[str, Pair]:
-        known = self.numbering.table
-        [(better,)], [(worse,)] = (
-            self.numbering.session.fetch(f"SELECT item FROM {known} WHERE id = {number}")
-            for number in numbers
-        )
+        better, worse = map(self.numbering.item, numbers)
         return f"{item_name(better)} > {item_name(worse)}", (better, worse)
 
 
 declared_backend.register(StoredRelation, lambda relation: relation._backend)
+
+
+def session_of(relation: StoredRelation) -> Session:
+    return relation._backend.numbering.session
 
 
 def stored_pairs(numbering: Numbering, pairs: object) -> PairTable:
@@ -199,7 +207,8 @@ def read_relation(session: Session, table: TableName, names: Sequence[str]) -> S
     path, dialect = catalog.source(session, table), session.dialect
     source = dialect.identifier(*path)
     columns = {column.name: column for column in session.columns(source)}
-    title = f"The table {path[-1]!r}"
+    known_as = session.sources[path]
+    title = f"The table {known_as!r}"
     better, worse = (columns[column_named(name, columns, title)] for name in names)
     if better == worse:
         raise LogicPrefError(f"The column {better.name!r} is named twice. Name two columns.")
@@ -212,11 +221,11 @@ def read_relation(session: Session, table: TableName, names: Sequence[str]) -> S
     for column, count in zip((better, worse), counts, strict=True):
         if count < rows.size:
             raise LogicPrefError(
-                f"The column {column.name!r} of the table {path[-1]!r} has no value in "
+                f"The column {column.name!r} of the table {known_as!r} has no value in "
                 f"{rows.size - count:,} of {rows.size:,} rows. A pair needs two items: "
                 "leave those rows out, for instance in a view.",
                 [column.name],
             )
     numbering, pairs = Numbering.of_pairs(session, rows, better.type)
     backend = StoredBackend(numbering, (better.name, worse.name))
-    return StoredRelation(backend, pairs, _Origin(path[-1]))
+    return StoredRelation(backend, pairs, _Origin(known_as))

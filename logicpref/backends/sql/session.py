@@ -5,9 +5,9 @@ import secrets
 import threading
 import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager, suppress
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from logicpref.backends.sql.dialects import Column, Dialect
 from logicpref.deadline import check_deadline, current_deadline
@@ -17,6 +17,20 @@ Record = tuple[Any, ...]
 TablePath = tuple[str, ...]
 
 SECONDS_BETWEEN_CANCELS = 0.05
+
+
+class Footprint(NamedTuple):
+    """Where the rows of a table or view come from.
+
+    places: the storage that is known to be read. A place holds those that it is a prefix of.
+    unknown: something else that is read and could stand for any table, such as "the macro m".
+    """
+
+    places: Set[tuple[str, ...]] = frozenset()
+    unknown: str | None = None
+
+    def overlaps(self, other: "Footprint") -> bool:
+        return any(a[: len(b)] == b[: len(a)] for a in self.places for b in other.places)
 
 
 class Scratch:
@@ -37,7 +51,8 @@ class Session(ABC):
     driver_errors: tuple[type[Exception], ...]
 
     def __init__(self) -> None:
-        self.sources: set[TablePath] = set()
+        # What was read, by the name that messages give it.
+        self.sources: dict[TablePath, str] = {}
         self._lock = threading.RLock()
         self._is_closed = False
         # Other sessions may share the connection.
@@ -72,16 +87,36 @@ class Session(ABC):
         with self.turn():
             return self._tables(schema)
 
-    def is_input(self, table: TablePath) -> bool:
-        """Whether a table is one of the sources, or stands behind a view that is."""
+    def ignores_case(self) -> bool:
+        """Whether two names of tables that differ in case alone are one."""
+        return self.dialect.ignores_case
+
+    def footprint(self, table: TablePath) -> Footprint:
         with self.turn():
-            sources = list(self.sources)
-            return table in sources or any(self._reads(each, table) for each in sources)
+            return self._footprint(table)
+
+    def kind(self, table: TablePath) -> str | None:
+        """What it is, such as "a view", unless it is a plain table that stands alone."""
+        with self.turn():
+            return self._kind(table)
 
     def create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None:
         """Keep the rows of a query for good, under these column names."""
         with self.turn():
             self._create(path, query, names, replace)
+
+    def frame(self, query: str, names: Sequence[str]) -> Any:
+        """The rows of a query as a Spark DataFrame, under these column names."""
+        raise LogicPrefError(
+            f"The rows are in {self.dialect.title}, not in Spark. Save them, or iterate over them."
+        )
+
+    def view_of(self, frame: Any) -> TablePath:
+        """A name for a Spark DataFrame, which lasts as long as the session."""
+        raise LogicPrefError(
+            f"A Spark DataFrame is no table of {self.dialect.title}. "
+            "Open its own session, with Database(frame.sparkSession)."
+        )
 
     def close(self) -> None:
         with self._lock:
@@ -185,7 +220,10 @@ class Session(ABC):
     def _tables(self, schema: TablePath) -> list[TablePath]: ...
 
     @abstractmethod
-    def _reads(self, source: TablePath, table: TablePath) -> bool: ...
+    def _footprint(self, table: TablePath) -> Footprint: ...
+
+    @abstractmethod
+    def _kind(self, table: TablePath) -> str | None: ...
 
     @abstractmethod
     def _create(self, path: TablePath, query: str, names: Sequence[str], replace: bool) -> None: ...

@@ -12,7 +12,7 @@ from logicpref.errors import column_named
 if TYPE_CHECKING:
     from logicpref.backends.sql.catalog import TableName
     from logicpref.backends.sql.dialects import Column
-    from logicpref.backends.sql.session import Scratch, Session
+    from logicpref.backends.sql.session import Record, Scratch, Session
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,18 @@ class Storage:
         return self.column(name).value(self.session.dialect, "t")
 
     def select(self) -> str:
-        order = "" if isinstance(self.rows, str) else " ORDER BY place"
-        return f"SELECT {', '.join(self.cells())} FROM {self.rows} AS t{order}"
+        return f"SELECT {', '.join(self.cells())} {self._in_order()}"
+
+    def fetch(self) -> "list[Record]":
+        from logicpref.backends.sql.fetching import fetch_cells
+
+        named = zip(self.columns.values(), self.cells(), strict=True)
+        cells = [column._replace(name=cell) for column, cell in named]
+        return fetch_cells(self.session, cells, self._in_order())
+
+    def _in_order(self) -> str:
+        order = "" if isinstance(self.rows, str) else " ORDER BY place ASC"
+        return f"FROM {self.rows} AS t{order}"
 
 
 class StoredTable:
@@ -63,6 +73,10 @@ class StoredTable:
 
         save(self._storage.session, table, replace, self._storage.select(), self.columns)
 
+    def to_spark(self) -> Any:
+        """The rows as a Spark DataFrame, which outlives the Database. Only for a table in Spark."""
+        return self._storage.session.frame(self._storage.select(), self.columns)
+
     def __len__(self) -> int:
         session, rows = self._storage.session, self._storage.rows
         if isinstance(rows, str):
@@ -70,7 +84,7 @@ class StoredTable:
         return rows.size
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        rows = self._storage.session.fetch(self._storage.select())
+        rows = self._storage.fetch()
         return (dict(zip(self._storage.columns, row, strict=True)) for row in rows)
 
     def __repr__(self) -> str:

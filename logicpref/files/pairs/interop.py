@@ -5,6 +5,7 @@ from typing import Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import LogicPrefError, import_optional, require_choice
+from logicpref.files.frames import values_of
 from logicpref.files.options import Options
 from logicpref.files.pairs.edge_list import header_columns
 from logicpref.files.pairs.edges import is_integer, paired_items
@@ -65,7 +66,7 @@ def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Rel
     eager = chosen.collect() if isinstance(chosen, narwhals.LazyFrame) else chosen
     sides = []
     for series in eager.iter_columns():
-        items = series.to_list()
+        items = values_of(series)
         if series.null_count() or any(item != item for item in items):
             raise LogicPrefError(
                 f"The frame has missing values in column {series.name!r}. Drop those rows first."

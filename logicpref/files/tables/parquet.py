@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 # The types that int64 and float64 hold as they are. All others travel as text.
-_HELD_AS = {"DOUBLE": "DOUBLE"} | dict.fromkeys(
+_HELD_AS = {"DOUBLE": "DOUBLE", "FLOAT": "FLOAT"} | dict.fromkeys(
     ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "UTINYINT", "USMALLINT", "UINTEGER"), "BIGINT"
 )
 _MAX_DECIMAL_DIGITS = 38
@@ -48,6 +48,8 @@ def read_table(content: bytes, name: str, options: Options) -> Table:
                 limits.require_within(limits.MAX_FILE_BYTES, size, "bytes of text", name)
             fetched = np.ma.asarray(cells.fetchnumpy()["cell"])
             values = fetched.filled(0) if sql_type in _HELD_AS else fetched.filled("").astype(TEXT)
+            if sql_type == "FLOAT":  # It means what NumPy prints; DuckDB can print more digits.
+                values = values.astype(TEXT).astype(np.float64)
             nulls = np.ma.getmaskarray(fetched)
             columns.append(
                 FileColumn(title, values, context, sql_type, nulls, sql_type != "VARCHAR")

@@ -1,12 +1,15 @@
 """Which rows of a table beat which, under a finite relation on their ids."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from logicpref.backends.finite.matrix import keys
 from logicpref.backends.finite.matrix.keys import Keys
 from logicpref.backends.finite.relation import Relation, matrix_of, numbering_of
+from logicpref.backends.values import plain
 from logicpref.errors import LogicPrefError
 from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.sources import TableSource
@@ -29,6 +32,8 @@ def items_of(source: TableSource, pairs: PairsById) -> Positions:
     numbers = numbering.ids
     spelled = {str(item): number for item, number in numbers.items()}
     items = [numbers.get(label, NO_ITEM) for label in labels]
+    if NO_ITEM in items and not {*map(type, labels), *map(type, numbers)} <= {str, int, type(None)}:
+        items = _with_equivalents(items, labels, numbers, source.cells(pairs.id, "label").values)
     if (spellings := source.spellings(pairs.id)) is not None:
         written = zip(spellings, items, strict=True)
         items = [numbers.get(text, spelled.get(text, item)) for text, item in written]
@@ -45,6 +50,17 @@ def items_of(source: TableSource, pairs: PairsById) -> Positions:
                         [label],
                     )
     return np.array(items, np.intp)
+
+
+def _with_equivalents(
+    items: list[int], labels: list[Any], numbers: Mapping[Any, int], cells: NDArray[Any]
+) -> list[int]:
+    """Matches the ids that the relation has in another library's type, or widened to a double."""
+    meant = {plain(item): number for item, number in numbers.items()}
+    if cells.dtype in (np.float32, np.float16):
+        labels = [a if a in meant else b for a, b in zip(labels, cells.tolist(), strict=True)]
+    both = zip(items, labels, strict=True)
+    return [meant.get(plain(label), NO_ITEM) if item == NO_ITEM else item for item, label in both]
 
 
 class ByRelation:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.language.syntax import Value
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
-from logicpref.queries.query import ColumnKind, float_meaning, float_neighbours
+from logicpref.queries.query import ColumnKind, float_meaning, float_neighbours, note_false_digits
 
 Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
@@ -98,6 +98,7 @@ class KeyColumn:
         assert not isinstance(constant, str)
         if self.keys.dtype.kind != "f":
             return math.ceil(constant), constant.denominator == 1
+        note_false_digits(constant, self.keys.dtype.type)
         below, above = float_neighbours(constant, self.keys.dtype.type)
         return above, bool(below == above)
 

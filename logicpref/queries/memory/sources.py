@@ -7,7 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from logicpref.deadline import check_deadline
-from logicpref.errors import LogicPrefError, no_column
+from logicpref.errors import LogicPrefError, import_optional, no_column
+from logicpref.files.frames import narrow_floats, values_of
 from logicpref.files.tables.table import Table, column_of, place_of, with_column
 from logicpref.queries.memory.cells import Cells, KeyColumn, Positions
 from logicpref.queries.query import ColumnKind
@@ -104,7 +105,7 @@ def _dict(row: Any) -> Mapping[Any, Any]:
 
 
 class _FrameSource(TableSource):
-    """A pandas, Polars or Arrow table, through narwhals, which no other table has to load."""
+    """A pandas, Polars, Arrow or lazy table, through narwhals, which no other has to load."""
 
     def __init__(self, native: Any) -> None:
         import narwhals as nw
@@ -115,14 +116,11 @@ class _FrameSource(TableSource):
             raise _no_table(f"a {type(native).__name__}") from None
         except ValueError as error:
             raise LogicPrefError(f"Give each column a name of its own. {error}") from None
-        if not isinstance(frame, nw.DataFrame):
-            raise LogicPrefError(
-                f"A {type(native).__name__} holds no rows yet. Collect it into a DataFrame first."
-            )
-        self._frame = frame
+        self._lazy = frame if isinstance(frame, nw.LazyFrame) else None
+        self._frame = frame = _collected(frame) if isinstance(frame, nw.LazyFrame) else frame
         # pandas allows any label, and a formula can name one only by its text.
         labels = sorted(frame.columns, key=lambda label: isinstance(label, str))
-        self._labels = {str(label): label for label in labels}
+        self._labels: dict[str, str] = {str(label): label for label in labels}
 
     def __len__(self) -> int:
         return len(self._frame)
@@ -132,6 +130,8 @@ class _FrameSource(TableSource):
 
         series = self._frame.get_column(self._label(name))
         dtype = series.dtype
+        if (narrow := narrow_floats(series)) is not None:
+            return Cells(narrow, np.isnan(narrow))
         if dtype.is_float() and (values := series.to_numpy()).dtype.kind == "f":
             return Cells(values, np.isnan(values))
         if dtype == nw.Boolean or (dtype.is_integer() and dtype not in (nw.Int128, nw.UInt128)):
@@ -147,7 +147,7 @@ class _FrameSource(TableSource):
         return Cells.of(series.to_list())
 
     def labels(self, name: str) -> list[Any]:
-        return self._frame.get_column(self._label(name)).to_list()
+        return values_of(self._frame.get_column(self._label(name)))
 
     def has(self, name: str) -> bool:
         return name in self._labels
@@ -155,16 +155,49 @@ class _FrameSource(TableSource):
     def take(self, rows: Positions, added: Mapping[str, Positions]) -> Any:
         import narwhals as nw
 
-        taken = self._frame[rows]
+        if self._frame.implementation.is_pyarrow():
+            taken = nw.from_native(_arrow_rows(self._frame.to_native(), rows))
+        else:
+            taken = self._frame[rows]
         for name, values in added.items():
             series = nw.new_series(name, values, nw.Int64, backend=taken.implementation)
             taken = taken.with_columns(series)
-        return taken.to_native()
+        if self._lazy is None:
+            return taken.to_native()
+        if self._lazy.implementation.is_spark_like():
+            return self._lazy.to_native().sparkSession.createDataFrame(taken.to_arrow())
+        return taken.lazy(self._lazy.implementation).to_native()
 
     def _label(self, name: str) -> str:
         if name not in self._labels:
             raise LogicPrefError(no_column(name, self._frame.columns), [name])
         return self._labels[name]
+
+
+def _collected(lazy: Any) -> Any:
+    if not lazy.implementation.is_polars():
+        import_optional("pyarrow", f"Reading a {type(lazy.to_native()).__name__}")
+    return lazy.collect()
+
+
+def _arrow_rows(table: Any, rows: Positions) -> Any:
+    """Arrow can slice a column of any type, but cannot pick from some, such as Polars' text."""
+    import pyarrow as pa
+
+    def picked(column: Any) -> Any:
+        try:
+            return column.take(rows)
+        except pa.ArrowNotImplementedError:
+            firsts = np.flatnonzero(np.diff(rows, prepend=-2) != 1)
+            runs = zip(
+                rows[firsts].tolist(), np.diff(firsts, append=len(rows)).tolist(), strict=True
+            )
+            chunks = [chunk for run in runs for chunk in column.slice(*run).chunks]
+            return pa.chunked_array(chunks, column.type)
+
+    if not table.num_columns:
+        return table.slice(0, len(rows))
+    return pa.table(list(map(picked, table.columns)), schema=table.schema)
 
 
 class _FileSource(TableSource):

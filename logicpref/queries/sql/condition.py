@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -24,8 +25,8 @@ from logicpref.backends.formula.language.syntax import (
     Or,
     Side,
 )
-from logicpref.backends.sql.dialects import Column, Dialect
-from logicpref.queries.query import float_meaning, float_neighbours
+from logicpref.backends.sql.dialects import DUCKDB, Column, Dialect
+from logicpref.queries.query import float_meaning, float_neighbours, note_false_digits
 
 UNKNOWN_TYPE = ""
 
@@ -33,6 +34,8 @@ UNKNOWN_TYPE = ""
 _EXACT_IN_EVERY_TYPE = 2**24
 # Below this, a decimal of 38 places would lose some of a double's 17 digits.
 _TINY = Fraction(1, 10**20)
+_CASTS = "CAST($text AS REAL)", "CAST($text AS DOUBLE)"
+_HUGE = {"HUGEINT": (-(2**127), 2**127 - 1), "UHUGEINT": (0, 2**128 - 1)}
 
 
 def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str], Column]) -> str:
@@ -40,6 +43,8 @@ def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str],
 
     `cell_of` gives the SQL for an attribute of either row, with its type.
     """
+
+    note = cache(note_false_digits)
 
     def cell(side: Side, attribute: str) -> str:
         column = cell_of(side, attribute)
@@ -54,6 +59,8 @@ def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str],
             return f"{left} {atom.operator} {dialect.text(atom.constant)}"
         if column.type == UNKNOWN_TYPE:
             return _compared_untyped(dialect, left, atom.operator, atom.constant)
+        if column.family == "single":
+            note(atom.constant, np.float32)
         return _compared(dialect, left, column, atom.operator, atom.constant)
 
     def written(node: Node) -> str:
@@ -78,18 +85,35 @@ def _compared(dialect: Dialect, cell: str, column: Column, test: Operator, const
     if column.family in ("single", "double"):
         return _on_floats(dialect, cell, test, constant, is_single=column.family == "single")
     if column.family == "integer":
-        largest = 2**127 - 1 if column.type == "HUGEINT" else 2**64
-        below, above = _whole_neighbours(constant, -largest - 1, largest)
-        return _moved(cell, test, *(None if each is None else str(each) for each in (below, above)))
+        return _on_integers(cell, test, constant, column.type)
     if digits := re.findall(r"\d+", column.type):
         return _on_decimals(cell, test, constant, *map(int, digits))
     return _as_ratio(cell, test, constant)
 
 
 def _compared_untyped(dialect: Dialect, cell: str, test: Operator, constant: Number) -> str:
-    """The same for a cell of any numeric type, by way of the text that it prints as."""
-    if isinstance(constant, int) and abs(constant) <= _EXACT_IN_EVERY_TYPE:
+    """The same for a cell of any numeric type."""
+    # DuckDB fails on a large UHUGEINT beside a negative constant.
+    least = 0 if dialect is DUCKDB else -_EXACT_IN_EVERY_TYPE
+    if isinstance(constant, int) and least <= constant <= _EXACT_IN_EVERY_TYPE:
         return f"{cell} {test} {constant}"
+    # Databases differ in the digits that they print of a float, so it is compared as a float.
+    by_type = {
+        type: _on_floats(dialect, dialect.sql(cast, text=cell), test, constant, is_single=is_single)
+        for type, cast, is_single in zip(dialect.float_types, _CASTS, (True, False), strict=True)
+    }
+    if dialect is DUCKDB and not -(10**37) < constant < 10**37:
+        for type in _HUGE:
+            by_type[type.lower()] = _on_integers(
+                f"TRY_CAST({cell} AS {type})", test, constant, type
+            )
+    cases = " ".join(f"WHEN '{type}' THEN {tested}" for type, tested in by_type.items())
+    otherwise = _on_text(dialect, cell, test, constant)
+    return f"CASE {dialect.type_of.format(cell)} {cases} ELSE {otherwise} END"
+
+
+def _on_text(dialect: Dialect, cell: str, test: Operator, constant: Number) -> str:
+    """For an integer or a decimal of any size, by way of the text that it prints as."""
     text = dialect.sql("CAST($cell AS TEXT)", cell=cell)
     if (precision := dialect.longest_decimal) is None:
         return _as_ratio(f"CAST({text} AS NUMERIC)", test, constant)
@@ -120,6 +144,13 @@ def _whole_neighbours(constant: Number, least: int, most: int) -> tuple[int | No
     return below, above
 
 
+def _on_integers(cell: str, test: Operator, constant: Number, type: str) -> str:
+    neighbours = _whole_neighbours(constant, *_HUGE.get(type, (-(2**64) - 1, 2**64)))
+    # DuckDB would compare a UHUGEINT with a signed constant as a double.
+    spelling = "CAST('{}' AS UHUGEINT)" if type == "UHUGEINT" else "{}"
+    return _moved(cell, test, *(None if n is None else spelling.format(n) for n in neighbours))
+
+
 def _on_decimals(cell: str, test: Operator, constant: Number, precision: int, scale: int) -> str:
     def spelled(units: int | None) -> str | None:
         if units is None:
@@ -142,6 +173,6 @@ def _on_floats(
     dialect: Dialect, cell: str, test: Operator, constant: Number, *, is_single: bool
 ) -> str:
     neighbours = float_neighbours(constant, np.float32 if is_single else np.float64)
-    cast = "CAST($text AS REAL)" if is_single else "CAST($text AS DOUBLE)"
+    cast = _CASTS[0 if is_single else 1]
     spelled = (dialect.sql(cast, text=f"'{float_meaning(each)}'") for each in neighbours)
     return _moved(cell, test, *spelled)

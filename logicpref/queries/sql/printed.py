@@ -11,10 +11,11 @@ from logicpref.errors import LogicPrefError
 from logicpref.queries.query import PairsById, Query
 from logicpref.queries.sql.condition import UNKNOWN_TYPE, condition
 
+_AND = "\n      AND "
 # The types of the columns are unknown here, but a NaN of any type shows in the text of its cell.
 _HAS_ANY_VALUE = (
     "NOT $cell IS NULL AND NOT (LOWER(CAST($cell AS TEXT)) = 'nan' AND "
-    "LOWER(CAST($type AS TEXT)) IN ('float', 'real', 'double', 'double precision', 'numeric'))"
+    "$type IN ('float', 'real', 'double', 'double precision', 'numeric'))"
 )
 _HAS_VALUE = {
     "number": "COALESCE(LOWER(CAST($cell AS TEXT)), 'nan') <> 'nan'",
@@ -44,20 +45,22 @@ def to_sql(
     WHERE NOT EXISTS (
         SELECT 1
         FROM "cars" AS x_row
-        WHERE "x_row"."price" < "y_row"."price"
+        WHERE COALESCE("x_row"."price" < "y_row"."price"
           AND COALESCE(LOWER(CAST("x_row"."price" AS TEXT)), 'nan') <> 'nan'
-          AND COALESCE(LOWER(CAST("y_row"."price" AS TEXT)), 'nan') <> 'nan'
+          AND COALESCE(LOWER(CAST("y_row"."price" AS TEXT)), 'nan') <> 'nan', FALSE)
       )
     """
     query, target = Query.of(prefs, id=id, by=by, missing=missing), dialect_named(dialect)
     source = rivals = target.identifier(*path_of(target, table))
     rivals += " AS x_row"
+    joins: list[str] = []
+    beats: list[str] = []
     if isinstance(query.prefs, Formula):
         beats = [
             condition(query.prefs, target, lambda *at: Column(_cell(target, *at), UNKNOWN_TYPE))
         ]
     else:
-        listed, beats = _listed_pairs(query.prefs, target)
+        listed, joins = _listed_pairs(query.prefs, target)
         rivals += listed
     beats += [
         f"{_cell(target, 'x', key)} IS NOT DISTINCT FROM {_cell(target, 'y', key)}"
@@ -66,7 +69,8 @@ def to_sql(
     has_x, has_y = (_has_values(query, target, side) for side in "xy")
     if not query.missing.is_refused:
         beats += has_x + has_y if query.missing.is_incomparable else has_x
-    rival = f"SELECT 1\n    FROM {rivals}\n    WHERE " + "\n      AND ".join(beats)
+    tests = [*joins, target.as_one_test.format(_AND.join(beats))] if beats else joins
+    rival = f"SELECT 1\n    FROM {rivals}\n    WHERE {_AND.join(tests)}"
     wanted = [f"NOT EXISTS (\n    {rival}\n  )"]
     if query.missing.is_dropped:
         wanted += has_y
@@ -88,7 +92,7 @@ def _listed_pairs(prefs: PairsById, dialect: Dialect) -> tuple[str, list[str]]:
     values = ",\n        ".join(f"({spell(better)}, {spell(worse)})" for better, worse in pairs)
     cells = [_cell(dialect, side, prefs.id) for side in "xy"]
     if kinds == {str}:
-        cells = [dialect.sql("CAST($cell AS TEXT)", cell=cell) for cell in cells]
+        cells = list(map(dialect.exact, cells))
     join = f"\n    CROSS JOIN (VALUES\n        {values}\n      ) AS pairs(better, worse)"
     return join, [f"pairs.better = {cells[0]}", f"pairs.worse = {cells[1]}"]
 
@@ -103,7 +107,7 @@ def _has_values(query: Query, dialect: Dialect, side: str) -> list[str]:
         dialect.sql(
             _HAS_VALUE.get(kind, _HAS_ANY_VALUE),
             cell=(cell := _cell(dialect, side, attribute)),
-            type=f"{dialect.type_function}({cell})",
+            type=dialect.type_of.format(cell),
         )
         for attribute, kind in query.kinds.items()
     ]
@@ -112,7 +116,7 @@ def _has_values(query: Query, dialect: Dialect, side: str) -> list[str]:
 def _refusal(query: Query, dialect: Dialect, source: str, has_values: list[str]) -> str:
     columns = " or ".join(query.kinds)
     message = f"{dialect.text(f'Rows without a value in {columns}: ')} || COUNT(*)"
-    complete = "\n      AND ".join(has_values)
+    complete = _AND.join(has_values)
     return (
         f"(\n    SELECT CASE WHEN COUNT(*) = 0 THEN TRUE\n"
         f"      ELSE {dialect.failure.format(message)} END\n"

@@ -4,20 +4,26 @@ Rows of one group that the preference cannot tell apart are one *point*, and onl
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from logicpref.backends.formula.formula import Formula
+from logicpref.backends.sql.database import Database
 from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.numbering import Numbering
-from logicpref.backends.sql.relation import stored_pairs
+from logicpref.backends.sql.relation import StoredRelation, session_of, stored_pairs
 from logicpref.backends.sql.session import Scratch, Session
 from logicpref.backends.sql.table import Storage, StoredTable, storage_of
 from logicpref.errors import LogicPrefError
+from logicpref.queries.memory.skyline import Shape
 from logicpref.queries.query import PairsById, Query
 from logicpref.queries.sql.condition import condition
 
 SAMPLE_POINTS = 1000
+_PIVOTS_PER_PASS = 4
+# So many samples' worth of rows are not worth another pass of the sieve.
+_SAMPLES_LEFT = 16
 
 _NUMBERS = ("boolean", "integer", "decimal", "single", "double")
 _ACCEPTED = {"number": _NUMBERS, "text": ("text",), "open": ("text", *_NUMBERS)}
@@ -49,7 +55,22 @@ _UNBEATEN_IN_GROUP = """
     ) AS b ON b.point = p.point
 """
 # Scattered, because a table that is sorted from the worst would give a sample that beats nothing.
-_SAMPLE = "SELECT * FROM $points AS p ORDER BY point % 65521 * 40503 % 65521 LIMIT $size"
+_SAMPLE = "SELECT * FROM $points AS p ORDER BY point % 65521 * 40503 % 65521 ASC LIMIT $size"
+_SPREAD = "SELECT * FROM $rows AS y WHERE place % $step = 0 AND NOT ($is_missing) LIMIT $most"
+# Each sampled row votes for the strongest that beats it, so that the pivots complement each other.
+_PIVOTS = """
+    WITH wins AS (
+        SELECT x.place AS winner, y.place AS loser, COUNT(*) OVER (PARTITION BY x.place) AS strength
+        FROM $sample AS x JOIN $sample AS y ON $beats
+    ), votes AS (
+        SELECT MAX(strength * 1099511627776 + winner) % 1099511627776 AS winner
+        FROM wins GROUP BY loser
+    )
+    SELECT x.*, ROW_NUMBER() OVER (PARTITION BY votes > 0 ORDER BY votes DESC) AS turn
+    FROM $sample AS x JOIN (SELECT winner, COUNT(*) AS votes FROM votes GROUP BY winner) AS v
+        ON v.winner = x.place
+"""
+_SPARED = "SELECT y.* FROM $rows AS y WHERE $wanted"
 _PLACED = """
     SELECT point, grp, weight, tier FROM $placed AS p
     UNION ALL SELECT point, grp, weight, $level AS tier FROM $best AS b
@@ -78,6 +99,7 @@ class Contest:
     beats: the condition that a rival x beats a point y.
     rivals: the rivals that some `$points` put up, with the column `grp`.
     pairs: what `rivals` reads as `$pairs`.
+    is_order: it is sure to be a strict partial order, where no beaten point is needed as a rival.
     """
 
     rows: Scratch
@@ -85,6 +107,7 @@ class Contest:
     beats: str
     rivals: str = "$points"
     pairs: object = None
+    is_order: bool = False
 
 
 def winnow_stored(table: StoredTable, query: Query) -> StoredTable:
@@ -100,6 +123,15 @@ def winnow_stored(table: StoredTable, query: Query) -> StoredTable:
     added = {} if query.level_column is None else {query.level_column: Column("tier", "integer")}
     found = _levelled(copy.session, contest, query)
     return StoredTable(replace(copy, rows=found, columns={**copy.columns, **added}))
+
+
+def winnow_spark(frame: Any, query: Query) -> Any:
+    """The winnow of a Spark DataFrame, in the Database of its preferences if they have one."""
+    if isinstance(query.prefs, PairsById) and isinstance(query.prefs.relation, StoredRelation):
+        table = Database(session_of(query.prefs.relation)).table(frame)
+        return winnow_stored(table, query).to_spark()
+    with Database(frame.sparkSession) as db:
+        return winnow_stored(db.table(frame), query).to_spark()
 
 
 def _require_columns(table: Storage, query: Query) -> None:
@@ -153,20 +185,53 @@ def _by_pairs(table: Storage, prefs: PairsById, query: Query) -> Contest:
 
 
 def _by_formula(table: Storage, formula: Formula, query: Query) -> Contest:
-    features = {name: f"f{at}" for at, name in enumerate(query.kinds)}
-    booleans = {name for name in features if table.column(name).family == "boolean"}
+    dialect, features = table.session.dialect, [f"f{at}" for at in range(len(query.kinds))]
 
-    def cell_of(side: str, name: str) -> Column:
-        type = "integer" if name in booleans else table.column(name).type
-        return Column(f"{side}.{features[name]}", type)
+    def value(alias: str, name: str) -> Column:
+        column = table.column(name)
+        if column.family == "boolean":
+            return Column(f"CAST({column.value(dialect, alias)} AS INT)", "integer")
+        return Column(column.value(dialect, alias), column.type)
 
-    values = [
-        f"CAST({table.value(name)} AS INT)" if name in booleans else table.value(name)
-        for name in features
-    ]
-    # As one opaque test: DuckDB 2.0 misses rivals in an anti join on three inequalities.
-    beats = f"COALESCE({condition(formula, table.session.dialect, cell_of)}, FALSE)"
-    return Contest(_pointed(table, values, query), list(features.values()), beats)
+    def feature(side: str, name: str) -> Column:
+        return Column(f"{side}.f{list(query.kinds).index(name)}", value(side, name).type)
+
+    assert isinstance(table.rows, Scratch)
+    shape, is_large = Shape(formula), table.rows.size > SAMPLE_POINTS
+    if is_large and query.levels == 1 and not query.by and shape.is_pareto:
+        table = replace(table, rows=_sieved(table, table.rows, shape.directions, query))
+    rows = _pointed(table, [value("t", name).name for name in query.kinds], query)
+    beats = dialect.as_one_test.format(condition(formula, dialect, feature))
+    return Contest(rows, features, beats, is_order=is_large and shape.is_order)
+
+
+def _sieved(table: Storage, rows: Scratch, is_high: Mapping[str, bool], query: Query) -> Scratch:
+    """The rows that a few strong pivots do not dominate. A pass is a scan, and no sort or join."""
+    session, columns = table.session, [table.column(name) for name in is_high]
+    is_missing = " OR ".join(f"{each.value(session.dialect, 'y')} IS NULL" for each in columns)
+
+    def dominates(cell: str) -> str:
+        """Pareto dominance in half the comparisons, less the pairs that tie in the first column."""
+        return " AND ".join(
+            f"{cell.format(column.name)} {'>' if high else '<'}{'=' * (at > 0)} y.{column.name}"
+            for at, (column, high) in enumerate(zip(columns, is_high.values(), strict=True))
+        )
+
+    while rows.size > _SAMPLES_LEFT * SAMPLE_POINTS:
+        step = rows.size * 3 // SAMPLE_POINTS | 1
+        parts = {"step": step, "is_missing": is_missing, "most": SAMPLE_POINTS}
+        sample = session.scratch(_SPREAD, rows=rows, **parts)
+        beats = session.dialect.as_one_test.format(dominates("x.{}"))
+        pivots = session.scratch(_PIVOTS, sample=sample, beats=beats)
+        turns = range(1, 1 + min(pivots.size, _PIVOTS_PER_PASS))
+        cells = (f"(SELECT {{}} FROM {pivots} WHERE turn = {turn})" for turn in turns)
+        wanted = " AND ".join(f"NOT ({dominates(cell)})" for cell in cells) or "TRUE"
+        if query.missing.is_incomparable:
+            wanted += f" OR {is_missing}"
+        before, rows = rows.size, session.scratch(_SPARED, rows=rows, wanted=wanted)
+        if rows.size > 0.7 * before:
+            break
+    return rows
 
 
 def _pointed(table: Storage, values: list[str], query: Query) -> Scratch:
@@ -202,7 +267,7 @@ def _levelled(session: Session, contest: Contest, query: Query) -> Scratch:
     if not top:
         return session.scratch(_LEVELLED, rows=rows, placed=placed)
     found = session.dialect.sql(_LEVELLED, rows=rows, placed=placed)
-    order = "tier" if query.ties else "tier, place"
+    order = "tier ASC" if query.ties else "tier ASC, place ASC"
     return session.scratch(_TOP, levelled=found, order=order, top=top)
 
 
@@ -220,4 +285,4 @@ def _best(session: Session, points: Scratch, contest: Contest, *, is_grouped: bo
         before, hopeful = hopeful.size, unbeaten(hopeful, by=unbeaten(sample, by=sample))
         if hopeful.size > 0.9 * before:
             break
-    return unbeaten(hopeful, by=points)
+    return unbeaten(hopeful, by=hopeful if contest.is_order else points)
