@@ -169,7 +169,7 @@ class _Shell(cmd.Cmd):
             return Formula(text)
         if not rankings.SIGN.search(text):
             raise LogicPrefError("Name a preference, as in: tea > coffee")
-        typed = rankings.read_edges(text, "That", Options(header=False)).relation()
+        typed = rankings.read_edges(text, "That", Options(header=False, labels=False)).relation()
         return Relation([files.item_from(name, self.arguments) for name in pair] for pair in typed)
 
     def _change(self, step: Any, relation: Any) -> None:

@@ -28,7 +28,7 @@ from logicpref.files.tables.table import Table
 
 _SCOPES = (*ROLES, "table", "facts")
 # Plain text under one of these names would not open.
-_FOREIGN_ENDINGS = ("dot", "gz", "jpg", "ods", "pdf", "png", "svg", "xls", "zip")
+_FOREIGN_ENDINGS = ("dot", "gz", "jpg", "pdf", "png", "svg", "zip")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -63,11 +63,15 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
         lambda text: text if text == "all" else int(text),
         "one PrefLib ballot, or the pairs that all agree on",
     ),
+    "--categories": ("categories", "A,B,...", names_in, "PrefLib's categories, the best first"),
+    "--labels": ("labels", "yes|no", _yes_or_no, "whether a label and a colon start each ranking"),
+    "--short-rows": ("short_rows", "skip|fill", str, "for rows with fewer cells than the header"),
     "--role": ("role", "ROLE", str, f"which pairs of a JSON or .lp file: {', '.join(ROLES)}"),
 }
 _TABLE_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     "--decimal": ("decimal", ".|,", str, "the decimal mark of a table's numbers"),
     "--footer": ("footer", "ROWS", int, "how many rows, such as totals, stand below a table"),
+    "--totals": ("totals", "skip|keep", str, "for rows that are the sum of others"),
     "--text": ("text", "A,B,...", names_in, "columns that are text, though they look like numbers"),
     "--names": ("names", "A,B,...", names_in, "names for all columns of a table"),
 }

@@ -13,7 +13,7 @@ from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.files.api import stream_table
-from logicpref.files.formats import TABLE_OUTPUTS, format_of_ending
+from logicpref.files.formats import TABLE_OUTPUTS, format_of_input
 from logicpref.files.tables.table import Table, place_of
 from logicpref.queries.memory.by_relation import NO_ITEM, items_of
 from logicpref.queries.memory.cells import Positions
@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
     """What plainly is pairs or a formula is read as that, so that a wrong --id is named."""
-    has_pairs = format_of_ending(named) not in (None, "text")
+    has_pairs = format_of_input(named) not in (None, "text")
     if arguments.id is not None and not has_pairs:
         has_pairs = not set(named) & set("(<=>") or os.path.exists(named)
     return (inputs.read_prefs if has_pairs else inputs.read_formula)(named, arguments)

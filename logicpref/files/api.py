@@ -13,14 +13,15 @@ from logicpref.datalog.background import NO_BACKGROUND
 from logicpref.errors import FileError
 from logicpref.files import formats
 from logicpref.files.formats import FORMATS
-from logicpref.files.options import Options
+from logicpref.files.options import Options, notice
 from logicpref.files.pairs import edge_list, leftovers
 from logicpref.files.pairs.edges import EdgeCollector, Edges
 from logicpref.files.pairs.facts import Case, require_no_lost_pairs
-from logicpref.files.raw.content import LoadedFile, Readable, load
+from logicpref.files.raw.content import LoadedFile, Readable, load, notice_lookalikes
 from logicpref.files.raw.output import Writable, whole_file, whole_text_file
 from logicpref.files.tables import layout
-from logicpref.files.tables.table import Table, column_of, with_column
+from logicpref.files.tables.summaries import without_summaries
+from logicpref.files.tables.table import Table, column_of, table_of, with_column
 
 
 def read_relation(
@@ -35,6 +36,9 @@ def read_relation(
     columns: Sequence[str | int] | None = None,
     sheet: str | int | None = None,
     voter: int | Literal["all"] | None = None,
+    categories: Sequence[str] | None = None,
+    labels: bool | None = None,
+    short_rows: Literal["skip", "fill"] | None = None,
 ) -> Relation:
     r"""The pairs in a CSV, TSV, JSON, .lp, xlsx, Parquet or PrefLib file, or in typed rankings.
 
@@ -45,7 +49,8 @@ def read_relation(
     the one to pass. `role` picks "prefs", "drop", "protect", "add", "removed" or "kept" from a file
     that has several. `columns` gives the better and the worse column, by name or by position from
     1. `skip` counts lines above the data. `voter` picks a PrefLib ballot from 1, or "all" for the
-    pairs on which all agree.
+    pairs on which all agree, and `categories` orders its categories, the best first. `labels` says
+    whether rankings start as in `Ann: tea > cola`. `short_rows` is as for `read_table`.
 
     >>> import io
     >>> list(read_relation(io.StringIO("Loser;Winner\n007;1.10\n")))
@@ -63,6 +68,9 @@ def read_relation(
         columns=columns,
         sheet=sheet,
         voter=voter,
+        categories=categories,
+        labels=labels,
+        short_rows=short_rows,
     )
     file = RelationFile(load(source), options)
     require_no_lost_pairs(file.background)
@@ -120,6 +128,13 @@ class RelationFile:
 
     def edges(self, options: Options) -> Edges:
         """The pairs of the role in the options, or else of the default role."""
+        edges = self._edges(options)
+        notice_lookalikes(edges.items, edges.name)
+        if not len(edges.better) and not self.roles.keys() - {options.role or self.default_role}:
+            notice(f"{edges.name} holds no pairs.")
+        return edges
+
+    def _edges(self, options: Options) -> Edges:
         format, content, name = self._format, self._content, self._name
         role = options.role or self.default_role
         if self.roles:
@@ -209,6 +224,8 @@ def read_table(
     names: Sequence[str] | None = None,
     text: Sequence[str] = (),
     sheet: str | int | None = None,
+    totals: Literal["skip", "keep"] | None = None,
+    short_rows: Literal["skip", "fill"] | None = None,
 ) -> Table:
     r"""The rows of a CSV, TSV, JSON, xlsx or Parquet file, as a sequence of mappings.
 
@@ -216,7 +233,8 @@ def read_table(
     the file can be read in two ways, and a FileError then names the one to pass. `decimal` is "."
     or ",". `skip` counts lines above the table, and `footer` rows below it, such as totals. `names`
     replaces the names of all columns, which are c1, c2, ... in a file without a header. `text`
-    names columns that only look like numbers, such as the versions 3.1 and 3.10.
+    names columns that only look like numbers, such as the versions 3.1 and 3.10. `totals` is for
+    rows that are the sum of others, and `short_rows` for those with fewer cells than the header.
 
     >>> import io
     >>> cars = read_table(io.StringIO("make,price\nVW,15000\nKia,\n"))
@@ -233,6 +251,8 @@ def read_table(
         footer=footer,
         names=names,
         text=text,
+        totals=totals,
+        short_rows=short_rows,
         sheet=sheet,
     )
     return table_in(load(source), options)
@@ -247,6 +267,8 @@ def table_in(file: LoadedFile, options: Options) -> Table:
     else:
         assert format.read_table is not None
         table = format.read_table(content, file.name, options)
+        columns = [column_of(table, name)[0] for name in table.columns]
+        table = table_of(file.name, without_summaries(columns, options))
     for name in options.text:
         column_of(table, name)  # refuses a name that is no column
     return table

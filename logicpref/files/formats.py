@@ -1,26 +1,29 @@
 """The table of file formats, and telling which of them a file is in."""
 
+import codecs
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
-from typing import IO, Any, AnyStr, Generic
+from typing import IO, Any, AnyStr, Generic, TypeVar
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, require_choice
 from logicpref.files.options import Options
-from logicpref.files.pairs import edge_list, facts, json_pairs, rankings
+from logicpref.files.pairs import edge_list, facts, json_pairs, preflib, rankings
 from logicpref.files.pairs.edges import Edges
-from logicpref.files.raw import delimited, xlsx
+from logicpref.files.raw import delimited, json_document, workbook
 from logicpref.files.raw.content import LINE_END, LoadedFile
 from logicpref.files.raw.grid import Grid
 from logicpref.files.raw.output import Writable
+from logicpref.files.raw.spans import encoded
 from logicpref.files.tables import json_records, layout, parquet
 from logicpref.files.tables.table import Table
 
 Roles = Mapping[str, Callable[[Options], Edges]]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,10 @@ def _delimited(endings: Sequence[str], delimiter: str) -> Format[str]:
     )
 
 
+def _by_lines(read: Callable[[str, str, Options], T]) -> Callable[[str, str, Options], T]:
+    return lambda text, name, options: read(json_document.lines_as_list(text), name, options)
+
+
 def _parquet_text(content: bytes, name: str) -> str:
     table = parquet.read_table(content, name, Options())
     return " ".join(" ".join([column, *table.texts(column)]) for column in table.columns)
@@ -69,6 +76,12 @@ FORMATS: dict[str, Format[Any]] = {
         write_table=json_records.write,
         write_pairs=json_pairs.write,
     ),
+    "jsonl": Format(
+        ["jsonl", "ndjson"],
+        read_table=_by_lines(json_records.read_table),
+        read_pairs=_by_lines(json_pairs.read_edges),
+    ),
+    "edgelist": Format(["edgelist", "edges", "ncol"], read_pairs=edge_list.read_spaced),
     "lp": Format(["lp"], read_roles=facts.read_roles, write_pairs=facts.write),
     "text": Format(
         ["txt"],
@@ -78,11 +91,13 @@ FORMATS: dict[str, Format[Any]] = {
     ),
     "xlsx": Format(
         ["xlsx", "xlsm"],
-        rb"PK\x03\x04",
-        read_grid=xlsx.read_grid,
-        all_text=xlsx.all_text,
+        rb"(?s)PK\x03\x04(?!.{26}mimetype)",
+        read_grid=workbook.read_grid,
+        all_text=workbook.all_text,
         write_table=layout.write_sheet,
     ),
+    "ods": Format(["ods"], rb"(?s)PK\x03\x04.{26}mimetype", read_grid=workbook.read_grid),
+    "xls": Format(["xls", "xlsb"], rb"\xd0\xcf\x11\xe0", read_grid=workbook.read_grid),
     "parquet": Format(
         ["parquet", "pq"],
         rb"PAR1[^\0]*+\0",  # text may start with PAR1 too, but holds no NUL
@@ -90,7 +105,7 @@ FORMATS: dict[str, Format[Any]] = {
         all_text=_parquet_text,
         write_table=parquet.write,
     ),
-    "preflib": Format(rankings.PREFLIB_ENDINGS, read_pairs=rankings.read_preflib),
+    "preflib": Format([*preflib.ENDINGS, "wmd"], read_pairs=preflib.read_edges),
 }
 FORMULA_ENDING = ".pref"
 
@@ -102,13 +117,32 @@ TABLE_OUTPUTS = tuple(name for name, f in _TEXT_FIRST.items() if f.write_table)
 
 _SIGNATURES = {name: format.signature for name, format in FORMATS.items() if format.signature}
 _ENDINGS = {ending: name for name, format in FORMATS.items() for ending in format.endings}
-_UNREAD_SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain .xlsx or CSV",
-    b"\x1f\x8b": "packed with gzip. Unpack it first",
-    b"%PDF-": "a PDF document. Save the data as CSV",
-    b"{\\rtf": "rich text. Save it as plain text",
+_BY_NETWORKX = (
+    "Read it with NetworkX, and save the pairs: "
+    "lp.write_relation(networkx.{}(path).edges(), 'pairs.csv')"
+)
+# Formats that are not read: how each starts, what it is, and the way in.
+_UNREAD = {
+    rb"%PDF-": "a PDF document. Save the data as CSV",
+    rb"\{\\rtf": "rich text. Save it as plain text",
+    rb"BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|\x1f\x8b": "compressed. Unpack it first",
+    rb"SQLite format 3\0": "an SQLite database. Export the table as CSV",
+    rb".{8}DUCK[^\n]\0": "a DuckDB database. Use logicpref db, or lp.connect",
+    rb"ARROW1\0|FEA1\0": "an Arrow (Feather) file. Save it as Parquet",
+    rb"\x80[\x02-\x05]|\x93NUMPY": "a Python pickle or NumPy file. Save the data as CSV",
+    rb"(?:\s|(?://|#)[^\n]*+|/\*.*?\*/)*+(?:strict\s+)?(?:di)?graph\b[^\n{,>]*+\s*+\{": (
+        "Graphviz DOT. " + _BY_NETWORKX.format("nx_pydot.read_dot")
+    ),
+    rb"\s*+<.*?<graphml|<graphml": "GraphML. " + _BY_NETWORKX.format("read_graphml"),
+    rb"\s*+<.*?<gexf|<gexf": "GEXF. " + _BY_NETWORKX.format("read_gexf"),
+    rb"(?:Creator[^\n]*+)?\s*+graph\s*+\[": "GML. " + _BY_NETWORKX.format("read_gml"),
+    rb"(?i:\*(?:vertices|network) )": "a Pajek network. " + _BY_NETWORKX.format("read_pajek"),
+    rb"%%MatrixMarket": "a Matrix Market file. Save its row and column numbers as CSV",
+    rb"\s*+<(?:\?xml|(?i:!doctype|html|table))\b": "XML or HTML. Save the table as CSV",
 }
-_JSON = re.compile(r'\s*+(?:\[\s*+(?:[\[{\]"]|\Z)|\{\s*+(?:\}|"(?:[^"\\]|\\.)*+"\s*+:))')
+_JSON = re.compile(
+    r'\s*+(?:\[\s*+(?:[\[{\]"]|-?[0-9]+\s*+,|\Z)|\{\s*+(?:\}|"(?:[^"\\]|\\.)*+"\s*+:))'
+)
 _PREFLIB = re.compile(r"\s*+#\s*(?:FILE NAME|TITLE|DATA TYPE|NUMBER ALT|ALTERNATIVE NAME)")
 _FACT = re.compile(
     r"#(?:defined|show|const|include|script)\b"
@@ -123,10 +157,13 @@ def detect(file: LoadedFile, options: Options, formats: Sequence[str]) -> tuple[
     if options.format is not None:
         require_choice("input format", options.format, formats)
     content = file.content if isinstance(file.content, bytes) else b""
-    format = options.format or _by_signature(content, file.name)
+    start = content or encoded(str(file.content[:_SAMPLE_CHARACTERS]))
+    if options.format is None and file.content:
+        _refuse_unread(start[:_SAMPLE_CHARACTERS].removeprefix(codecs.BOM_UTF8), file.name)
+    format = options.format or _by_signature(content)
     if format is not None and format in _SIGNATURES:
         return format, content
-    ending = format_of_ending(file.name)
+    ending = format_of_input(file.name)
     if format is None and ending in _SIGNATURES:
         raise FileError(
             f"{file.name} is not the {ending} file that its name says. If it is text, rename it, "
@@ -139,6 +176,8 @@ def detect(file: LoadedFile, options: Options, formats: Sequence[str]) -> tuple[
         look = _by_look(text[:_SAMPLE_CHARACTERS], is_named_csv=ending in ("csv", "tsv"))
         format = look if look in formats else "tsv" if ending == "tsv" else "csv"
     format = format or ending
+    if format == "json" and json_document.has_lines(text):
+        format = "jsonl"
     if format is None or format not in formats:
         raise FileError(f"{file.name} holds no table. Use one of: {', '.join(formats)}.")
     return format, text
@@ -147,6 +186,11 @@ def detect(file: LoadedFile, options: Options, formats: Sequence[str]) -> tuple[
 def format_of_ending(path: Writable) -> str | None:
     """The format that the ending of a file's name stands for."""
     return _ENDINGS.get(PurePath(path).suffix[1:].lower())
+
+
+def format_of_input(name: str) -> str | None:
+    """The same for a file to read, which may be packed."""
+    return format_of_ending(re.sub(r"(?i)\.gz\Z", "", name))
 
 
 def output_format(path: Writable, format: str | None, formats: Sequence[str]) -> str:
@@ -162,10 +206,15 @@ def output_format(path: Writable, format: str | None, formats: Sequence[str]) ->
     return format or formats[0]
 
 
-def _by_signature(content: bytes, name: str) -> str | None:
-    for signature, kind in _UNREAD_SIGNATURES.items():
-        if content.startswith(signature):
+def _refuse_unread(start: bytes, name: str) -> None:
+    for pattern, kind in _UNREAD.items():
+        if re.match(pattern, start, re.DOTALL):
             raise FileError(f"{name} is {kind}.")
+    if name.lower().endswith((".yaml", ".yml", ".toml")):
+        raise FileError(f"{name} is {name.rpartition('.')[2].upper()}. Save the data as JSON.")
+
+
+def _by_signature(content: bytes) -> str | None:
     return next((format for format, start in _SIGNATURES.items() if re.match(start, content)), None)
 
 
@@ -177,12 +226,16 @@ def _by_look(sample: str, is_named_csv: bool) -> str | None:
         return None
     if _JSON.match(sample):
         return "json"
-    if _PREFLIB.match(sample):
+    if _PREFLIB.match(sample) or preflib.in_old_layout(sample):
         return "preflib"
     if not statements:
         return "lp" if sample.lstrip().startswith("%") else "text"
     if _FACT.match(statements[0]) or sample.lstrip().startswith("%*"):
         return "lp"
+    if edge_list.looks_spaced(
+        lines[:-1][: 4 * _SAMPLE_LINES] if len(lines) > _SAMPLE_LINES else lines
+    ):
+        return "edgelist"
     if edge_list.usual_columns(re.split("[,;\t|]", statements[0])):
         return None
     unquoted = (re.sub(r'"(?:[^"\\]|\\.)*+"', "", line) for line in statements if line[0] != "#")

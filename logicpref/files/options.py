@@ -1,13 +1,14 @@
 """The options that settle how a file is read or written, and how a message spells them."""
 
 import codecs
+import logging
 import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import UnionType
 from typing import Literal
 
-from logicpref.errors import LogicPrefError, require_choice
+from logicpref.errors import LogicPrefError, require_choice, without_controls
 
 ROLES = ("prefs", "drop", "protect", "add", "removed", "kept")
 
@@ -23,6 +24,10 @@ class Options:
     header: bool | None = None
     skip: int = 0
     footer: int | None = None
+    totals: str | None = None
+    short_rows: str | None = None
+    labels: bool | None = None
+    categories: Sequence[str] | None = None
     columns: Sequence[str | int] | None = None
     names: Sequence[str] | None = None
     text: Sequence[str] = ()
@@ -45,6 +50,14 @@ class Options:
         self._require("delimiter", _is_delimiter(self.delimiter), "one character")
         self._require("decimal", self.decimal in (None, ".", ","), "a point or a comma")
         self._require("header", self.header in (None, True, False), "true or false")
+        self._require("labels", self.labels in (None, True, False), "true or false")
+        self._require("totals", self.totals in (None, "skip", "keep"), "skip or keep")
+        self._require("short_rows", self.short_rows in (None, "skip", "fill"), "skip or fill")
+        self._require(
+            "categories",
+            self.categories is None or _is_list(self.categories, str),
+            "a list of names",
+        )
         self._require("skip", _is_count(self.skip, 0), "a number of lines")
         self._require(
             "footer", self.footer is None or _is_count(self.footer, 0), "a number of rows"
@@ -68,7 +81,7 @@ class Options:
     def _flag(self, option: str) -> str:
         if self.scope is None:
             return option
-        return "--input-format" if option == "format" else f"--{option}"
+        return "--input-format" if option == "format" else f"--{option.replace('_', '-')}"
 
     def hint(self, option: str, value: object) -> str:
         """An option with a value, as this user would type it.
@@ -81,10 +94,16 @@ class Options:
         if isinstance(value, bool):
             value = "yes" if value else "no"
         elif isinstance(value, tuple):
-            value = ",".join(map(str, value))
+            cells = (str(cell).replace('"', '""') for cell in value)
+            value = ",".join(f'"{cell}"' if set(cell) & set(',"') else cell for cell in cells)
         elif value == "\t":
             value = "tab"
         return f"{self._flag(option)} {shlex.quote(f'{self.scope}{value}')}"
+
+
+def notice(message: str) -> None:
+    """Say how a file was read, where the user might not expect it."""
+    logging.getLogger("logicpref").warning(without_controls(message))
 
 
 def _is_text_encoding(encoding: str | None) -> bool:

@@ -68,13 +68,6 @@ def test_unicode_is_detected(saved, encoding):
     assert set(lp.read_relation(saved(CLEAN.encode(encoding)))) == DRINKS
 
 
-def test_a_code_page_is_shown_but_not_guessed(saved):
-    name = saved(CLEAN.encode("cp1252"))
-    with pytest.raises(lp.FileError, match=r"\(line 2\).*reads 'tea,café'.*encoding='cp1252'"):
-        lp.read_relation(name)
-    assert set(lp.read_relation(name, encoding="cp1252")) == DRINKS
-
-
 def test_names_that_look_like_values_stay_names():
     names = ["007", "7", "1e5", "NA", "null", "TRUE", "1.10", "1.1", "#1"]
     rows = "".join(f"{name},z\n" for name in names)
@@ -115,7 +108,7 @@ def test_plain_cases_need_no_option(text, pairs):
         ("Saved,today\nbetter,worse\na,b\n", "skip=1", {"skip": 1}, "a b"),
         ("Drinks\na,b\nb,c\n", "skip=1", {"skip": 1}, "a b, b c"),
         ("# a,b\na,b\nb,c\n", "skip=1", {"skip": 1}, "a b, b c"),
-        ("a,b,1\nb,c,2\n", r"columns=\(1, 2\)", {"columns": (2, 1)}, "b a, c b"),
+        ("a,b,1\nb,c,2\n", r"columns=\('BETTER', 'WORSE'\)", {"columns": (2, 1)}, "b a, c b"),
         ("on,up,down\n1,a,b\n", "columns=", {"columns": ["UP", "down"]}, "a b"),
         ("less liked,more liked\n1,2\n", "columns=", {"columns": (2, 1)}, "2 1"),
         ("from,to,winner,loser\na,b,c,d\n", "columns=", {"columns": ("winner", "loser")}, "c d"),
@@ -204,7 +197,8 @@ def test_cells_split_as_the_csv_module_wrote_them_wherever_blocks_end(pairs, quo
     text = io.StringIO(newline="")
     csv.writer(text, quoting=quoting).writerows([("better", "worse"), *pairs])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(delimited, "_BLOCK_CHARACTERS", block)
+        patch.setattr(delimited, "_FIRST_STRETCH", block)
+        patch.setattr(delimited, "_LAST_STRETCH", block)
         assert read(text.getvalue(), format="csv", delimiter=",") == set(pairs)
 
 

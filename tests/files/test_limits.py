@@ -1,5 +1,6 @@
 """Oversized input is refused before it fills the memory, and readers heed the time limit."""
 
+import gzip
 import io
 import zipfile
 
@@ -22,6 +23,7 @@ ROWS = "better,worse\n" + "".join(f"a{n},b{n}\n" for n in range(20))
         ("MAX_COLUMNS", "a," * 20, "columns"),
         ("MAX_COLUMNS", '"a,",' * 20, "columns"),
         ("MAX_LINE_CHARACTERS", "green tea > cola", "characters on one line"),
+        ("MAX_LINE_CHARACTERS", "green tea,cola", "characters on one line"),
         ("MAX_JSON_VALUES", "[" + "[1,2]," * 9 + "[1,2]]", "JSON values"),
     ],
 )
@@ -36,6 +38,17 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         stream.truncate(limits.MAX_FILE_BYTES + 1)
     with pytest.raises(lp.LimitError):
         lp.read_table(tmp_path / "huge.csv")
+
+
+def test_a_line_just_over_the_limit_is_refused():
+    with pytest.raises(lp.LimitError, match="characters on one line"):
+        lp.read_table(io.StringIO("a,b\nc," + "d" * limits.MAX_LINE_CHARACTERS))
+
+
+def test_gzip_is_judged_by_its_unpacked_size(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10**4)
+    with pytest.raises(lp.LimitError, match="10,000 bytes"):
+        lp.read_relation(io.BytesIO(gzip.compress(b"a,b\n" * 10**4)))
 
 
 def test_deep_json_is_refused_but_brackets_in_names_are_not_depth():

@@ -50,7 +50,7 @@ def test_alternatives_with_one_name_stay_apart():
         ("{1,2},3", "{1,2},2", "line 9 ranks alternative 2 twice"),
         ("{1,2},3", "{1,2},5", "line 9 ranks alternative 5, which has no"),
         ("{1,2},3", "{1,2", "line 9 .* no PrefLib ballot"),
-        ("DESCRIPTION:", "DATA TYPE: wmd", "'wmd' data"),
+        ("DESCRIPTION:", "DATA TYPE: wmd", "weighted matching"),
     ],
 )
 def test_a_damaged_file_is_refused(old, new, message):

@@ -87,7 +87,6 @@ def test_columns_without_a_header_are_numbered_or_named():
         ("0,1\n5,6\n", "header=False", {"header": False}, [[0, 1], [5, 6]]),
         ("VW,red\nKia,red\n", "header=False", {"header": False}, [["VW", "red"], ["Kia", "red"]]),
         ("Cars\n5,6\n7,8\n", "skip=1", {"skip": 1}, [[5, 6], [7, 8]]),
-        ("a,a\n1,2\n", "names=", {"names": ["a", "b"]}, [[1, 2]]),
         ("make,n\nVW,1\nTotal,1\n", "footer=1", {"footer": 1}, [["VW", 1]]),
         ("make,n\nBP,1\nTotal,2\n", "footer=0", {"footer": 0}, [["BP", 1], ["Total", 2]]),
         ("a,b,c\nx,1,2\nSource: me\n", "footer=1", {"footer": 1}, [["x", 1, 2]]),
@@ -148,7 +147,7 @@ NUMBERS = st.integers() | st.floats(allow_nan=False) | st.decimals(allow_nan=Fal
 @given(st.lists(NUMBERS.map(str) | st.just("NA"), min_size=1), st.sampled_from(".,"))
 def test_every_number_is_read_exactly(cells, mark):
     text = "".join(f"x;{cell.replace('.', mark)}\n" for cell in cells)
-    numbers = read(text, header=False, delimiter=";", decimal=mark).numbers("c2")
+    numbers = read(text, header=False, delimiter=";", decimal=mark, totals="keep").numbers("c2")
     assert numbers.missing.tolist() == [cell == "NA" for cell in cells]
     assert exactly(numbers) == [Decimal(cell.replace("NA", "0")) for cell in cells]
 

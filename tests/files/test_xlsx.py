@@ -3,6 +3,7 @@
 import datetime
 import io
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -73,6 +74,65 @@ def test_a_formula_gives_its_stored_result_or_is_refused():
     assert lp.read_table(calculated).texts("b") == ["2", "4"]
     with pytest.raises(lp.FileError, match="cell B3 is a formula that was never calculated"):
         lp.read_table(workbook(Sheet=rows))
+
+
+def test_merged_cells_hold_their_value_in_every_row():
+    rows = [["Hotels"], ["city", "hotel", "price"], ["Rome", "a", 90], [None, "b", 50]]
+    rows += [["Oslo", "c", 200], [None, "d", 120]]
+    ranges = b"".join(b'<mergeCell ref="%b"/>' % span for span in (b"A5:A6", b"A3:A4", b"A1:C1"))
+    merges = b"</sheetData><mergeCells>%b</mergeCells>" % ranges
+    table = lp.read_table(edited(workbook(Sheet=rows), b"</sheetData>", merges))
+    assert lp.winnow(table, "low(price)", by="city").texts("hotel") == ["b", "d"]
+
+
+def test_numbers_have_the_15_digits_that_a_sheet_shows():
+    book = workbook(Sheet=[["name", "cost", "stars"], ["a", 7, 5], ["b", 3.3, 4]])
+    table = lp.read_table(edited(book, b"<v>7</v>", b"<v>3.3000000000000003</v>"))
+    assert lp.winnow(table, "prior(low(cost), high(stars))").texts("name") == ["a"]
+
+
+def test_an_error_cell_is_not_a_missing_value():
+    with pytest.raises(lp.FileError, match="#DIV/0!"):
+        lp.read_table(workbook(Sheet=[["a"], [1], [2], ["#DIV/0!"]])).numbers("a")
+
+
+def strict(book):
+    old, new = b"http://schemas.openxmlformats.org/", b"http://purl.oclc.org/ooxml/"
+    book = edited(book, old + b"spreadsheetml/2006/main", new + b"spreadsheetml/main")
+    return edited(book, old + b"officeDocument/2006/", new + b"officeDocument/")
+
+
+def open_document(rows):
+    def cell(value):
+        typed = "string" if isinstance(value, str) else f'float" office:value="{value}'
+        text = f"<text:p>{value}</text:p>"
+        return f'<table:table-cell office:value-type="{typed}">{text}</table:table-cell>'
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    spaces = "".join(
+        f' xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content{spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="S">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return io.BytesIO(stream.getvalue())
+
+
+HOTELS = [["city", "hotel", "price"], ["Rome", "a", 90], ["Rome", "b", 50.5]]
+XLS = Path(__file__).with_name("hotels.xls")  # written by xlwt, with the two Romes merged
+
+
+@pytest.mark.parametrize("book", [strict(workbook(S=HOTELS)), open_document(HOTELS), XLS])
+def test_other_kinds_of_workbook_are_read(book):
+    assert [list(row.values()) for row in lp.read_table(book)] == HOTELS[1:]
 
 
 def test_a_wrongly_stated_size_cuts_nothing_off():

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 from typing import IO, Any
 
 import numpy as np
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, suggestion
-from logicpref.files.options import Options
+from logicpref.files.options import Options, notice
 from logicpref.files.pairs.edges import (
     EdgeCollector,
     Edges,
@@ -21,11 +21,13 @@ from logicpref.files.pairs.edges import (
 )
 from logicpref.files.raw import delimited
 from logicpref.files.raw.content import is_unicode
-from logicpref.files.raw.grid import HEAD_ROWS, Block, Comment, Grid, GridRow
-from logicpref.files.tables.column import TEXT, FileColumn, FileContext
+from logicpref.files.raw.grid import HEAD_ROWS, Block, Grid, GridRow, joined
+from logicpref.files.raw.spans import TEXT, Spans
+from logicpref.files.tables.column import FileColumn, FileContext
 from logicpref.files.tables.table import Table, batches_of, place_of
 
 _MAX_TITLE_ROWS = 30
+_BLOCKS_AT_ONCE = 64
 _USUAL_HEADERS = (
     ("better", "worse"),
     ("winner", "loser"),
@@ -51,9 +53,12 @@ _HEADER_WORDS = {
     *("alternative", "choice", "col", "column", "first", "id", "item", "left", "name", "node"),
     *("option", "over", "pref", "prefer", "right", "second"),
 }
+# A column with such a name says that each pair holds only for one of its values.
+_CONTEXT_WORDS = {"prompt", "question", "query", "instruction", "context", "task", "user"}
 _VARIABLE_NAMES = (["x", "y"], ["u", "v"], ["i", "j"], ["v1", "v2"])
 # player1, player2 is a usual header, even above player3, player4.
 _NUMBERED_TITLES = re.compile(r"(?P<stem>\D{2,})(?:0\n(?P=stem)1|1\n(?P=stem)2)")
+_NETWORKX_DATA = re.compile(r"(?m) \{(?:'[^\r\n]*)?\}(?=\r?$)")
 _NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?")
 
 
@@ -76,8 +81,15 @@ def read_edges(grid: Grid) -> Edges:
     if len(grid.head) < HEAD_ROWS and all(row.is_sure_comment for row in grid.head):
         return collector.edges()
     layout = _named_layout(grid) or _unnamed_layout(grid)
-    for block in map(Block.without_comments, grid.after(layout.first.line, layout.first)):
-        collector.extend(*_filled_columns(grid, block, layout), block.lines)
+    blocks = grid.after(layout.first.line, layout.first)
+    context = context_column(layout.first.cells, layout.columns)
+    while batch := list(islice(blocks, _BLOCKS_AT_ONCE)):
+        block = _pair_rows(grid, joined(batch, grid.name), layout)
+        if len(block):
+            collector.extend_spans(_sides(grid, block, layout), block.lines)
+        if context is not None:
+            notice_pooling(grid.name, layout.first.cells[context], block.column(context).tolist())
+            context = None
     rest = collector.edges()
     if _is_header(grid, layout, rest.items):
         is_by_order = not (layout.is_named or grid.options.columns)
@@ -90,9 +102,32 @@ def read_edges(grid: Grid) -> Edges:
     return collector.edges()
 
 
+def read_spaced(text: str, name: str, options: Options) -> Edges:
+    """The pairs of a list with spaces between its columns, as graph libraries write it."""
+    text = _NETWORKX_DATA.sub("", text) if "{" in text else text
+    return read_edges(delimited.read_grid(text, name, options, usual=" "))
+
+
+def looks_spaced(lines: Sequence[str]) -> bool:
+    """Whether lines are plainly such a list, and no names that have spaces."""
+    data = [line for line in lines if line[0] not in "#%"]
+    rows = [_NETWORKX_DATA.sub("", line).split(" ") for line in data]
+    rows = [list(filter(None, row)) for row in rows]
+    if not rows or min(map(len, rows)) < 2 or re.search("[,;|\t<>]", "".join(chain(*rows))):
+        return False
+    headers = [line.lstrip("#%").split() for line in lines[: lines.index(data[0]) + 1]]
+    return (
+        any(map(usual_columns, headers))
+        or all(map(_NETWORKX_DATA.search, data))
+        or all(_NUMBER.fullmatch(cell) for row in rows[1:] or rows for cell in row[:2])
+    )
+
+
 def read_table_edges(table: Table, name: str, options: Options) -> Edges:
     """The pairs in two columns of a table."""
     positions = header_columns(table.columns, name, options)
+    if (context := context_column(table.columns, positions)) is not None:
+        notice_pooling(name, table.columns[context], table.texts(table.columns[context]))
     collector, done = EdgeCollector(name), 0
     for batch in batches_of(table):
         better, worse = (batch.texts(table.columns[position]) for position in positions)
@@ -105,6 +140,21 @@ def read_table_edges(table: Table, name: str, options: Options) -> Edges:
         collector.extend(better, worse, np.arange(done, done + len(batch)) + 1)
         done += len(batch)
     return collector.edges([table.columns[position] for position in positions])
+
+
+def context_column(header: Sequence[str], columns: Sequence[int]) -> int | None:
+    """The position of a further column such as `prompt`."""
+    found = (at for at, cell in enumerate(header) if _without_filler(cell) in _CONTEXT_WORDS)
+    return next((at for at in found if at not in columns), None)
+
+
+def notice_pooling(place: str, column: str, cells: Sequence[object]) -> None:
+    """Say that pairs from several contexts are read as one relation."""
+    if any(cell != cells[0] for cell in cells):
+        notice(
+            f"{place}: the pairs of every {column!r} are read as one relation. If a preference "
+            f"holds only for its own {column!r}, give each a file of its own."
+        )
 
 
 def write(relation: Relation, stream: IO[str], options: Options, delimiter: str) -> None:
@@ -158,6 +208,8 @@ def _named_layout(grid: Grid) -> _Layout | None:
     if options.header is False:
         return None
     for index, row in enumerate(grid.head[:_MAX_TITLE_ROWS]):
+        if row.is_sure_comment:
+            row = _commented_header(row, grid.head[index + 1 :], options)
         if not _recognised(row.cells, options):
             continue
         columns = header_columns(row.cells, grid.name, options)
@@ -170,6 +222,19 @@ def _named_layout(grid: Grid) -> _Layout | None:
             )
         return _Layout(row, columns, is_named=True)
     return None
+
+
+def _commented_header(comment: GridRow, below: Sequence[GridRow], options: Options) -> GridRow:
+    """The words of `# source target`, if they fit the rows below; else the comment as it is."""
+    words = comment.cells[0][1:].replace(",", " ").split()
+    data = next((row for row in below if not row.is_comment), comment)
+    found = _recognised(words, options)
+    if not found or max(found[0]) >= len(data.cells) or _recognised(data.cells, options):
+        return comment
+    # Among more words than columns, as in a sentence, only the first two can be trusted.
+    if len(words) != len(data.cells) and max(found[0]) > 1:
+        return comment
+    return GridRow(comment.line, words + [""] * (len(data.cells) - len(words)))
 
 
 def _unnamed_layout(grid: Grid) -> _Layout:
@@ -192,14 +257,22 @@ def _unnamed_layout(grid: Grid) -> _Layout:
     return _Layout(first, (used[0], used[1]), is_named=False)
 
 
-def _filled_columns(grid: Grid, block: Block, layout: _Layout) -> tuple[list[str], list[str]]:
+def _pair_rows(grid: Grid, block: Block, layout: _Layout) -> Block:
+    if block.comments.any():
+        block = block.where(~block.comments | block.filled_from(1))
+    # A missing cell shifts nothing into the first two columns, unless it is one of the pair.
+    if max(layout.columns) > 1 or grid.options.short_rows == "skip":
+        block = block.where(grid.full_rows(block, len(layout.first.cells)))
+    return block
+
+
+def _sides(grid: Grid, block: Block, layout: _Layout) -> Spans:
     better, worse = map(block.column, layout.columns)
-    if not (all(better) and all(worse)):
-        index = min(column.index("") for column in (better, worse) if "" in column)
-        raise _half_pair(grid, block.row(index))
-    if Comment in (kinds := list(map(type, block.columns[0]))):
-        raise _comment_doubt(grid, block.row(kinds.index(Comment)))
-    return better, worse
+    if (is_half := (better.sizes == 0) | (worse.sizes == 0)).any():
+        raise _half_pair(grid, block.row(int(is_half.argmax())))
+    if block.comments.any():
+        raise _comment_doubt(grid, block.row(int(block.comments.argmax())))
+    return block.cells[:, list(layout.columns)]
 
 
 def _is_header(grid: Grid, layout: _Layout, items: Sequence[str]) -> bool:
@@ -347,9 +420,19 @@ def _has_winner_column(header: Sequence[str], columns: tuple[int, int]) -> bool:
 
 
 def _which_columns(place: str, header: Sequence[str], options: Options) -> FileError:
+    # A hint names columns only where their own names say which is the better.
+    named = [
+        (header[better], header[worse])
+        for better, worse in usual_columns(header)
+        if not _has_winner_column(header, (better, worse))
+        and _words(header[better])[1:] == _words(header[worse])[1:]
+    ]
+    if len(header) == 2 and _looks_reversed(header):
+        named = [(header[1], header[0])]
+    hints = " or ".join(options.hint("columns", pair) for pair in named or [("BETTER", "WORSE")])
     return FileError(
         f"{place} does not show which of its {len(header)} columns ({GridRow(0, header)}) hold the "
-        f"better and the worse item. Name or number them, as in {options.hint('columns', (1, 2))}."
+        f"better and the worse item. Name them, or number them from 1, as in {hints}."
     )
 
 

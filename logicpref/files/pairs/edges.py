@@ -13,6 +13,7 @@ from logicpref.backends.finite.relation import Relation, from_ids, to_ids
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
+from logicpref.files.raw.spans import Spans
 
 Ids = NDArray[np.int32]
 
@@ -65,6 +66,14 @@ class EdgeCollector:
     ) -> None:
         """Add many pairs, given as columns."""
         self.extend_ids(self.ids(better), self.ids(worse), lines)
+
+    def extend_spans(self, sides: Spans, lines: ArrayLike) -> None:
+        """Add many pairs, given as rows of two cells."""
+        names, positions = Spans(
+            sides.data, sides.starts.ravel("F"), sides.sizes.ravel("F")
+        ).factorised()
+        ids = self.ids(names).take(positions)
+        self.extend_ids(ids[: len(sides)], ids[len(sides) :], lines)
 
     def ids(self, items: Sequence[Hashable]) -> Ids:
         """The numbers of some items, each of which must then occur in a pair."""

@@ -11,7 +11,7 @@ from typing import IO, Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, suggestion
 from logicpref.files.options import ROLES, Options
-from logicpref.files.pairs.edge_list import header_columns
+from logicpref.files.pairs.edge_list import context_column, header_columns, notice_pooling
 from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.files.raw.content import excerpt
 from logicpref.files.raw.json_document import JsonDocument, Numeral, write_list
@@ -80,6 +80,9 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
         # The order of an object's keys means nothing, so only names can tell which is better.
         columns = header_columns(fields, document.name, options, by_order=False)
         better, worse = titles = [fields[position] for position in columns]
+        if (at := context_column(fields, columns)) is not None:
+            contexts = [entry.get(fields[at]) for entry in entries if isinstance(entry, dict)]
+            notice_pooling(document.name, fields[at], contexts)
         pairs = [[e.get(better), e.get(worse)] if isinstance(e, dict) else e for e in entries]
     if set(map(type, pairs)) <= {list} and set(map(len, pairs)) <= {2}:
         sides = [list(map(itemgetter(side), pairs)) for side in (0, 1)]

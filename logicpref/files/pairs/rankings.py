@@ -1,17 +1,14 @@
-"""Rankings with ties, one to a line: typed as `tea > coffee > cola`, or as PrefLib's ballots."""
+"""Rankings with ties, one to a line, typed as `tea > {coffee, cocoa} > cola`."""
 
 import json
 import re
-from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import chain
 from typing import IO, Any
 
 import numpy as np
 
 from logicpref.backends.finite.relation import Relation
-from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
@@ -20,7 +17,6 @@ from logicpref.files.pairs.edges import EdgeCollector, Edges, Ids, spelled_pairs
 from logicpref.files.raw.content import excerpt, is_unicode, with_line_feeds
 
 SIGN = re.compile("[<>≻≺→←⟶]")
-PREFLIB_ENDINGS = ("soc", "soi", "toc", "toi", "cat")
 
 _DOWNWARD = (">", "≻", "→", "⟶")
 _TOKEN = re.compile(
@@ -35,42 +31,64 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _PLAIN_PAIR = re.compile(r"(\w[\w.']*+) > (\w[\w.']*+)")
+_LABEL = re.compile(r'\A(?!\s*+#)[^:"“{<>≻≺→←⟶]++:(?!//)\s*+(?=[^\s<>≻≺→←⟶])')
 _BULLET = re.compile(r"\A\s*[-*•]\s+")
 _NUMBERED = re.compile(r"\s*[0-9]+[.)]\s+[^\s<>≻≺→]")
-_WRITTEN_BARE = re.compile(r"(?![0-9]+[.)] )\w(?:[\w.'(/&+:-]| (?! )|\)\Z)*+(?<![ -])")
-_NUMBER = r"\s*+[0-9]{1,18}+\s*+"
-_LEVEL = rf"(?:{_NUMBER}|\s*+\{{(?:{_NUMBER}(?:,{_NUMBER})*+|\s*+)\}}\s*+)"
-_BALLOT = re.compile(rf"({_NUMBER}):((?:{_LEVEL}(?:,{_LEVEL})*+)?)")
-_ALTERNATIVE_NAME = re.compile(r"ALTERNATIVE NAME ([0-9]{1,18})")
+_WRITTEN_BARE = re.compile(r"(?![0-9]+[.)] )\w(?:[\w.'(/&+-]| (?! )|\)\Z)*+(?<![ -])")
 
 
 def read_edges(text: str, name: str, options: Options) -> Edges:
     """The pairs of every ranking: each item is better than all that follow it on its line."""
     collector = EdgeCollector(name)
-    is_first = True
+    is_first, labelled, rankings = True, {}, 0
     for number, match in enumerate(re.finditer(r"(?m)^.*", with_line_feeds(text)), 1):
         line = match[0]
         limits.require_within(limits.MAX_LINE_CHARACTERS, len(line), "characters on one line", name)
+        if options.labels:
+            line = _LABEL.sub("", line)
         if is_first and line.strip() and not line.lstrip().startswith("#"):
             is_first = False
             if _is_header(line, f"{name}, line {number}", options):
                 continue
+        rankings += bool(SIGN.search(line)) and not line.lstrip().startswith("#")
+        if options.labels is None and ":" in line and (label := _LABEL.match(line)):
+            labelled[number] = label[0], SIGN.split(line[label.end() :])[0].strip(" -")
         if plain := _PLAIN_PAIR.fullmatch(line):
             collector.add(plain[1], plain[2], number)
             continue
         try:
             levels = _levels(line)
         except ValueError as fault:
+            if number in labelled and "{" in labelled[number][1]:
+                raise _label_doubt(labelled, name, options) from fault
             raise FileError(
                 f"{name}, line {number} ({excerpt(line.strip())}) {fault}"
                 + _other_remedy(line, number, options)
             ) from fault
         if levels:
             sizes = list(map(len, levels))
-            above, below = _ranked_pairs(sizes, name)
+            above, below = ranked_pairs(sizes, name)
             ids = collector.ids(list(chain.from_iterable(levels)))
             collector.extend_ids(ids[above], ids[below], number)
-    return collector.edges()
+    edges = collector.edges()
+    if labelled:
+        # A colon is part of a name, as in "Alien: Covenant", unless the file suggests otherwise.
+        items = set(edges.items)
+        is_everywhere = len(labelled) == rankings and len(labelled) >= text.count(":") - sum(
+            line.count(":") for line in re.findall(r"#\s.*", text)
+        )
+        if is_everywhere or any(rest in items for _, rest in labelled.values()):
+            raise _label_doubt(labelled, name, options)
+    return edges
+
+
+def _label_doubt(labelled: dict[int, tuple[str, str]], name: str, options: Options) -> FileError:
+    number, (label, _) = next(iter(labelled.items()))
+    return FileError(
+        f"{name}, line {number}: {excerpt(label.strip())} could be a label, or part of the first "
+        f"name. Pass {options.hint('labels', True)} to leave labels out and pool the rankings, or "
+        f"{options.hint('labels', False)}."
+    )
 
 
 def write(relation: Relation, stream: IO[str], options: Options) -> None:
@@ -103,10 +121,10 @@ def _is_header(line: str, place: str, options: Options) -> bool:
     return False
 
 
-def _ranked_pairs(sizes: list[int], name: str) -> tuple[Ids, Ids]:
+def ranked_pairs(sizes: list[int], name: str) -> tuple[Ids, Ids]:
     """The pairs of places in a ranking whose levels hold so many tied items each.
 
-    >>> [places.tolist() for places in _ranked_pairs([1, 2], "")]
+    >>> [places.tolist() for places in ranked_pairs([1, 2], "")]
     [[0, 0], [1, 2]]
     """
     total = sum(sizes)
@@ -179,115 +197,3 @@ def _name(kind: str, text: str) -> str:
         if is_unicode(name):
             return name
     raise ValueError(r"has an unknown escape. Inside quotes, write a backslash as \\.")
-
-
-# PrefLib: one voter's ballot, or the order on which all voters agree.
-
-
-@dataclass(frozen=True)
-class _Ballot:
-    """A ranking of numbered alternatives, best level first, and how many voters cast it."""
-
-    line: int
-    voters: int
-    levels: list[list[int]]
-
-    @property
-    def alternatives(self) -> list[int]:
-        return list(chain.from_iterable(self.levels))
-
-
-def read_preflib(text: str, name: str, options: Options) -> Edges:
-    """The pairs that the chosen voters all rank the same way."""
-    metadata, ballots = _parse_preflib(text, name)
-    names = {
-        int(match[1]): value
-        for key, value in metadata.items()
-        if (match := _ALTERNATIVE_NAME.fullmatch(key))
-    }
-    _require_consistent(metadata, names, ballots, name)
-    collector = EdgeCollector(name)
-    if chosen := _chosen(ballots, name, options):
-        shortest = min(chosen, key=lambda ballot: len(ballot.alternatives))
-        better, worse = _unanimous(shortest, chosen, name)
-        labels = np.array(_labels(shortest.alternatives, names), object)
-        collector.extend(labels[better].tolist(), labels[worse].tolist(), shortest.line)
-    return collector.edges()
-
-
-def _parse_preflib(text: str, name: str) -> tuple[dict[str, str], list[_Ballot]]:
-    metadata, ballots = {}, []
-    for number, raw in enumerate(with_line_feeds(text).split("\n"), 1):
-        check_deadline()
-        line = raw.strip()
-        if line.startswith("#"):
-            key, _, value = line[1:].partition(":")
-            metadata[" ".join(key.upper().split())] = value.strip()
-        elif match := _BALLOT.fullmatch(line):
-            slots = re.findall(r"\{[^}]*\}|[0-9]+", match[2])
-            levels = [list(map(int, re.findall("[0-9]+", slot))) for slot in slots]
-            ballots.append(_Ballot(number, int(match[1].strip()), levels))
-        elif line:
-            raise FileError(
-                f"{name}, line {number} ({excerpt(line)}) is no PrefLib ballot. "
-                "One reads like 5: 2,{1,4},3, with the number of voters first."
-            )
-    return metadata, [ballot for ballot in ballots if ballot.voters]
-
-
-def _require_consistent(
-    metadata: dict[str, str], names: dict[int, str], ballots: list[_Ballot], name: str
-) -> None:
-    if (kind := metadata.get("DATA TYPE", "").lower()) not in ("", *PREFLIB_ENDINGS):
-        known = ", ".join(PREFLIB_ENDINGS)
-        raise FileError(f"{name} holds PrefLib's {kind!r} data. Use one of: {known}.")
-    voters = sum(ballot.voters for ballot in ballots)
-    stated = metadata.get("NUMBER VOTERS", "")
-    if re.fullmatch(_NUMBER, stated) and int(stated) != voters:
-        raise FileError(
-            f"{name} states {stated} voters, but holds the ballots of {voters}. "
-            "Fetch the whole file again, or correct its NUMBER VOTERS line."
-        )
-    for ballot in ballots:
-        for alternative, times in Counter(ballot.alternatives).items():
-            if times > 1 or (names and alternative not in names):
-                fault = " twice" if times > 1 else ", which has no ALTERNATIVE NAME line"
-                raise FileError(
-                    f"{name}, line {ballot.line} ranks alternative {alternative}{fault}. "
-                    "Correct the ballot."
-                )
-
-
-def _chosen(ballots: list[_Ballot], name: str, options: Options) -> list[_Ballot]:
-    if options.voter == "all" or not ballots or (options.voter is None and len(ballots) < 2):
-        return ballots
-    voters = 0
-    for ballot in ballots:
-        voters += ballot.voters
-        if options.voter is not None and options.voter <= voters:
-            return [ballot]
-    raise FileError(
-        f"{name} holds the ballots of {voters} voters. Choose one, from {options.hint('voter', 1)} "
-        f"to {voters}, or pass {options.hint('voter', 'all')} for the pairs that all agree on."
-    )
-
-
-def _unanimous(shortest: _Ballot, ballots: list[_Ballot], name: str) -> tuple[Ids, Ids]:
-    """The pairs of places in one ballot that every ballot ranks, and ranks alike."""
-    better, worse = _ranked_pairs(list(map(len, shortest.levels)), name)
-    alternatives = shortest.alternatives
-    for ballot in ballots:
-        check_deadline()
-        rank = {number: rank for rank, level in enumerate(ballot.levels) for number in level}
-        ranks = np.array([rank.get(number, np.nan) for number in alternatives])
-        agreed = ranks[better] < ranks[worse]
-        better, worse = better[agreed], worse[agreed]
-    return better, worse
-
-
-def _labels(alternatives: list[int], names: dict[int, str]) -> list[str]:
-    """The names of some alternatives. If two in the file share one, all get their number too."""
-    labels = {number: names.get(number) or str(number) for number in (*names, *alternatives)}
-    if len(set(labels.values())) < len(labels):
-        return [f"{labels[number]} ({number})" for number in alternatives]
-    return [labels[number] for number in alternatives]

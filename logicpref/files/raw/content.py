@@ -1,9 +1,14 @@
 """Loading a file's bytes, and decoding its text as people save it."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import sys
+import unicodedata
+import zlib
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,13 +17,23 @@ from typing import IO, Any
 from logicpref import originals
 from logicpref.errors import FileError, suggestion
 from logicpref.files import limits
-from logicpref.files.options import Options
+from logicpref.files.options import Options, notice
 
 Readable = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 LINE_END = re.compile(r"\r\n|\n|\r")
 
 _CHUNK = 2**24
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+# Other code pages, and damaged UTF-8, give these when they are read as Windows-1252.
+_NOT_WESTERN = re.compile(
+    "[\ufffd\u0192\u02c6\u02dc\u2020\u2021\xa4\xa6\xa8\xac\xaf\xb8]"
+    "|[\xc0-\xff]{4}|(?<!\\w)[\xc0-\xff]{3}(?!\\w)|(?<!\\S)[\xd7\xf7][\xc0-\xff]"
+    "|[a-z\xe0-\xff][\xc0-\xd6\xd8-\xde\u0152\u0160\u0178\u017d]"
+    "|[^\\W\\d_][\xa1-\xa7\xa9\xb0-\xb3\xb6\xb9\xbc-\xbf\u2018\u201a\u201e\u2030\u2039\u203a][a-z]"
+    "|[\xa2-\xaa\xb0-\xb3\xb5\xb6\xb9\xbc-\xbe][\xc0-\xff]|[\xc2\xc3][\xa0-\xbf]|\xe2\u20ac"
+)
 _FENCE = re.compile(r"(\s*+)```+\w*+(?=[\r\n])")
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -73,6 +88,8 @@ def load(source: Readable) -> LoadedFile:
         if hasattr(source, "read"):
             name = source.name if isinstance(getattr(source, "name", None), str) else "the input"
             return _read_all(source, name)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise FileError(f"{name} is a damaged gzip file ({error}). Fetch it again.") from error
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise FileError(f"Cannot read {name}: {cause}.") from error
@@ -99,6 +116,22 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def notice_lookalikes(names: Iterable[object], place: str) -> None:
+    """Point out two names that differ only in spacing, or in how an accent is encoded."""
+    texts = [name for name in names if isinstance(name, str)]
+    if (whole := "\0".join(texts)).isascii() and "  " not in whole:
+        return
+    first: dict[str, str] = {}
+    for text in texts:
+        look = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+        if first.setdefault(look, text) != text:
+            notice(
+                f"{place} spells {excerpt(look)} in two ways, {first[look]!a} and {text!a}, which "
+                "count as two names. If they are one, spell them alike."
+            )
+            return
+
+
 def _load_path(name: str) -> LoadedFile:
     path = Path(name)
     try:
@@ -110,14 +143,17 @@ def _load_path(name: str) -> LoadedFile:
         raise FileError(f"There is no file {name}.{suggestion(path.name, neighbours)}") from error
 
 
-def _read_all(stream: IO[Any], name: str) -> LoadedFile:
+def _read_all(stream: IO[Any] | gzip.GzipFile, name: str) -> LoadedFile:
     with suppress(OSError, ValueError, AttributeError):  # it has no descriptor
         originals.note_read(stream.fileno(), name)
-    chunks, size = [], 0
+    chunks: list[Any] = []
+    size = 0
     while chunk := stream.read(_CHUNK):
         size += len(chunk)
         limits.require_within(limits.MAX_FILE_BYTES, size, "bytes", name)
         chunks.append(chunk)
+    if chunks and chunks[0][:2] == _GZIP_SIGNATURE and not isinstance(stream, gzip.GzipFile):
+        return _read_all(gzip.GzipFile(fileobj=io.BytesIO(b"".join(chunks))), name)
     is_text = bool(chunks) and isinstance(chunks[0], str)
     return LoadedFile(name, "".join(chunks) if is_text else b"".join(chunks))
 
@@ -131,15 +167,22 @@ def _decode(content: bytes, name: str, options: Options) -> str:
         start = getattr(error, "start", 0)
         before = content[:start].decode(encoding, "replace")
         cause = f"{name} is not valid {encoding.upper()} (line {line_at(before, len(before))})."
-        if marked or encoding != "utf-8":
+        if marked or options.encoding or encoding != "utf-8":
             raise FileError(f"{cause} Save it again as UTF-8.") from error
-        # A file does not say which code page it is in, and a wrong guess would change names.
         head = re.split(rb"[\r\n]", content[max(start - 20, 0) : start])[-1]
         near = head + content[start : start + 20].splitlines()[0]
+        shown = excerpt(near.decode("cp1252", "replace").strip())
+        text = content.decode("cp1252", "replace")
+        if "\0" not in text and not _NOT_WESTERN.search(text):
+            notice(
+                f"{name} is not UTF-8, so it is read as Windows-1252: {shown}. If that is wrong, "
+                f"name its encoding, as in {options.hint('encoding', 'NAME')}."
+            )
+            return text
         raise FileError(
-            f"{cause} In Windows-1252 it reads {excerpt(near.decode('cp1252', 'replace').strip())}"
-            f" there. If that is right, pass {options.hint('encoding', 'cp1252')}; "
-            "otherwise name its encoding, or save it as UTF-8."
+            f"{cause} In Windows-1252 it would read {shown} there. Save it as UTF-8, or pass "
+            f"{options.hint('encoding', 'NAME')}, where NAME is its encoding: such as cp1250, "
+            "cp1251, cp1252, mac-roman, shift-jis or gbk."
         ) from error
 
 

@@ -8,25 +8,37 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, repeat
+from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
 from logicpref.files.raw.content import LINE_END, excerpt, line_at, with_line_feeds
 from logicpref.files.raw.grid import HEAD_ROWS, Block, Comment, Grid, blocks_of
+from logicpref.files.raw.spans import PADDING, Spans, encoded
 
 DELIMITERS = ",;\t|"
 
-_BLOCK_CHARACTERS = 2**18
+_HEAD_CHARACTERS = 2**13
+_SAMPLE_CHARACTERS = 2**18
+# Stretches grow, so that a title or a comment slows only a small one.
+_FIRST_STRETCH, _LAST_STRETCH = 2**12, 2**19
 _COMMENT = re.compile(r"[#%](?:\s|\Z)")
-_COMMENT_LINE = re.compile(r"[\r\n]" + _COMMENT.pattern)
+_WHOLE_COMMENT = re.compile(rf"(?={_COMMENT.pattern})([^\r\n]*+)(?:\r\n?|\n|\Z)")
+_RARE_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f"
+_WIDE_SPACE = re.compile("[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff]")
+_QUOTE, _LINE_FEED, _SPACE = b'"\n '
+# The line under a header, or around the table, in Markdown and in what database shells print.
+_RULE = re.compile(r"(?<![^\r\n])(?=[^\r\n]*(?:---|:-|-:))[ |+]*+:?-[-:|+,;\t ]*+(?![^\r\n])")
+_OUTER_BARS = re.compile(r"(?m)^[ \t]*+\||\|[ \t]*+$")
 _EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^"\r\n])"?(?=[\r\n]|\Z)', re.IGNORECASE)
 # Whatever any format takes for structure, so that a written file is always detected as CSV.
-_NEEDS_QUOTES = re.compile(r'[",;\t|\r\n<>≻≺]|\A[\s\ufeff#%`\[{]|[\s\x1a]\Z|\A(?i:sep=)')
-_ARE_WORDS = re.compile(r"[\w.+-]*+").fullmatch
+_NEEDS_QUOTES = re.compile(
+    r'[",;\t|\r\n<>≻≺]|\A[\s\ufeff#%`\[{]|[\s\x1a]\Z|\A(?i:sep=)|\A[-:+ ]*(?:---|:-|-:)[-:+ ]*\Z'
+)
 _RUNS_IN_SPREADSHEET = re.compile(r"[\t\r']|\s*[=+\-@]")
 _SIGNED_NUMBER = re.compile(r"[+-][0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 
@@ -36,10 +48,24 @@ def read_grid(text: str, name: str, options: Options, usual: str) -> Grid:
     declared = _EXCEL_DELIMITER_LINE.match(text)
     if declared:
         text = text[declared.end() :]
+    if _is_ruled(text):
+        text = _RULE.sub("", with_line_feeds(text))
+        text = (
+            _OUTER_BARS.sub("", text)
+            if re.search(r"(?m)^\s*+\|", text[:_HEAD_CHARACTERS])
+            else text
+        )
     delimiter = (
         options.delimiter or (declared and declared[1]) or _sniff(text, name, options, usual)
     )
     return Grid(name, _Splitter(text, name, delimiter).blocks(), options, delimiter)
+
+
+def _is_ruled(text: str) -> bool:
+    """Whether a line of dashes stands among the first three, as it does under a header."""
+    first = [line for line in LINE_END.split(text[:_HEAD_CHARACTERS]) if line.strip()]
+    first = [line for line in first if not _COMMENT.match(line)][:3]
+    return any(_RULE.fullmatch(line) for line in first[: 3 if "|" in "".join(first) else 2])
 
 
 def lines(columns: Iterable[list[str]], delimiter: str, guard_cells: bool) -> str:
@@ -47,8 +73,12 @@ def lines(columns: Iterable[list[str]], delimiter: str, guard_cells: bool) -> st
     spelled = []
     for column in columns:
         cells = list(map(guarded, column)) if guard_cells else column
-        spelled.append(cells if _ARE_WORDS("".join(cells)) else list(map(quoted, cells)))
+        spelled.append(cells if _are_words("".join(cells)) else list(map(quoted, cells)))
     return "".join([delimiter.join(row) + "\n" for row in zip(*spelled, strict=True)])
+
+
+def _are_words(text: str) -> bool:
+    return "---" not in text and re.fullmatch(r"[\w.+-]*+", text) is not None
 
 
 def quoted(cell: str) -> str:
@@ -84,45 +114,67 @@ class _Splitter:
             rf'\ufeff?+{lead}(?:"((?:[^"]++|"")*+)"{space}|(?!")([^{mark}\r\n]*+))'
             rf"(?:({between})|\r\n|\n|\r|\Z)"
         )
-        plain = rf'[^"{mark}\r\n]*+'
-        self.needless_quotes = re.compile(rf'(?:(?:"(?!\s){plain}(?<!\s)"|{plain})[{mark}\r\n])*+')
 
     def blocks(self) -> Iterator[Block]:
+        size = _FIRST_STRETCH
         while self.position < len(self.text):
-            line_end = LINE_END.search(self.text, self.position + _BLOCK_CHARACTERS)
+            line_end = LINE_END.search(self.text, self.position + size)
             end = line_end.end() if line_end else len(self.text)
-            length = end - self.position - _BLOCK_CHARACTERS  # at most that of the last line
-            limits.require_within(
-                limits.MAX_LINE_CHARACTERS, length, "characters on one line", self.name
-            )
-            stretch = self.text[self.position : end]
-            if self._is_plain(stretch):
-                self.position = end
-                yield from self._plain_blocks(stretch.replace('"', ""))
-            else:
+            stretch, size = self.text[self.position : end], min(2 * size, _LAST_STRETCH)
+            if len(stretch) > limits.MAX_LINE_CHARACTERS:
+                longest = max(map(len, LINE_END.split(stretch)))
+                limits.require_within(
+                    limits.MAX_LINE_CHARACTERS, longest, "characters on one line", self.name
+                )
+            if (block := self._at_once(stretch)) is None:
                 yield from blocks_of(self.rows(end))
+            else:
+                self.position = end
+                yield block
 
-    def _is_plain(self, stretch: str) -> bool:
-        """Whether some lines have no comment, and no quotes that make a difference."""
-        if self.delimiter == " " or "\ufeff" in stretch:
-            return False
-        if ("#" in stretch or "%" in stretch) and _COMMENT_LINE.search("\n" + stretch):
-            return False
-        return '"' not in stretch or self.needless_quotes.fullmatch(stretch + "\n") is not None
-
-    def _plain_blocks(self, stretch: str) -> Iterator[Block]:
-        lines = with_line_feeds(stretch).removesuffix("\n").split("\n")
-        first, self.line = self.line, self.line + len(lines)
-        counts = set(map(str.count, lines, repeat(self.delimiter)))
-        width = max(counts) + 1
-        limits.require_within(limits.MAX_COLUMNS, width, "columns", self.name)
-        if len(counts) > 1:
-            rows = (list(map(str.strip, line.split(self.delimiter))) for line in lines)
-            yield from blocks_of(enumerate(rows, first))
-        else:
-            cells = list(map(str.strip, self.delimiter.join(lines).split(self.delimiter)))
-            numbers = np.arange(first, self.line, dtype=np.int32)
-            yield Block(numbers, [cells[position::width] for position in range(width)])
+    def _at_once(self, stretch: str) -> Block | None:
+        """What `rows` would give, unless there is a comment, a stray quote or a rare space."""
+        if not self.delimiter.isascii() or any(space in stretch for space in _RARE_SPACES):
+            return None
+        if not stretch.isascii() and _WIDE_SPACE.search(stretch):
+            return None
+        data = encoded(with_line_feeds(stretch))
+        data += b"\n" * (not data.endswith(b"\n")) + PADDING
+        codes = np.frombuffer(data, np.uint8)
+        ends = np.flatnonzero((codes == ord(self.delimiter)) | (codes == _LINE_FEED))
+        breaks = ends[codes[ends] == _LINE_FEED]
+        quotes = np.flatnonzero(codes == _QUOTE) if '"' in stretch else ends[:0]
+        if len(quotes) % 2:
+            return None
+        if len(quotes):
+            ends = ends[~np.logical_xor.accumulate(codes == _QUOTE)[ends]]
+        starts = np.concatenate([[0], ends[:-1] + 1])
+        lasts = np.flatnonzero(codes[ends] == _LINE_FEED)
+        counts = np.diff(lasts, prepend=-1).astype(np.int32)
+        heads, width = starts[lasts - counts + 1], int(counts.max())
+        is_marked = (codes[heads] == ord("#")) | (codes[heads] == ord("%"))
+        spans_lines = len(lasts) < len(breaks)
+        if (
+            (codes[heads[is_marked] + 1] <= _SPACE).any()
+            or (spans_lines and "\r" in stretch)
+            or len(lasts) * width > 4 * len(ends)
+            or (self.delimiter == " " and ("\t" in stretch or (starts == ends).any()))
+        ):
+            return None
+        if " " in stretch or ("\t" in stretch and self.delimiter != "\t"):
+            _trim(codes, starts, ends)
+        if len(quotes):
+            if (doubled := _unquote(codes, quotes, starts, ends)) is None:
+                return None
+            data = np.delete(codes, doubled).tobytes() if len(doubled) else data
+        spans = np.array([starts, ends - starts], np.int32)
+        if len(ends) < len(lasts) * width:
+            spans, filled = np.zeros((2, len(lasts) * width), np.int32), spans
+            spans[:, (np.arange(width) < counts[:, None]).ravel()] = filled
+        lines = self.line + (breaks.searchsorted(heads) if spans_lines else np.arange(len(lasts)))
+        self.line += len(breaks)
+        cells = Spans(data, spans[0].reshape(-1, width), spans[1].reshape(-1, width))
+        return Block(cells, lines.astype(np.int32), counts, np.zeros(len(lasts), bool))
 
     def rows(self, end: int) -> Iterator[tuple[int, list[str]]]:
         """The numbered rows that start before a position."""
@@ -130,6 +182,8 @@ class _Splitter:
         while self.position < end:
             position, line, cells = self.position, self.line, []
             goes_on: str | None = self.delimiter
+            if goes_on == " " and (comment := _WHOLE_COMMENT.match(text, position)):
+                cells, position, goes_on = [comment[1].strip()], comment.end(), None
             while goes_on:
                 match = next_cell(text, position)
                 if match is None:
@@ -157,8 +211,42 @@ class _Splitter:
         )
 
 
+def _trim(codes: NDArray[np.uint8], starts: NDArray[np.intp], ends: NDArray[np.intp]) -> None:
+    """Move the bounds of cells past the spaces and tabs around them."""
+    is_space = (codes == _SPACE) | (codes == ord("\t"))
+    if len(padded := np.flatnonzero(is_space[starts] | is_space[ends - 1])):
+        solid = np.flatnonzero(~is_space)
+        starts[padded] = np.minimum(solid[solid.searchsorted(starts[padded])], ends[padded])
+        padded = padded[starts[padded] < ends[padded]]
+        ends[padded] = solid[solid.searchsorted(ends[padded]) - 1] + 1
+
+
+def _unquote(
+    codes: NDArray[np.uint8],
+    quotes: NDArray[np.intp],
+    starts: NDArray[np.intp],
+    ends: NDArray[np.intp],
+) -> NDArray[np.intp] | None:
+    """Move bounds inside the quotes, and give the doubling ones to delete. None if any strays."""
+    opening, closing = quotes[::2], quotes[1::2]
+    is_doubled = closing[:-1] + 1 == opening[1:]
+    is_quoted = codes[starts] == _QUOTE
+    if not (
+        np.array_equal(opening[np.r_[True, ~is_doubled]], starts[is_quoted])
+        and np.array_equal(closing[np.r_[~is_doubled, True]], ends[is_quoted] - 1)
+    ):
+        return None
+    starts += is_quoted
+    ends -= is_quoted
+    doubled: NDArray[np.intp] = closing[:-1][is_doubled]
+    if len(doubled):
+        starts -= doubled.searchsorted(starts)
+        ends -= doubled.searchsorted(ends)
+    return doubled
+
+
 def _sniff(text: str, name: str, options: Options, usual: str) -> str:
-    sample = text.lstrip("\r\n")[:_BLOCK_CHARACTERS]
+    sample = text[: 2 * _SAMPLE_CHARACTERS].lstrip("\r\n")[:_SAMPLE_CHARACTERS]
     rows = {delimiter: _first_rows(sample, delimiter) for delimiter in DELIMITERS}
     fits = {delimiter: _fit(rows[delimiter]) for delimiter in DELIMITERS}
     best = [delimiter for delimiter in DELIMITERS if fits[delimiter] == max(fits.values())]
@@ -181,8 +269,12 @@ def _first_rows(sample: str, delimiter: str) -> list[list[str]]:
     # A wrong delimiter, or the end of the sample, may fall inside quotes.
     with suppress(FileError):
         split = (cells for _, cells in _Splitter(sample, "", delimiter).rows(len(sample)))
-        rows.extend(islice(filter(any, split), HEAD_ROWS))
+        rows.extend(islice((row for row in split if _is_data(row)), HEAD_ROWS))
     return rows
+
+
+def _is_data(cells: list[str]) -> bool:
+    return any(cells) and not isinstance(cells[0], Comment)
 
 
 def _fit(rows: list[list[str]]) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, compress, zip_longest
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.options import Options
+from logicpref.files.options import Options, notice
 from logicpref.files.raw.content import excerpt
+from logicpref.files.raw.spans import PADDING, Spans
 
 BLOCK_CELLS = 2**16
 HEAD_ROWS = 200
@@ -55,53 +56,76 @@ class GridRow:
 
 @dataclass(frozen=True)
 class Block:
-    """Consecutive rows, held by column, with the line on which each row starts."""
+    """Rows of cells. For each: its first line, how many cells it had, and if it is a `Comment`."""
 
+    cells: Spans
     lines: NDArray[np.int32]
-    columns: list[list[str]]
+    counts: NDArray[np.int32]
+    comments: NDArray[np.bool_]
 
     def __len__(self) -> int:
         return len(self.lines)
 
     @property
     def width(self) -> int:
-        """The number of columns up to the last that has a filled cell."""
-        filled = (len(self.columns) - n for n, cells in enumerate(self.columns[::-1]) if any(cells))
-        return next(filled, 0)
+        """The number of columns, filled or not."""
+        return int(self.cells.sizes.shape[1])
 
-    def column(self, position: int) -> list[str]:
+    def column(self, position: int) -> Spans:
         """A column, which is empty past the last."""
-        return self.columns[position] if position < len(self.columns) else [""] * len(self)
+        return self.cells[:, position] if position < self.width else Spans.of([""] * len(self))
 
     def row(self, index: int) -> GridRow:
         """One row."""
-        cells = [column[index] for column in self.columns]
+        cells = self.cells[index].tolist()
         while cells and not cells[-1]:
             cells.pop()
+        if self.comments[index]:
+            cells[0] = Comment(cells[0])
         return GridRow(int(self.lines[index]), cells)
 
     def where(self, keep: NDArray[np.bool_]) -> "Block":
         """The rows that a mask marks."""
         if keep.all():
             return self
-        marks = keep.tolist()
-        return Block(self.lines[keep], [list(compress(column, marks)) for column in self.columns])
+        return Block(self.cells[keep], self.lines[keep], self.counts[keep], self.comments[keep])
 
-    def without_comments(self) -> "Block":
-        """The rows other than sure comments."""
-        if Comment not in set(map(type, self.columns[0])):
-            return self
-        return self.where(np.array([not self.row(n).is_sure_comment for n in range(len(self))]))
+    def filled_from(self, position: int) -> NDArray[np.bool_]:
+        """Which rows have a filled cell in this column or a later one."""
+        sizes = self.cells.sizes[:, position:]
+        if sizes.shape[1] and sizes[:, 0].all():
+            return np.ones(len(self), bool)
+        return np.asarray(sizes.any(axis=1))
 
     def without(self, cells: Sequence[str]) -> "Block":
-        """The rows other than those with exactly these cells; no cells stand for a blank row."""
-        pattern = [*cells, *[""] * (len(self.columns) - len(cells))]
-        if any(cell not in self.column(position) for position, cell in enumerate(pattern)):
-            return self
-        differs = np.zeros(len(self), bool)
-        for position, cell in enumerate(pattern):
-            differs |= np.fromiter(map(cell.__ne__, self.column(position)), bool, len(self))
-        return self.where(differs)
+        """The rows other than those that start with these cells."""
+        rows = self.column(0).equal_to(cells[0])
+        for position, cell in enumerate(cells if len(rows) else ()):
+            rows = rows[self.column(position)[rows].equal_to(cell)]
+        keep = np.ones(len(self), bool)
+        keep[rows] = False
+        return self.where(keep)
+
+
+def joined(blocks: Sequence[Block], name: str) -> Block:
+    """Several blocks as one."""
+    blocks = blocks or [_block([], [], 1)]
+    shape = sum(map(len, blocks)), max(block.width for block in blocks)
+    limits.require_within(limits.MAX_CELLS, shape[0] * shape[1], "cells", name)
+    size = sum(len(block.cells.data) - len(PADDING) for block in blocks)
+    limits.require_within(limits.MAX_FILE_BYTES, size, "bytes of text", name)
+    starts, sizes = (np.zeros(shape, np.int32, order="F") for _ in range(2))
+    row = offset = 0
+    for block in blocks:
+        place = slice(row, row + len(block)), slice(block.width)
+        starts[place], sizes[place] = block.cells.starts + offset, block.cells.sizes
+        row, offset = row + len(block), offset + len(block.cells.data)
+    return Block(
+        Spans(b"".join(block.cells.data for block in blocks), starts, sizes),
+        np.concatenate([block.lines for block in blocks]),
+        np.concatenate([block.counts for block in blocks]),
+        np.concatenate([block.comments for block in blocks]),
+    )
 
 
 def blocks_of(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
@@ -110,20 +134,25 @@ def blocks_of(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
     lines: list[int] = []
     width = 1
     for line, cells in rows:
-        if len(cells) > width:
-            width = len(cells)
         # Short rows are padded, so a wide one must not join a long block.
-        if batch and width * len(batch) > BLOCK_CELLS:
-            yield _transposed(lines, batch)
-            batch, lines, width = [], [], max(len(cells), 1)
+        if batch and max(width, len(cells)) * len(batch) > BLOCK_CELLS:
+            yield _block(lines, batch, width)
+            batch, lines, width = [], [], 1
+        width = max(width, len(cells))
         batch.append(cells)
         lines.append(line)
     if batch:
-        yield _transposed(lines, batch)
+        yield _block(lines, batch, width)
 
 
-def _transposed(lines: list[int], rows: list[list[str]]) -> Block:
-    return Block(np.array(lines, np.int32), list(map(list, zip_longest(*rows, fillvalue=""))))
+def _block(lines: list[int], rows: list[list[str]], width: int) -> Block:
+    cells = list(chain.from_iterable(row + [""] * (width - len(row)) for row in rows))
+    return Block(
+        Spans.of(cells, (len(rows), width)),
+        np.array(lines, np.int32),
+        np.array(list(map(len, rows)), np.int32),
+        np.array([type(cell) is Comment for cell in cells[::width]], bool),
+    )
 
 
 class Grid:
@@ -156,11 +185,10 @@ class Grid:
         cells = 0
         for block in blocks:
             check_deadline()
-            cells += len(block) * max(len(block.columns), 1)
-            limits.require_within(limits.MAX_COLUMNS, len(block.columns), "columns", self.name)
+            cells += len(block) * block.width
+            limits.require_within(limits.MAX_COLUMNS, block.width, "columns", self.name)
             limits.require_within(limits.MAX_CELLS, cells, "cells", self.name)
-            if block.columns:
-                yield block.without([])
+            yield block.where(block.filled_from(0))
 
     def after(self, line: int, header: GridRow | None = None) -> Iterator[Block]:
         """The rows past a line, less the repeated headers of joined files."""
@@ -174,16 +202,34 @@ class Grid:
 
     def _require_no_wider(self, block: Block, first: GridRow) -> None:
         """Refuse a row with cells beyond the first row's: a stray delimiter shifts columns."""
-        extra = block.columns[len(first.cells) :]
-        if self.delimiter is None or not any(map(any, extra)):
+        if self.delimiter is None or not (is_wider := block.filled_from(len(first.cells))).any():
             return
-        row = block.row(next(i for i, cells in enumerate(zip(*extra, strict=True)) if any(cells)))
+        row = block.row(int(is_wider.argmax()))
         raise FileError(
             f"{self.name}, line {row.line} has {len(row.cells)} cells ({row}), but line "
             f"{first.line} has {len(first.cells)}. Put a cell that holds {self.delimiter!r} in "
             f"double quotes, or name every column. If line {first.line} is a title, pass "
             f"{self.options.hint('skip', first.line)}."
         )
+
+    def full_rows(self, block: Block, width: int) -> NDArray[np.bool_]:
+        """Which rows to use. One that lacks a cell has all its later cells in the wrong columns."""
+        is_short = block.counts < width
+        if self.delimiter is None or self.options.short_rows == "fill" or not is_short.any():
+            return np.ones(len(block), bool)
+        first, others = int(is_short.argmax()), int(is_short.sum()) - 1
+        row, more = block.row(first), f" and {others:,} more" * (others > 0)
+        place = f"{self.name}, line {row.line} ({row})"
+        if self.options.short_rows is None:
+            raise FileError(
+                f"{place} is short: it has {block.counts[first]} of {width} cells, and does not "
+                "show which it lacks. Complete it, or leave such rows out with "
+                f"{self.options.hint('short_rows', 'skip')}. Only if they lack just their last "
+                "cells, pass "
+                f"{self.options.hint('short_rows', 'fill')}."
+            )
+        notice(f"Left out as short: {place}{more}.")
+        return ~is_short
 
     def header_doubt(self, row: GridRow, reason: str) -> FileError:
         """The error for a first row that could be either a header or data."""

@@ -17,6 +17,7 @@ _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b"[]{},:\n"))
 _STEP = np.zeros(256, np.int8)
 _STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
+_NEXT_LINE = re.compile(r"(?<=[}\]])(?=[ \t]*+\n\s*+[\[{])")
 _MAX_INTEGER_DIGITS = 1000
 
 
@@ -90,6 +91,19 @@ class JsonDocument:
             [(key, _)] = Counter(key for key, _ in members).most_common(1)
             raise FileError(f"{self.name} has the key {key!r} twice in one object. Keep one.")
         return value
+
+
+def has_lines(text: str) -> bool:
+    """Whether a text is JSON Lines. In plain JSON, a comma would stand between two values."""
+    first = re.match(r"\s*+[\[{][^\r\n]*+(?=[\r\n]\s*+[\[{])", text)
+    marks = _STRING.sub("", first[0]).rstrip() if first else ""
+    is_closed = sum(map(marks.count, "[{")) == sum(map(marks.count, "]}"))
+    return is_closed and marks.endswith(("]", "}"))
+
+
+def lines_as_list(text: str) -> str:
+    """JSON Lines as one JSON list, with each value still on its line."""
+    return "[" + _NEXT_LINE.sub(",", with_line_feeds(text)) + "]"
 
 
 def write_list(batches: Iterable[Iterable[str]], stream: IO[str]) -> None:

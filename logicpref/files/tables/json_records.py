@@ -12,7 +12,8 @@ from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
 from logicpref.files.raw.json_document import JsonDocument, Numeral, write_list
-from logicpref.files.tables.column import TEXT, FileColumn, FileContext, RowIndices, column_names
+from logicpref.files.raw.spans import TEXT
+from logicpref.files.tables.column import FileColumn, FileContext, RowIndices, column_names
 from logicpref.files.tables.table import Table, batches_of, column_of, table_of
 
 _IS_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?").fullmatch
@@ -53,8 +54,10 @@ def _column(
 ) -> FileColumn:
     kinds = set(map(type, values)) - {type(None)}
     if kinds & {list, dict}:
-        row = next(row for row, value in enumerate(values) if isinstance(value, list | dict))
-        raise FileError(f"{context.place(row)}: {name!r} is nested. Give each column one value.")
+        nested = ["" if value is None else _nested(value) for value in values]
+        document.require_unicode(nested)
+        absent = np.array([value is None for value in values], bool)
+        return FileColumn(name, np.array(nested, TEXT), context, "JSON", absent)
     document.require_unicode(values)
     cells = [
         "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
@@ -65,8 +68,19 @@ def _column(
     return FileColumn(name, np.array(cells, TEXT), context, sql_type, nulls, Numeral in kinds)
 
 
+def _nested(value: Any) -> str:
+    """A value as JSON again, with its numbers as they were written."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_nested(key)}: {_nested(v)}" for key, v in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_nested, value)) + "]"
+    return value if isinstance(value, Numeral) else json.dumps(value, ensure_ascii=False)
+
+
 def _spelled(column: FileColumn, rows: RowIndices) -> list[str]:
     values = column.values(rows)
+    if column.sql_type == "JSON":
+        return [value or "null" for value in values]
     if not column.is_numeric:
         return list(map(json.JSONEncoder(ensure_ascii=False).encode, values))
     return list(map(_number, column.texts(rows), values))

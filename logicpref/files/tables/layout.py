@@ -6,31 +6,20 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import chain
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from logicpref.errors import FileError
-from logicpref.files import limits
 from logicpref.files.options import Options
-from logicpref.files.raw import delimited, xlsx
-from logicpref.files.raw.grid import HEAD_ROWS, Grid, GridRow
-from logicpref.files.tables.column import (
-    FAITHFUL_DIGITS,
-    MISSING,
-    TEXT,
-    FileColumn,
-    FileContext,
-    column_names,
-    is_number,
-)
+from logicpref.files.raw import delimited, workbook
+from logicpref.files.raw.grid import HEAD_ROWS, Grid, GridRow, joined
+from logicpref.files.raw.spans import Spans
+from logicpref.files.tables.column import FileColumn, FileContext, column_names
+from logicpref.files.tables.numerals import FAITHFUL_DIGITS, MISSING, is_amount, is_number
+from logicpref.files.tables.summaries import rows_of, without_summaries
 from logicpref.files.tables.table import Table, batches_of, column_of, table_of
 
-_TOTAL = re.compile(
-    r"(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt|average|mean):?", re.IGNORECASE
-)
-_NOTE = re.compile(r"\A[#*(]|: |\A[0-9,]+ rows?\b|\A\S+(?: \S+){4}")
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 # The numerals that a spreadsheet displays just as they were written.
 _IS_SHEET_NUMBER = re.compile(r"(?!-0\.?0*\Z|-?0\.0000)-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?").fullmatch
@@ -40,26 +29,27 @@ def read_table(grid: Grid) -> Table:
     """The table in a grid, less a title, a footer, and columns with neither name nor cells."""
     options = grid.options
     header, above = _header(grid)
-    lines, cells = _body(grid, header, above)
-    kept = slice(max(len(lines) - (options.footer or 0), 0))
-    lines, cells = lines[kept], [column[kept] for column in cells]
+    body = joined(list(grid.after(above, header)), grid.name)
     titles = list(map(str, header.cells)) if header else []
-    titles += [""] * (len(cells) - len(titles))
-    used = [
-        position for position, title in enumerate(titles) if title or (cells[position] != "").any()
-    ]
-    samples = [cells[position][:HEAD_ROWS].tolist() for position in used]
-    context = FileContext(grid.name, options, lines, grid.delimiter, samples)
+    titles += [""] * (body.width - len(titles))
+    kept = slice(max(len(body) - (options.footer or 0), 0))
+    used = [at for at, title in enumerate(titles) if title or body.column(at).sizes[kept].any()]
+    samples = [body.column(position)[:HEAD_ROWS].tolist() for position in used]
+    context = FileContext(grid.name, options, body.lines, grid.delimiter, samples)
     if not used:
         names = column_names(options.names or (), grid.name, options)
-        return table_of(grid.name, [FileColumn(name, np.empty(0, TEXT), context) for name in names])
+        return table_of(grid.name, [FileColumn(name, Spans.of([]), context) for name in names])
     names = column_names([titles[position] for position in used], grid.name, options)
-    columns = [
-        FileColumn(name, cells[position], context, has_floats=position in grid.float_columns)
-        for name, position in zip(names, used, strict=True)
-    ]
-    if options.footer is None and len(lines) > 1:
-        _require_no_footer(columns, context)
+    columns = without_summaries(
+        [
+            FileColumn(name, body.column(at), context, has_floats=at in grid.float_columns)
+            for name, at in zip(names, used, strict=True)
+        ],
+        options,
+    )
+    if body.counts.min(initial=len(titles)) <= used[-1]:
+        left = body.where(np.isin(body.lines, np.asarray(columns[0].context.lines)))
+        columns = rows_of(columns, np.flatnonzero(grid.full_rows(left, used[-1] + 1)))
     return table_of(grid.name, columns)
 
 
@@ -73,7 +63,7 @@ def write_delimited(table: Table, stream: IO[str], options: Options, delimiter: 
 
 def write_sheet(table: Table, stream: IO[bytes], options: Options) -> None:
     """Write a workbook with one sheet."""
-    xlsx.write(stream, _sheet_rows(table), len(table) + 1)
+    workbook.write(stream, _sheet_rows(table), len(table) + 1)
 
 
 def write_aligned(table: Table, stream: IO[str], options: Options) -> None:
@@ -83,42 +73,9 @@ def write_aligned(table: Table, stream: IO[str], options: Options) -> None:
         cells = [c if c.isprintable() else repr(c) for c in (name, *table.texts(name))]
         widths = list(map(_shown_width, cells))
         widest = max(widths)
-        align = str.rjust if table.is_numeric(name) else str.ljust
+        align = str.rjust if column_of(table, name)[0].looks_numeric else str.ljust
         columns.append([align(c, len(c) + widest - w) for c, w in zip(cells, widths, strict=True)])
     stream.writelines("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
-
-
-def _body(
-    grid: Grid, header: GridRow | None, above: int
-) -> tuple[NDArray[np.int32], list[NDArray[Any]]]:
-    lines = [np.empty(0, np.int32)]
-    parts: list[list[NDArray[Any]]] = [
-        [np.empty(0, TEXT)] for _ in (header.cells if header else ())
-    ]
-    count = 0
-    for block in grid.after(above, header):
-        width = max(len(parts), block.width)
-        limits.require_within(limits.MAX_CELLS, (count + len(block)) * width, "cells", grid.name)
-        parts += [[np.zeros(count, TEXT)] for _ in range(len(parts), width)]
-        for position, part in enumerate(parts):
-            part.append(np.array(block.column(position), TEXT))
-        lines.append(block.lines)
-        count += len(block)
-    return np.concatenate(lines), [np.concatenate(parts.pop(0)) for _ in range(len(parts))]
-
-
-def _require_no_footer(columns: Sequence[FileColumn], context: FileContext) -> None:
-    """Refuse a last row that looks like a total or a note: a total would beat every real row."""
-    last = [column.cells[-1] for column in columns]
-    filled = [cell for cell in last if cell]
-    is_total = _TOTAL.fullmatch(filled[0]) and any(map(is_number, filled))
-    is_note = len(last) > 2 and filled == last[:1] and _NOTE.search(last[0])
-    if is_total or is_note:
-        raise FileError(
-            f"{context.place(-1)} ({GridRow(0, filled)}) could be a footer or a row. Pass "
-            f"{context.options.hint('footer', 1)} to leave it out, or "
-            f"{context.options.hint('footer', 0)} to keep it."
-        )
 
 
 def _header(grid: Grid) -> tuple[GridRow | None, int]:
@@ -159,7 +116,8 @@ def _is_header(grid: Grid, first: GridRow, below: Sequence[GridRow]) -> bool:
             continue
         column = [row.cell(position) for row in below if row.cells != first.cells]
         filled = [other for other in column if other not in MISSING]
-        if is_number(cell):
+        has_units = is_amount(cell) and filled and not any(map(is_number, filled))
+        if is_number(cell) or (has_units and all(map(is_amount, filled))):
             numbers.append(cell)
         elif cell in filled:
             recurring.append(cell)

@@ -14,7 +14,8 @@ from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
 from logicpref.files.options import Options
-from logicpref.files.tables.column import TEXT, FileColumn, FileContext, RowIndices, column_names
+from logicpref.files.raw.spans import TEXT
+from logicpref.files.tables.column import FileColumn, FileContext, RowIndices, column_names
 from logicpref.files.tables.table import Table, batches_of, column_of, table_of
 
 if TYPE_CHECKING:

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, column_named
 from logicpref.files.options import Options
-from logicpref.files.tables.column import TEXT, FileColumn, FileContext, Numbers, RowIndices
+from logicpref.files.raw.spans import TEXT
+from logicpref.files.tables.column import FileColumn, FileContext, RowIndices
+from logicpref.files.tables.numerals import Numbers
 
 _BATCH_ROWS = 2**13
 

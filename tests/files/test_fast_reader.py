@@ -1,0 +1,95 @@
+"""Whatever is done for a whole stretch or column at once agrees with doing it cell by cell."""
+
+import math
+from decimal import Decimal
+from random import Random
+
+import numpy as np
+import pytest
+
+import logicpref as lp
+from logicpref.files.raw import delimited, spans
+from logicpref.files.raw.grid import joined
+from logicpref.files.raw.spans import Spans
+from logicpref.files.tables import numerals
+
+USUAL = ["a", "tea", "7", "é", "#1", " b ", "\tc", "", '"x,y"', '"a""b"', '""', '""""', ' "q" ']
+USUAL += ['" in "', '"two\nlines"', '"a;b\tc|d e"']
+RARE = ['5" disk', '"open', '"a"b', "# note", "% ", "\xa0n", "\ufeffz", "\x0c", '"\r\n"', "#"]
+
+
+def split(text, delimiter):
+    try:
+        block = joined(list(delimited._Splitter(text, "", delimiter).blocks()), "")
+    except lp.FileError as error:
+        return str(error)
+    rows = map(block.row, range(len(block)))
+    return [(row.line, row.cells) for row in rows], block.counts.tolist(), block.comments.tolist()
+
+
+def test_both_splitters_give_the_same_cells_lines_and_errors(monkeypatch):
+    random, at_once, quick = Random(1), delimited._Splitter._at_once, []
+
+    def counted(self, stretch):
+        quick.append(block := at_once(self, stretch))
+        return block
+
+    for _ in range(700):
+        delimiter, end = random.choice(",;\t| "), random.choice(["\n", "\n", "\r\n", "\r"])
+        cells = random.sample(USUAL, 4) + random.sample(RARE, random.choice([0, 0, 1]))
+        rows = [random.choices(cells, k=random.choice([3, 3, 3, 1, 4])) for _ in range(6)]
+        text = end.join(map(delimiter.join, rows)) + end * random.randrange(3)
+        monkeypatch.setattr(delimited, "_FIRST_STRETCH", random.choice([1, 20, 999]))
+        monkeypatch.setattr(delimited._Splitter, "_at_once", counted)
+        fast = split(text, delimiter)
+        monkeypatch.setattr(delimited._Splitter, "_at_once", lambda *_: None)
+        assert fast == split(text, delimiter), text
+    assert sum(block is not None for block in quick) > len(quick) / 2
+
+
+def random_float(random):
+    return random.choice([-1, 1]) * random.random() * 10 ** random.randint(-5, 17)
+
+
+SPELLINGS = [
+    lambda random: repr(random_float(random)),
+    lambda random: f"{random_float(random):.17g}",
+    lambda random: f"{random_float(random):.16g}",
+    lambda random: f"{random.random() * 99:.{random.randrange(20)}f}",
+    lambda random: repr(math.nextafter(2.0 ** random.randint(-9, 60), random.choice([0, 1e99]))),
+    lambda random: str(random.randrange(-(10 ** random.randrange(21)), 10 ** random.randrange(21))),
+    lambda random: random.choice(
+        ["NA", "", "-", ".", "5.", ".5", "-0", "+7", "1e3", "1.2.3", "1-"]
+    ),
+]
+
+
+def test_both_conversions_give_the_same_numbers_of_the_same_type():
+    random, quick = Random(2), 0
+    for _ in range(1000):
+        cells = [spell(random) for spell in random.choices(SPELLINGS, k=random.randint(1, 2))]
+        if fast := numerals.parse_at_once(Spans.of(cells)):
+            careful, stray = numerals.parse(cells, ".")
+            assert not stray.any() and fast[0].values.dtype == careful.values.dtype, cells
+            assert fast[0].values.tolist() == careful.values.tolist(), cells
+            assert fast[0].missing.tolist() == careful.missing.tolist(), cells
+            quick += 1
+    assert quick > 500
+
+
+def test_a_long_decimal_becomes_a_float_only_if_it_is_the_shortest():
+    random = Random(3)
+    cells = [spell(random) for spell in SPELLINGS[:5] for _ in range(4000)]
+    values, is_done, _ = numerals._decimals(Spans.of(cells))
+    for at in np.flatnonzero(is_done):
+        assert Decimal(repr(values.item(at))) == Decimal(cells[at])
+    assert is_done[:4000].mean() > 0.8
+
+
+@pytest.mark.parametrize("mixer", [spans._MIXER, np.uint64(0)], ids=["hashed", "colliding"])
+def test_every_cell_is_numbered_as_itself(monkeypatch, mixer):
+    monkeypatch.setattr(spans, "_MIXER", mixer)
+    random = Random(4)
+    cells = ["x" * random.choice([0, 7, 8, 63, 64]) + random.choice("abé\0") for _ in range(500)]
+    names, positions = Spans.of(cells).factorised()
+    assert [names[position] for position in positions] == cells
