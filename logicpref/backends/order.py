@@ -28,7 +28,6 @@ def closure(backend: Backend[V], relation: V, rules: Rules = SHIPPED_RULES) -> V
         return closed
     if history.is_order:
         return relation
-    backend.require_closable(relation)
     closed, cyclic = backend.derive(Derived.CLOSURE, Derived.CYCLIC, pref=relation)
     stated = (history.stated or relation) if cyclic else None
     backend.record(closed, History(history.origin, stated, is_order=not cyclic))
@@ -37,9 +36,8 @@ def closure(backend: Backend[V], relation: V, rules: Rules = SHIPPED_RULES) -> V
 
 def reduction(backend: Backend[V], relation: V) -> V:
     """The transitive reduction of a relation without a cycle, closed or not."""
-    closed = closure(backend, relation)
-    require_order(backend, closed)
-    return backend.derive(Derived.DIRECT, pref=closed)[0]
+    require_acyclic(backend, relation)
+    return backend.derive(Derived.DIRECT, pref=relation)[0]
 
 
 def is_order(backend: Backend[V], relation: V) -> Verdict:
@@ -58,8 +56,7 @@ def vouch_for(backend: Backend[V], order: V) -> V:
 
 def require_order(backend: Backend[V], prefs: V) -> None:
     """Raise OrderError, with a cycle or a broken triple, unless this is a strict partial order."""
-    history = backend.history(prefs)
-    if history.is_order:
+    if backend.history(prefs).is_order:
         return
     loop, gap = map(backend.example, backend.derive(Derived.LOOP, Derived.GAP, pref=prefs))
     if loop is None and gap is None:
@@ -67,13 +64,7 @@ def require_order(backend: Backend[V], prefs: V) -> None:
         return
     # Closing cannot mend a cycle, so one is reported before any missing pair.
     if cyclic := loop or _cyclic_item(backend, prefs):
-        stated = history.stated or prefs
-        cycle = shortest_path(backend, stated, cyclic)
-        raise OrderError(
-            f"{subject(backend, prefs)} has a cycle: {located(backend, stated, cycle)}. "
-            "No item can be better than itself, so one of these pairs must go.",
-            cycle,
-        )
+        raise _cycle_error(backend, prefs, cyclic)
     assert gap is not None
     path = triple(backend, prefs, prefs, gap)
     first, second = (located(backend, prefs, step) for step in itertools.pairwise(path))
@@ -85,9 +76,25 @@ def require_order(backend: Backend[V], prefs: V) -> None:
     )
 
 
+def require_acyclic(backend: Backend[V], edges: V) -> None:
+    """Raise OrderError with a cycle, unless the closure is a strict partial order."""
+    is_order = backend.history(edges).is_order
+    if not is_order and (cyclic := backend.example(backend.derive(Derived.CYCLIC, pref=edges)[0])):
+        raise _cycle_error(backend, edges, cyclic)
+
+
+def _cycle_error(backend: Backend[V], prefs: V, cyclic: Pair) -> OrderError:
+    stated = backend.history(prefs).stated or prefs
+    cycle = shortest_path(backend, stated, cyclic)
+    return OrderError(
+        f"{subject(backend, prefs)} has a cycle: {located(backend, stated, cycle)}. "
+        "No item can be better than itself, so one of these pairs must go.",
+        cycle,
+    )
+
+
 def _cyclic_item(backend: Backend[V], prefs: V) -> Pair | None:
     try:
-        backend.require_closable(prefs)
         return backend.example(backend.derive(Derived.CYCLIC, pref=prefs)[0])
     except LimitError:
         return None
@@ -133,6 +140,8 @@ def triple(backend: Backend[V], first: V, second: V, pair: Pair) -> tuple[Any, A
 
 def shortest_path(backend: Backend[V], steps: V, pair: Pair) -> tuple[Any, ...]:
     """The items along a shortest path of steps, by breadth-first search. There must be one."""
+    if found := backend.path(steps, pair):
+        return found
     start, end = pair
     # The union keeps the numbering of `steps`, so that no round has to translate between two.
     nothing = steps - steps

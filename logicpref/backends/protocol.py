@@ -145,8 +145,9 @@ class Backend(ABC, Generic[V]):
         """The same pairs, in the form that is best to keep or to show."""
         return relation
 
-    def require_closable(self, relation: V) -> None:
-        """Refuse early a closure that is sure to pass a limit."""
+    def path(self, steps: V, pair: Pair) -> tuple[Any, ...]:
+        """A shortest path of steps that joins the pair, if this kind has a quick way to one."""
+        return ()
 
     def unknown_item(self, prefs: V, pair: Pair, where: str) -> str:
         """A sentence on an item of the pair that the preferences lack, or nothing."""

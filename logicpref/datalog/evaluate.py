@@ -61,11 +61,19 @@ class Algebra(Protocol[R]):
 
 
 def evaluate(
-    program: Program, algebra: Algebra[R], facts: Mapping[str, R], wanted: Sequence[str]
+    program: Program,
+    algebra: Algebra[R],
+    facts: Mapping[str, R],
+    wanted: Sequence[str],
+    *,
+    kernels: bool = False,
 ) -> dict[str, R]:
-    """The wanted predicates in the well-founded model of the program and the facts."""
+    """The wanted predicates in the well-founded model of the program and the facts.
+
+    kernels: the algebra also has the operations that `with_kernels` picks.
+    """
     run = _Run(program, algebra, facts)
-    for step in plan_for(program, facts, wanted).steps:
+    for step in plan_for(program, facts, wanted, kernels).steps:
         run.perform(step)
         run.results.clear()
     return {name: run.relations[name] for name in wanted}

@@ -16,6 +16,12 @@ Operation = Literal[
     "product",
     "provided",
     "unless",
+    "closure",
+    "cycles",
+    "joined",
+    "bypassed",
+    "first_legs",
+    "last_legs",
 ]
 _SIGNS = {
     "union": "|",
@@ -32,6 +38,7 @@ class Expression(NamedTuple):
 
     `read` is the relation called `name`. `provided` is its first operand if its second has a pair,
     and otherwise empty; `unless` is the opposite. A third operand of `compose` is the mask.
+    The operations from `closure` on are the graph kernels, which only some algebras have.
     """
 
     operation: Operation
@@ -41,8 +48,8 @@ class Expression(NamedTuple):
     def __str__(self) -> str:
         if not self.operands:
             return self.name or "{}"
-        if self.operation == "domain":
-            return f"domain({self.operands[0]})"
+        if self.operation not in (*_SIGNS, "converse", "compose"):
+            return f"{self.operation}({', '.join(map(str, self.operands))})"
         shown = [
             f"({each})"
             if len(each.operands) > 1
@@ -71,7 +78,7 @@ def converse(expression: Expression) -> Expression:
     """The converse, pushed down to the named relations, whose converses engines can keep."""
     operation, operands = expression.operation, expression.operands
     match operation:
-        case "read":
+        case "read" | "closure" | "cycles" | "joined" | "bypassed" | "first_legs" | "last_legs":
             return apply("converse", expression)
         case "converse":
             return operands[0]

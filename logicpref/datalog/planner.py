@@ -1,7 +1,8 @@
 """Compiles a program to a plan, once for each choice of inputs and wanted predicates.
 
 The passes: strongly connected components; negation within one, as an alternating fixpoint;
-positive recursion, semi-naive; each rule, by variable elimination; a plain closure, by doubling.
+positive recursion, semi-naive; each rule, by variable elimination; a plain closure, by doubling
+or by graph kernels.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -15,6 +16,7 @@ from logicpref.datalog.components import (
     with_undecidable,
 )
 from logicpref.datalog.elimination import rule_expression
+from logicpref.datalog.kernels import with_kernels
 from logicpref.datalog.plan import (
     Alternation,
     Definition,
@@ -52,13 +54,17 @@ def portable_rules(program: Program) -> RuleMap:
     return rules
 
 
-def plan_for(program: Program, inputs: Iterable[str], wanted: Iterable[str]) -> Plan:
-    key = inputs, wanted = tuple(inputs), tuple(wanted)
+def plan_for(
+    program: Program, inputs: Iterable[str], wanted: Iterable[str], kernels: bool = False
+) -> Plan:
+    inputs, wanted = tuple(inputs), tuple(wanted)
+    key = inputs, wanted, kernels
     if key not in program.cache:
         program.require_inputs(inputs)
         for name in wanted:
             program.arity(name)
-        program.cache[key] = Plan(tuple(steps_for(portable_rules(program), inputs, wanted)))
+        steps = tuple(steps_for(portable_rules(program), inputs, wanted))
+        program.cache[key] = Plan(tuple(with_kernels(steps, wanted)) if kernels else steps)
     plan: Plan = program.cache[key]
     return plan
 

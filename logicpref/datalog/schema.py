@@ -15,7 +15,7 @@ class Facts(TypedDict, Generic[V], total=False):
     add: V  # new ones
     removed: V  # a set to judge, or to explain
     open: V  # the steps that a detour may use
-    asked: V  # one pair that needs a witness
+    asked: V  # one pair that needs a witness, or those to look between
     other_strata: V  # the dropped pairs outside the stratum that is asked for
     first: V  # the first steps of two-step paths
     second: V  # and the second
@@ -24,10 +24,13 @@ class Facts(TypedDict, Generic[V], total=False):
 class Derived(Enum):
     """What is read back, each from the rule file of its concept. A set of items has arity 1."""
 
+    ADDED = "patch", "added", 2
+    ANY_STEP = "nearby", "any_step", 2
     AS_FIRST = "blame", "as_first", 2
     AS_LAST = "blame", "as_last", 2
     AS_MIDDLE = "blame", "as_middle", 2
     AT_STAKE = "conflicts", "at_stake", 2
+    BEATS = "patch", "beats", 2
     BEST = "best", "best", 1
     BROKEN = "contractor", "broken", 2
     C_P_PLUS = "c_p_plus", "c_p_plus", 2
@@ -37,6 +40,7 @@ class Derived(Enum):
     DETOUR = "detours", "detour", 2
     DIRECT = "reduction", "direct", 2
     E_SET = "prefix_by_strata", "removed", 2
+    FOLLOWS = "nearby", "follows", 2
     FOREIGN = "contractor", "foreign", 2
     GAP = "order", "gap", 2
     KEPT = "contractor", "kept", 2
@@ -47,6 +51,7 @@ class Derived(Enum):
     NEEDLESS = "minimality", "needless", 2
     OPPOSED = "conflicts", "opposed", 2
     OUTER = "outer_edges", "outer", 2
+    OUTER_STEP = "nearby", "outer_step", 2
     PROTECTED = "protection", "protected", 2
     Q_SET = "q_set", "q_set", 2
     REACHED = "paths", "reached", 2
@@ -56,6 +61,7 @@ class Derived(Enum):
     STATE = "state_revision", "state", 2
     UNPROTECTED = "contractor", "unprotected", 2
     UPHELD = "conflicts", "upheld", 2
+    WITHDRAWN = "patch", "withdrawn", 2
 
     def __init__(self, concept: str, predicate: str, arity: int) -> None:
         self.concept, self.predicate, self.arity = concept, predicate, arity

@@ -22,10 +22,10 @@ from numpy.typing import ArrayLike
 from logicpref.backends import order
 from logicpref.backends.finite.engines import portable
 from logicpref.backends.finite.items import Items, item_name
+from logicpref.backends.finite.matrix.digraph import digraph_of
 from logicpref.backends.finite.matrix.keys import Keys, columns_of, pack, rows_of
 from logicpref.backends.finite.matrix.limits import require_pairs
 from logicpref.backends.finite.matrix.matrix import Matrix
-from logicpref.backends.finite.matrix.products import require_closable
 from logicpref.backends.protocol import Backend, History, Origin, Pair, declared_backend
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
@@ -93,8 +93,7 @@ class Relation(Set[Pair]):
             twice = next(item for at, item in enumerate(ranking) if ranking.index(item) < at)
             raise OrderError(f"The chain has {item_name(twice)} twice. List it once.", [twice])
         chain = from_ids(ranking, *np.triu_indices(len(ranking), 1))
-        chain._history = History(is_order=True)
-        return chain
+        return order.vouch_for(FiniteBackend(), chain)
 
     def closure(self) -> "Relation":
         """These pairs and all that they imply: the transitive closure."""
@@ -258,12 +257,15 @@ class FiniteBackend(Backend[Relation]):
 
     def record(self, relation: Relation, history: History[Relation]) -> None:
         relation._history = history
+        relation._matrix.is_transitive |= history.is_order
 
     def compact(self, relation: Relation) -> Relation:
         return from_matrix(relation._items, relation._matrix.compact())
 
-    def require_closable(self, relation: Relation) -> None:
-        require_closable(relation._matrix)
+    def path(self, steps: Relation, pair: Pair) -> tuple[Any, ...]:
+        ids, values = steps._items.ids, steps._items.values
+        path = digraph_of(steps._matrix).shortest_path(ids[pair[0]], ids[pair[1]])
+        return tuple(values[item] for item in path)
 
     def unknown_item(self, prefs: Relation, pair: Pair, where: str) -> str:
         for item in pair:

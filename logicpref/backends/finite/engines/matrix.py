@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from logicpref.backends.finite.items import Items
-from logicpref.backends.finite.matrix import products
+from logicpref.backends.finite.matrix import closure, products, reach
 from logicpref.backends.finite.matrix.matrix import Matrix
 from logicpref.datalog.evaluate import evaluate
 from logicpref.datalog.program import Program
@@ -20,6 +20,12 @@ class MatrixAlgebra:
     compose = staticmethod(products.compose)
     domain = staticmethod(products.domain)
     product = staticmethod(products.outer)
+    cycles = staticmethod(closure.cycles)
+    closure = staticmethod(closure.closure)
+    joined = staticmethod(reach.joined)
+    bypassed = staticmethod(reach.bypassed)
+    first_legs = staticmethod(reach.first_legs)
+    last_legs = staticmethod(reach.last_legs)
 
     def __init__(self, items: Items) -> None:
         self.items = items
@@ -34,4 +40,4 @@ class MatrixAlgebra:
 def run(
     program: Program, items: Items, facts: Mapping[str, Matrix], wanted: Sequence[str]
 ) -> dict[str, Matrix]:
-    return evaluate(program, MatrixAlgebra(items), facts, wanted)
+    return evaluate(program, MatrixAlgebra(items), facts, wanted, kernels=True)

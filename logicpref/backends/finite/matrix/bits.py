@@ -83,9 +83,9 @@ def transpose(bits: Bits) -> Bits:
     return words.view(np.uint8).transpose(0, 2, 1).copy().reshape(-1, blocks).view(_WORD)
 
 
-def gather(left: Keys, right: Bits) -> Bits:
+def gather(left: Keys, right: Bits, into: Bits | None = None) -> Bits:
     """The product of a sparse matrix and a dense one: each entry takes in one row of `right`."""
-    result = np.zeros(right.shape, _WORD)
+    result = np.zeros(right.shape, _WORD) if into is None else into
     rows, columns = rows_of(left), columns_of(left)
     starts = np.concatenate(([True], rows[1:] != rows[:-1])).nonzero()[0]
     if len(starts) == len(left):

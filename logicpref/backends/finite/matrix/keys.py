@@ -132,14 +132,3 @@ def triangles(edges: Keys, by_row: Keys, by_column: Keys) -> Iterator[tuple[Keys
             closed = holds(searched, pack(anchors[edge], thirds))
             edge = edge[closed]
             yield rows[edge], columns[edge], thirds[closed]
-
-
-def count_reachable(keys: Keys, source: int, size: int) -> int:
-    """How many items a path leads to from the source."""
-    seen = np.zeros(size, np.bool_)
-    frontier = np.array([source], np.int64)
-    while len(frontier):
-        frontier = collect(ends for _, ends in expand(keys, spans(keys, frontier)))
-        frontier = frontier[~seen[frontier]]
-        seen[frontier] = True
-    return int(seen.sum())

@@ -11,10 +11,11 @@ MAX_SPARSE_STEPS = 1_000_000_000
 _REMEDY = "Split the relation, or contract it inside a database."
 
 
-def require_pairs(count: int) -> None:
-    if count > MAX_PAIRS:
+def require_pairs(count: int, most: int | None = None) -> None:
+    limit = MAX_PAIRS if most is None else min(most, MAX_PAIRS)
+    if count > limit:
         raise LimitError(
-            f"This needs a relation of at least {count:,} pairs, and the limit is {MAX_PAIRS:,}. "
+            f"This needs a relation of at least {count:,} pairs, and the limit is {limit:,}. "
             + _REMEDY
         )
 

@@ -20,7 +20,16 @@ def suits_bits(size: int, entries: int) -> bool:
 class Matrix:
     """A relation on the numbers below `size`. Its other form and its transpose are cached."""
 
-    __slots__ = ("_bits", "_count", "_keys", "_transposed", "dense", "size")
+    __slots__ = (
+        "__weakref__",
+        "_bits",
+        "_count",
+        "_keys",
+        "_transposed",
+        "dense",
+        "is_transitive",
+        "size",
+    )
 
     def __init__(self, size: int, *, keys: Keys | None = None, bits: Bits | None = None) -> None:
         self.size = size
@@ -29,6 +38,8 @@ class Matrix:
         self._count = None if keys is None else len(keys)
         self._transposed: Matrix | None = None
         self.dense: bool = keys is None or suits_bits(size, len(keys))
+        # Set by whoever knows it, so that it is never closed again.
+        self.is_transitive = False
 
     @staticmethod
     def of(size: int, rows: Keys, columns: Keys) -> "Matrix":

@@ -45,18 +45,6 @@ def domain(matrix: Matrix) -> Matrix:
     return Matrix(matrix.size, keys=keys.pack(rows, rows))
 
 
-def require_closable(matrix: Matrix) -> None:
-    """Refuse at once a closure that is sure to pass the limit, such as that of a long chain.
-
-    All items above any one item will be paired with all those below it.
-    """
-    if matrix.size**2 <= 4 * MAX_PAIRS or matrix.dense:
-        return
-    for pivot in range(matrix.size // 10, matrix.size, matrix.size // 5):
-        if above := keys.count_reachable(matrix.transposed().keys, pivot, matrix.size):
-            require_pairs(above * keys.count_reachable(matrix.keys, pivot, matrix.size))
-
-
 def _dense_product(left: Matrix, right: Matrix) -> Matrix:
     size = left.size
     if left.has_keys and len(left) <= 2 * size:
