@@ -166,6 +166,7 @@ def test_a_claim_can_run_the_operator_again(write):
         ("violation(A) :- remved(A,_).", "Did you mean 'removed/2'"),
         ("violation(A) :- removed(A,_). removed(A,B) :- drop(A,B).", "defines removed"),
         ("violation(A) :- removed(A,_). :- not x. #defined x/0.", "no answer set for any"),
+        ("violation(A) :- removed(A,_). #show A : drop(A,_).", "shows a term"),
         ("violation(A) :- other_removed(A,_).", "--same-as"),
         ("violation(A) :- next_removed(A,_).", "Define next_drop/2"),
         ("violation(A) :- x_drop(A,_). x_drop(A,B) :- x_removed(A,B).", "its own answer"),

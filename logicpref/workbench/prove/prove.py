@@ -152,8 +152,6 @@ def _steps(
             )
     except MemoryError:
         raise LimitError("clingo ran out of memory. Try fewer items.") from None
-    except RuntimeError as error:
-        raise RuleError(f"clingo rejects these rules: {error}") from None
     yield most, _proof(questions)
 
 
@@ -197,4 +195,4 @@ def _counterexample(reading: Reading, finding: search.Finding) -> Counterexample
 
 
 def _names(terms: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(term.strip('"') for term in terms)
+    return tuple(term.replace('"', "") for term in terms)

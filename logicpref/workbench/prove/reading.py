@@ -198,6 +198,8 @@ def _require_sound_claim(claim: Program, asks: dict[str, tuple[str, ...]]) -> No
         problem = f"defines {taken[0]}, which a claim may only read. Give yours another name"
     elif own := [label for label in asks if (f"{label}protect", 2) in defined]:
         problem = f"defines {own[0]}protect, but every run protects the same pairs"
+    elif any(x.ast_type == ASTType.ShowTerm for code in _codes(claim) for x in statements(code)):
+        problem = "shows a term. Make it an argument of violation, or use #show name/arity"
     elif claim.optimises:
         problem = "optimises, but every answer set of a claim counts. Compare with an aggregate"
     else:

@@ -205,10 +205,14 @@ def _cost(operator: Operator, case: Case, removed: Pairs | None = None) -> list[
 
 
 def _grounded(codes: Iterable[str], *options: str) -> clingo.Control:
-    control = clingo.Control(["--warn=none", *options], logger=lambda *_: None)
-    for code in codes:
-        control.add("base", [], code)
-    control.ground([("base", [])])
+    messages: list[str] = []
+    control = clingo.Control(["--warn=none", *options], logger=lambda _, x: messages.append(x))
+    try:
+        for code in codes:
+            control.add("base", [], code)
+        control.ground([("base", [])])
+    except RuntimeError as error:
+        raise RuleError(f"clingo rejects these rules: {''.join(messages) or error}") from None
     return control
 
 
