@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.harness import ROOT
 
-NAMES = ("overhead", "paper", "scale", "kernels", "smallest", "formulas", "winnow")
+NAMES = ("overhead", "paper", "scale", "kernels", "smallest", "verify", "formulas", "winnow")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import random
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,12 +33,34 @@ def _correlated(rows: int, columns: int, spread: float) -> Rows:
 @functools.cache
 def skaters() -> Rows:
     """852 rows of five columns, higher being better, in a shuffled order."""
+    return np.random.default_rng(0).permutation(_skaters()) if HAS_DATA else _skaters()
+
+
+def some_skaters(count: int) -> tuple[lp.Relation, lp.Relation]:
+    """Dominance among that many random skaters, and a random twentieth of it to drop."""
+    rows = _skaters()
+    chosen = sorted(random.Random(2).sample(range(len(rows)), count))
+    prefs = pareto(rows[chosen])
+    return prefs, lp.Relation(random.Random(3).sample(sorted(prefs), len(prefs) // 20))
+
+
+def nhl_case() -> tuple[lp.Relation, lp.Relation, lp.Relation]:
+    """Dominance among all skaters, with 35 pairs to drop and some to protect."""
+    if not HAS_DATA:
+        drop = sample(prefs := pareto(skaters()), 35)
+        return prefs, drop, sample(quarter_to_protect(prefs, drop), 500)
+    prefs, drop, protect = (
+        lp.read_relation(SHARED / f"cases/nhl/{name}.csv") for name in ("prefs", "drop", "protect")
+    )
+    return prefs.closure(), drop, protect
+
+
+def _skaters() -> Rows:
     if not HAS_DATA:
         return _correlated(852, 5, 0.7)
     with (SHARED / "data/nhl_2007_08.csv").open(encoding="utf-8") as file:
         columns = ("G", "A", "PlusMinus", "GWG", "SOG")
-        rows = np.array([[float(row[name]) for name in columns] for row in csv.DictReader(file)])
-    return np.random.default_rng(0).permutation(rows)
+        return np.array([[float(row[name]) for name in columns] for row in csv.DictReader(file)])
 
 
 def players() -> Rows:

@@ -19,7 +19,8 @@ _HOMES = {
     "operators.check": "check",
     "operators.contract": "contract",
     "operators.contraction": "Contraction",
-    "operators.enumeration": "minimal_contractors count_minimal_contractors verify_meet",
+    "operators.enumeration": "minimal_contractors count_minimal_contractors",
+    "operators.verification": "verify_meet",
     "operators.revise": "revise revise_state contract_state",
     "workbench.run": "run",
     "workbench.rule_files": "copy_rules plan",
@@ -61,11 +62,11 @@ if TYPE_CHECKING:
         count_minimal_contractors as count_minimal_contractors,
     )
     from logicpref.operators.enumeration import minimal_contractors as minimal_contractors
-    from logicpref.operators.enumeration import verify_meet as verify_meet
     from logicpref.operators.explorer import Explorer as Explorer
     from logicpref.operators.revise import contract_state as contract_state
     from logicpref.operators.revise import revise as revise
     from logicpref.operators.revise import revise_state as revise_state
+    from logicpref.operators.verification import verify_meet as verify_meet
     from logicpref.pictures.draw import draw as draw
     from logicpref.queries.memory.change import rewinnow as rewinnow
     from logicpref.queries.memory.materialise import materialise as materialise

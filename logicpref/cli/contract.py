@@ -11,6 +11,7 @@ from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.operators.contraction import Contraction
+from logicpref.operators.weights import decimal_text
 
 # The parts that are several relations, and what each of those is called.
 _SERIES = {"strata": "Stratum {}:", "e_sets": "E_{}:"}
@@ -59,18 +60,28 @@ def summary(result: Contraction[Any]) -> Iterator[str]:
         f"go{'es' * (removed == 1)}: {dropped:,} dropped, {removed - dropped:,} more ({how})."
     )
     if result.optimal is not None:
-        yield (
-            "Proved optimal." if result.optimal else "Minimal, but not proved optimal in the time."
-        )
+        yield _optimality(result)
     before = set(result.best_before)
     new = [item for item in result.best if item not in before]
     yield f"Best before: {report.listed(result.best_before)}. Now also: {report.listed(new)}."
+
+
+def _optimality(result: Contraction[Any]) -> str:
+    cost = f"It costs {decimal_text(result.cost or 0)}"
+    if result.lower_bound is None:
+        return f"{'Proved' if result.optimal else 'Not proved'} optimal for these rules. {cost}."
+    if result.optimal:
+        return f"Proved optimal. {cost}, which is the lower bound."
+    bound = decimal_text(result.lower_bound)
+    return f"Minimal, but not proved optimal. {cost}, and the lower bound is {bound}."
 
 
 def details(result: Contraction[Any]) -> dict[str, Any]:
     known: dict[str, Any] = {"method": result.method, "engine": result.engine}
     if result.optimal is not None:
         known["optimal"] = result.optimal
+        for name, value in (("cost", result.cost), ("lower_bound", result.lower_bound)):
+            known[name] = int(value) if value is not None and value.denominator == 1 else value
     if isinstance(result.prefs, Relation):
         known["best"] = result.best
     return known

@@ -5,7 +5,7 @@ import argparse
 from logicpref.cli import files, inputs, report
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
-from logicpref.operators.enumeration import VERIFY_LIMIT, verify_meet
+from logicpref.operators.verification import VERIFY_LIMIT, verify_meet
 
 
 def add_command(commands: Commands) -> None:
@@ -18,15 +18,15 @@ def add_command(commands: Commands) -> None:
         type=int,
         default=VERIFY_LIMIT,
         metavar="N",
-        help=f"give up beyond this many minimal contractors; default: {VERIFY_LIMIT}",
+        help=f"list at most this many minimal contractors; default: {VERIFY_LIMIT}",
     )
     inputs.add_method_options(parser, method=False)
     files.add_output_options(parser, ("text", "json"))
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Check that the meet contractor is the union of the minimal contractors, enumerated by
-    definition. The exit status is 1 if it is not, or if they are too many.
+    """Check that the meet contractor is the union of the minimal contractors: all of them where
+    they are few, or else enough to cover it. The exit status is 1 if it is not, or at a limit.
     """
     with progress("Verifying") as count_so_far, time_limited(arguments.time_limit):
         change = inputs.read_change(arguments)

@@ -72,3 +72,5 @@ OPERATOR_INPUTS = ("pref", "drop", "protect")
 OPERATOR_OUTPUT = "removed"
 # What losing a pair costs: weight(Better, Worse, Weight).
 WEIGHT = "weight", 3
+# What the method `smallest` tells its rules, to save them work.
+FORK, ANY_CUT = ("fork", 4), ("any_cut", 0)

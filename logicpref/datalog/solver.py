@@ -1,8 +1,10 @@
 """Grounds and solves a program on clingo, in whichever process this is called."""
 
+import atexit
 import re
 from array import array
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -13,17 +15,22 @@ from logicpref.errors import LimitError, RuleError
 
 T = TypeVar("T")
 
+_POLL_SECONDS = 0.1
 _UNDEFINED = re.compile(r"<block>:(\d+):\S+ info: (.*?):?\n\s*(.*)")
 
 
 @dataclass(frozen=True)
 class Job:
-    """Everything that the solver needs. If it `lists_optima`, a model on the way is left out."""
+    """Everything that the solver needs. If it `lists_optima`, a model on the way is left out.
+
+    is_watched: it searches in a thread, which takes time for each model but lets Ctrl-C through.
+    """
 
     name: str
     codes: tuple[str, ...]
     options: tuple[str, ...]
     lists_optima: bool = False
+    is_watched: bool = False
 
 
 class Undefined(NamedTuple):
@@ -126,7 +133,7 @@ def _models(
         control.add("base", [], "\n".join(job.codes))
         control.ground([("base", [])])
         yield from _undefined(job, messages)
-        with control.solve(yield_=True) as models:
+        with _watched(control) if job.is_watched else control.solve(yield_=True) as models:
             for model in models:
                 if model.optimality_proven or not (job.lists_optima and model.cost):
                     # Read at once: a model is invalid as soon as the solver moves on.
@@ -135,6 +142,27 @@ def _models(
         raise LimitError(f"clingo ran out of memory on {job.name}.") from None
     except RuntimeError as error:
         raise RuleError(f"clingo rejects {job.name}: {''.join(messages) or error}") from None
+
+
+@contextmanager
+def _watched(control: clingo.Control) -> Iterator[Iterable[clingo.Model]]:
+    with control.solve(yield_=True, async_=True) as handle:
+        # A search that is ended only as the interpreter shuts down aborts the process.
+        atexit.register(cancel := handle.cancel)
+        try:
+            yield _awaited(handle)
+        finally:
+            atexit.unregister(cancel)
+
+
+def _awaited(handle: clingo.SolveHandle) -> Iterator[clingo.Model]:
+    while True:
+        handle.resume()
+        while not handle.wait(_POLL_SECONDS):
+            pass
+        if (model := handle.model()) is None:
+            return
+        yield model
 
 
 def _undefined(job: Job, messages: list[str]) -> Iterator[Undefined]:

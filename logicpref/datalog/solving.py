@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import TypeVar
 
 from logicpref import child
@@ -18,7 +19,9 @@ T = TypeVar("T")
 MAX_FACTS = 20_000_000
 # Grounding cannot be interrupted, so only work that is over in moments runs in this process.
 _QUICK_FACTS = 20_000
-_QUICK_SEARCH_FACTS = 150
+_QUICK_SEARCH_FACTS = 2_000
+# Beyond this, the search itself may be long.
+_WATCHED_FACTS = 150
 
 
 def job_for(
@@ -44,10 +47,13 @@ def solve(
     fact_count: int,
     deadline: Deadline | None,
     models: Callable[..., Generator[T | Undefined, None, None]],
-    *arguments: object,
+    job: Job,
+    *more: object,
 ) -> Generator[T, None, None]:
-    """What `models(*arguments)` finds, lazily."""
+    """What `models(job, *more)` finds, lazily."""
     in_process = deadline is None and fact_count <= _quick_facts(program)
+    is_watched = in_process and fact_count > _WATCHED_FACTS and not is_portable(program)
+    arguments = replace(job, is_watched=is_watched), *more
     with closing(
         models(*arguments) if in_process else child.stream(models, arguments, deadline)
     ) as found:

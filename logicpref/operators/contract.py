@@ -1,21 +1,22 @@
 """Contraction: picks the rule file of a method, and runs it on an engine."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, overload
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.protocol import Pair, V
 from logicpref.backends.select import ENGINES
-from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice, Rules
+from logicpref.datalog.loader import RuleChoice, Rules
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_OUTPUT, WEIGHT
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, UndecidedError, require_choice
 from logicpref.operators.check import require_right
 from logicpref.operators.contraction import Contraction
-from logicpref.operators.methods import PREFIX, SUFFIX, Method, method_for, using
+from logicpref.operators.methods import Method, method_for, using
 from logicpref.operators.request import Request, prepare
-from logicpref.operators.smallest import smallest, weights_as_facts
+from logicpref.operators.smallest import smallest
+from logicpref.operators.weights import weights_as_facts
 
 if TYPE_CHECKING:
     from logicpref.backends.formula.formula import Formula
@@ -115,23 +116,24 @@ def contract(  # type: ignore[misc]
 
 def run_method(request: Request[V], method: Method, engine: str, rules: Rules) -> Contraction[V]:
     """The contraction, checked wherever no theorem vouches for it."""
-    program, optimal = method.program(rules, request.is_protecting), None
-    is_own = rules.is_custom or any(x.signature != WEIGHT for x in program.background.facts)
+    program, name = method.program(rules, request.is_protecting), rules.own_name or method.name
     if method.optimises:
-        facts = request.facts_for(program, rules, "clingo")
-        removed, optimal = smallest(request, program, facts, engine, _quick_contractors(request))
-        engine = "clingo"
-    else:
-        try:
-            removed, engine = run_operator(request, program, engine, rules)
-        except UndecidedError as error:
-            if is_own:
-                raise
-            raise UndecidedError(f"{error}\n{_try_meet(method)}", error.witness) from None
+        best = smallest(request, program, request.facts_for(program, rules, "clingo"), engine)
+        removed = cast(V, best.removed)
+        return Contraction(
+            request, removed, name, "clingo", rules, best.optimal, best.cost, best.lower_bound
+        )
+    is_own = rules.is_custom or any(x.signature != WEIGHT for x in program.background.facts)
+    try:
+        removed, engine = run_operator(request, program, engine, rules)
+    except UndecidedError as error:
+        if is_own:
+            raise
+        raise UndecidedError(f"{error}\n{_try_meet(method)}", error.witness) from None
     unproved = method.is_minimal and not request.backend.is_finite and not is_own
     if is_own or unproved:
         require_right(request, program, removed, unproved, _try_meet(method) * unproved)
-    return Contraction(request, removed, rules.own_name or method.name, engine, rules, optimal)
+    return Contraction(request, removed, name, engine, rules)
 
 
 def run_operator(
@@ -148,11 +150,6 @@ def run_operator(
             raise
     solver = backend.on_engine("clingo", program, facts)
     return solver.run(program, facts, [OPERATOR_OUTPUT])[OPERATOR_OUTPUT], solver.engine
-
-
-def _quick_contractors(request: Request[V]) -> Iterator[V]:
-    for method in (PREFIX, SUFFIX):
-        yield run_method(request, method, "matrix", SHIPPED_RULES).removed
 
 
 def _try_meet(method: Method) -> str:

@@ -1,6 +1,7 @@
 """The result of a contraction, which works out anything beyond the removed pairs on request."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Generic
 
@@ -40,6 +41,8 @@ class Contraction(Generic[V]):
     method: the method's name; for an operator of your own, the name of its file.
     engine: the engine that ran the operator.
     optimal: for the method `smallest`, whether no cheaper contractor exists for sure; else None.
+    cost, lower_bound: for that method, the total weight of `removed`, and what every contractor is
+        proved to cost at least, as Fractions. With edited rules there is no bound.
     """
 
     _request: Request[V]
@@ -48,6 +51,8 @@ class Contraction(Generic[V]):
     engine: str
     _rules: Rules
     optimal: bool | None = None
+    cost: Fraction | None = None
+    lower_bound: Fraction | None = None
 
     @property
     def prefs(self) -> V:

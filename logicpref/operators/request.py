@@ -1,7 +1,7 @@
 """The inputs of a contraction, validated once for every operator."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from logicpref.backends.order import holds, located, require_order, shortest_path, show, subject
@@ -47,6 +47,16 @@ class Request(Generic[V]):
             problem = "protect/2 comes transitively closed, with pairs that plain clingo would lack"
             logging.getLogger("logicpref").warning(readers[0].used["protect", 2].report(problem))
         return facts | {"protect": self.protected}
+
+    def on_detours(self) -> "Request[V]":
+        """Only the pairs that can go: no order, but with the same minimal contractors.
+
+        Both steps of any two-step path that implies such a pair are on a detour too.
+        """
+        [near] = self.derive(Derived.DETOUR)
+        return replace(
+            self, prefs=near, protect=self.protected & near, protected=self.protected & near
+        )
 
     def derive(self, *wanted: Derived, **more: Any) -> list[V]:
         """As `Backend.derive`, with the three relations among the facts."""

@@ -17,7 +17,7 @@ from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleEr
 from logicpref.operators.contract import contract, run_method
 from logicpref.operators.methods import Method, method_for, using
 from logicpref.operators.request import Request, prepare
-from logicpref.operators.smallest import with_whole_weights
+from logicpref.operators.weights import with_whole_weights
 
 _MAKE_ROOM = (
     "Drop one of its old preferences too or, for a finite relation, let logicpref choose: "

@@ -96,7 +96,7 @@ def test_enumerate_lists_counts_and_stops(logicpref):
 
 def test_verify_passes_only_when_it_is_complete(logicpref):
     assert logicpref(f"verify {DRINKS}").status == 0
-    status, out, _ = logicpref(f"verify {DRINKS} --limit 6 --format json")
+    status, out, _ = logicpref(f"verify {DRINKS} --limit 1 --format json")
     assert (status, json.loads(out)["status"]) == (1, "incomplete")
 
 

@@ -15,6 +15,7 @@ CLINGO_ONLY = {
     "enumerate",
     "enumerate_by_definition",
     "make_room",
+    "minimal_cuts",
     "minimal_room",
     "prefix_room",
     "suffix_room",

@@ -87,11 +87,29 @@ def test_no_child_outlives_an_interrupted_or_killed_command(endless, tmp_path, s
 
 @needs_proc
 def test_an_abandoned_enumeration_ends_its_solver():
-    found = lp.minimal_contractors(lp.Relation.chain(range(40)), [(0, 39)])
+    found = lp.minimal_contractors(lp.Relation.chain(range(70)), [(0, 19)])
     next(found)
     assert len(solvers_of(os.getpid())) == 1
     del found
     assert solvers_of(os.getpid()) == []
+
+
+@needs_proc
+def test_a_search_in_this_process_lets_a_signal_through_and_never_delays_the_exit():
+    code = """if True:
+        import signal, logicpref as lp
+        from logicpref.datalog.solver import Job, spelled_models
+        unfinished = lp.minimal_contractors(lp.Relation.chain(range(30)), [(0, 29)])
+        next(unfinished)
+        pigeons = "1 { in(P, 1..19) } 1 :- P = 1..20. :- in(P, H), in(Q, H), P < Q."
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0.3)
+            next(spelled_models(Job("pigeons", (pigeons,), (), is_watched=True), False))
+        except KeyboardInterrupt:
+            print("stopped")"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
+    assert (run.returncode, run.stdout, run.stderr) == (0, "stopped\n", "")
 
 
 def test_threads_get_their_own_answers():

@@ -1,4 +1,4 @@
-"""Enumeration, the published counts, and the verification of the meet."""
+"""Enumeration, and the published counts."""
 
 from itertools import islice
 
@@ -6,19 +6,24 @@ import pytest
 from hypothesis import given
 
 import logicpref as lp
+from logicpref.datalog.loader import shipped
+from logicpref.operators.request import prepare
 from tests import oracle
 from tests.oracle import requests
 from tests.plain_clingo import answer_sets
 
 
 @given(requests())
-def test_both_encodings_list_each_minimal_contractor_once(case):
+def test_every_encoding_lists_each_minimal_contractor_once(case):
     expected = sorted(map(sorted, oracle.minimal_contractors(*case)))
     for by_definition in (False, True):
         found = lp.minimal_contractors(*case, by_definition=by_definition)
         assert sorted(map(sorted, found)) == expected
+    request, _ = prepare(*case, ignore_extra=False)
+    found = request.backend.search(shipped("minimal_cuts"), request.facts, ["--models=0"], None)
+    assert sorted(map(sorted, found)) == expected
     outcome = lp.verify_meet(*case)
-    assert (outcome.status, outcome.count) == ("equal", len(expected))
+    assert (outcome.status, outcome.way, outcome.count) == ("equal", "listed", len(expected))
 
 
 @pytest.mark.parametrize(("size", "count"), list(enumerate([1, 2, 7, 40, 357, 4824, 96428], 1)))
@@ -48,25 +53,3 @@ def test_bad_input_is_refused_at_the_call():
         lp.minimal_contractors([(1, 1)], [])
     with pytest.raises(lp.LogicPrefError, match="finite Relation"):
         lp.minimal_contractors("x.a < y.a", "false")
-
-
-def test_a_partial_verification_is_never_a_pass():
-    request = lp.Relation.chain(range(6)), [(0, 5)]
-    assert lp.verify_meet(*request, limit=16)
-    # Fifteen of the sixteen already cover the meet.
-    partial = lp.verify_meet(*request, limit=15)
-    assert (bool(partial), partial.status) == (False, "incomplete")
-    assert "over 15 minimal contractors" in str(partial)
-    assert lp.verify_meet(lp.Relation.chain(range(300)), [(0, 9)]).status == "incomplete"
-    endless = lp.verify_meet(lp.Relation.chain(range(40)), [(0, 39)], limit=None, time_limit=1)
-    assert endless.status == "incomplete"
-
-
-def test_verification_catches_a_meet_that_is_too_large_or_too_small(tmp_path):
-    request = lp.Relation.chain("uxyv"), oracle.pairs("uv yv")
-    wrong = tmp_path / "wrong.lp"
-    wrong.write_text('#include "detours.lp". removed(A, B) :- detour(A, B).')
-    assert lp.verify_meet(*request, rules=wrong).extra == oracle.pairs("uy xy")
-    wrong.write_text('#include "prefix.lp".')
-    outcome = lp.verify_meet(*request, rules=wrong)
-    assert (outcome.status, outcome.missing) == ("different", oracle.pairs("xv"))

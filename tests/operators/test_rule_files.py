@@ -88,6 +88,7 @@ def test_edited_enumerations_and_optimisations_are_checked_too(tmp_path):
     (folder / "enumerate.lp").write_text("removed(A, B) :- drop(A, B).")
     with pytest.raises(lp.RuleError, match="Not a contractor"):
         list(lp.minimal_contractors(*ABC, rules=folder))
+    (folder / "minimal_cuts.lp").write_text("removed(A, B) :- drop(A, B).")
     with pytest.raises(lp.RuleError, match="Not a contractor"):
         lp.contract(*ABC, method="smallest", rules=folder)
 
