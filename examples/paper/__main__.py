@@ -4,6 +4,7 @@
 arXiv:0903.1878v1. Where the paper errs, the answer is that of the errata in docs/concepts.md.
 """
 
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from tempfile import TemporaryDirectory
@@ -220,6 +221,8 @@ EXAMPLES: dict[str, Callable[[], Answers]] = {
 }
 
 if __name__ == "__main__":
+    if hasattr(signal, "SIGPIPE"):  # end quietly when the reader of a pipe leaves
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if unknown := [word for word in sys.argv[1:] if word not in EXAMPLES]:
         print(f"There is no example {unknown[0]}. Choose 1 to {len(EXAMPLES)}.", file=sys.stderr)
         sys.exit(2)

@@ -3,6 +3,7 @@
 import argparse
 import csv
 import os
+import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
@@ -13,7 +14,7 @@ from typing import IO, Any
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
 from logicpref.datalog.background import NO_BACKGROUND, Background, Supplied
-from logicpref.datalog.terms import Digits, is_name
+from logicpref.datalog.terms import Digits, is_name, spelling
 from logicpref.errors import FileError, LogicPrefError
 from logicpref.files.api import RelationFile, allow_update, save_relation, table_in, write_table
 from logicpref.files.background import read_facts
@@ -113,6 +114,7 @@ class _Inputs:
     columns: Sequence[str | int] | None = None
     with_roles: dict[str, RelationFile] = field(default_factory=dict)
     roles_read: set[tuple[str, str]] = field(default_factory=set)
+    symbols: dict[str, str] = field(default_factory=dict)
     drained: set[str] = field(default_factory=set)
 
     def load(self, path: str) -> LoadedFile:
@@ -133,6 +135,17 @@ class _Inputs:
         if file.roles or file.background.facts:
             self.with_roles[path] = file
         return file
+
+    def compare_spellings(self, edges: Edges) -> None:
+        """Among .lp files, say where one item is two to plain clingo."""
+        spellings = {str(item): spelling(item, str) for item in edges.items}
+        for name in [x for x, y in spellings.items() if self.symbols.get(x, y) != y][:1]:
+            print(
+                f"Taking {spellings[name]} of {edges.name} for {self.symbols[name]}. "
+                "Plain clingo would keep the two apart.",
+                file=sys.stderr,
+            )
+        self.symbols = spellings | self.symbols
 
     def respelled(self, edges: Edges) -> Edges:
         """The pairs with each item as the first file to name it had it: 7 or "7"."""
@@ -189,6 +202,8 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     if role in (None, "prefs"):
         allow_update(path, replace(options, earlier_items=()))
     inputs.columns = inputs.columns or options.columns
+    if file.background.grounded:
+        inputs.compare_spellings(edges)
     return inputs.respelled(edges).relation()
 
 
@@ -216,24 +231,27 @@ def facts_from(named: str, arguments: argparse.Namespace) -> Background:
 
 def case_background(arguments: argparse.Namespace) -> Background:
     """All else in the files of pairs read so far: further facts, and roles that were not read."""
-    inputs, background = _inputs(arguments), NO_BACKGROUND
+    inputs, background, left = _inputs(arguments), NO_BACKGROUND, roles_left(arguments)
     for path, file in inputs.with_roles.items():
         if file.background.facts or file.background.grounded:
             background |= file.background
-        for role in {"add", "kept"} & set(roles_left(path, arguments)):
+        for role in {"add", "kept"} & set(left[path]):
             rows = list(file.edges(Options(role=role)).relation())
             background |= Background((Supplied((role, 2), rows, path),))
     return background
 
 
-def roles_left(path: str, arguments: argparse.Namespace) -> list[str]:
-    """The roles for which the command's main file has pairs that have not been read."""
+def roles_left(arguments: argparse.Namespace) -> dict[str, list[str]]:
+    """For each file, the roles for which it has pairs that have not been read."""
     inputs = _inputs(arguments)
-    file = inputs.with_roles.get(path) if (path, "prefs") in inputs.roles_read else None
-    unread = [
-        role for role in (file.roles if file else ()) if (path, role) not in inputs.roles_read
-    ]
-    return [role for role in unread if file and len(file.edges(Options(role=role)).better)]
+    return {
+        path: [
+            role
+            for role in file.roles
+            if (path, role) not in inputs.roles_read and len(file.edges(Options(role=role)).better)
+        ]
+        for path, file in inputs.with_roles.items()
+    }
 
 
 def holds_role(path: str, arguments: argparse.Namespace, role: str) -> bool:

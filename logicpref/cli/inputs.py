@@ -117,9 +117,10 @@ def closed(prefs: Any, arguments: argparse.Namespace) -> Any:
 def report_unused(arguments: argparse.Namespace) -> None:
     """Name every edit, fact and constant that the command has passed over."""
     arguments.finish = None
-    notices, path = list(rules_of(arguments).unused()), getattr(arguments, "prefs", "")
-    if roles := [x for x in files.roles_left(path, arguments) if x not in ("add", "kept")]:
-        notices.append(f"{path} has pairs for {', '.join(roles)} that were not used.")
+    notices = list(rules_of(arguments).unused())
+    for path, left in files.roles_left(arguments).items():
+        if roles := [role for role in left if role not in ("add", "kept")]:
+            notices.append(f"{path} has pairs for {', '.join(roles)} that were not used.")
     sys.stderr.writelines(f"{notice}\n" for notice in notices)
 
 

@@ -27,7 +27,7 @@ def add_command(commands: Commands) -> None:
     inputs.add_background_options(parser)
     inputs.add_time_limit(parser)
     files.add_reading_options(parser)
-    files.add_output_options(parser, ("text", "json"))
+    files.add_output_options(parser, ("text", "lp", "json"))
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -70,7 +70,8 @@ def _write_text(
     answer: workbench.Answer, number: int, arguments: argparse.Namespace, stream: IO[str]
 ) -> None:
     lines = [x for name in _predicates(answer, arguments) for x in workbench.as_facts(answer, name)]
-    lines += [str(answer.why(atom)) for atom in arguments.why or ()]
+    trees = "\n".join(str(answer.why(atom)) for atom in arguments.why or ())
+    lines += ["% " * (arguments.format == "lp") + line for line in trees.splitlines()]
     cost = f", at a cost of {' '.join(map(str, answer.cost))}" if answer.cost else ""
     print(f"% Answer {number:,}{cost}", *lines, sep="\n", file=stream)
 

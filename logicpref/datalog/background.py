@@ -33,7 +33,7 @@ class Supplied:
 
 @dataclass(frozen=True)
 class Grounded:
-    """A file of data whose rules ran on their own, and so must need nothing from elsewhere."""
+    """A .lp file of data, which was read on its own, and so must need nothing from elsewhere."""
 
     source: str
     reads: frozenset[Signature]
@@ -49,6 +49,8 @@ class Background:
     constants: Mapping[str, str] = field(default_factory=dict)
     defaults: Mapping[str, str] = field(default_factory=dict)
     grounded: tuple[Grounded, ...] = ()
+    # The predicates that `only` has left out, for the hint on a mistyped one.
+    left_out: frozenset[Signature] = frozenset()
 
     def __or__(self, other: "Background") -> "Background":
         for name in self.defaults.keys() & other.defaults.keys():
@@ -62,7 +64,9 @@ class Background:
         )
 
     def only(self, signatures: Collection[Signature]) -> "Background":
-        return replace(self, facts=tuple(x for x in self.facts if x.is_among(signatures)))
+        left_out = frozenset(each.signature for each in self.without(signatures).facts)
+        facts = tuple(each for each in self.facts if each.is_among(signatures))
+        return replace(self, facts=facts, left_out=left_out)
 
     def without(self, signatures: Collection[Signature]) -> "Background":
         return replace(self, facts=tuple(x for x in self.facts if not x.is_among(signatures)))
@@ -81,7 +85,7 @@ class Background:
             if unset := (file.words & {*consts, *self.defaults}) - settled:
                 raise RuleError(
                     f"{file.source} uses {min(unset)}, which is a #const of another file. Data is "
-                    f"grounded on its own, so give the value to both, with -c {min(unset)}=VALUE."
+                    f"read on its own, so rename one, or give both a value: -c {min(unset)}=VALUE."
                 )
 
 

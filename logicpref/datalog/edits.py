@@ -9,7 +9,7 @@ from pathlib import Path
 
 from logicpref.datalog.background import ANY_ARITY, Background
 from logicpref.datalog.program import Program
-from logicpref.datalog.schema import OPERATOR_INPUTS
+from logicpref.datalog.schema import OPERATOR_INPUTS, OPERATOR_OUTPUT
 from logicpref.datalog.source import RuleText, read_source
 from logicpref.datalog.terms import STRING, words_of
 from logicpref.errors import RuleError, suggestion
@@ -27,6 +27,7 @@ _RELEASED = """
 """
 # These judge a user's rules, so an edit never reaches them there.
 _JUDGES = ("order", "contractor", "minimality", "paths", "blame")
+_ON_REQUEST = ("best", "strata", "prefix_by_strata", "detours", "q_set", "c_p_plus", "outer_edges")
 
 
 @functools.lru_cache(maxsize=256)
@@ -47,11 +48,22 @@ def is_edited(source: RuleText) -> bool:
 
 def unused(folder: Path | None, background: Background, ran: Sequence[Program]) -> Iterator[str]:
     files = [file for program in ran for file in program.files]
-    idle = sorted({*(folder.glob("*.lp") if folder else ())} - {x.source.path for x in files})
-    if names := [path.name for path in idle if _differs(path)]:
-        judges = [name for name in names if name.removesuffix(".lp") in _JUDGES]
-        why = f" Checks and explanations run the shipped {', '.join(judges)}." if judges else ""
-        yield f"Edited in {folder}, but not used here: {', '.join(names)}.{why}"
+    present = {*folder.glob("*.lp"), *folder.glob("claims/*.lp")} if folder else set()
+    idle = {
+        path.relative_to(folder or "").as_posix(): path
+        for path in sorted(present - {file.source.path for file in files})
+    }
+    names = [name for name, path in idle.items() if _differs(path, name)]
+    # Such a file may yet run, and use what no other has.
+    later = [x for x in names if x.removesuffix(".lp") in _ON_REQUEST and os.path.isfile(idle[x])]
+    awaited = {x for name in later for x in re.findall(r"\w+", idle[name].read_text("latin-1"))}
+    if names:
+        notice = f"Edited in {folder}, but not used here: {', '.join(names)}."
+        if judges := [name for name in names if name.removesuffix(".lp") in _JUDGES]:
+            notice += f" Checks and explanations run the shipped {', '.join(judges)}."
+        if later:
+            notice += f" A result runs {', '.join(later)} only when that part of it is asked for."
+        yield notice
     read = {each for file in files for each in (*file.used, *file.shown)}
     given = {(x.signature, x.source) for program in ran for x in program.background.facts}
     for each in background.facts:
@@ -59,21 +71,24 @@ def unused(folder: Path | None, background: Background, ran: Sequence[Program]) 
         is_read = (each.signature, each.source) in given and each.is_among(read)
         # An operator has these through its arguments, and the caller has seen that they agree.
         is_argument = name in OPERATOR_INPUTS and arity == 2 and each.signature in read
-        if not (is_read or is_argument or each.is_used):
+        if not (is_read or is_argument or each.is_used or name in awaited):
             shown = name if arity == ANY_ARITY else f"{name}/{arity}"
             known = {f"{n}/{a}" for n, a in read | {(name, 2) for name in OPERATOR_INPUTS}}
             hint = suggestion(shown, sorted(known - {shown}), cutoff=0.75)
-            yield f"No rule reads {shown} from {each.source}, so it was not used.{hint}"
+            if name == OPERATOR_OUTPUT and each.signature in read:
+                yield f"{shown} from {each.source} was not used: the rules must derive it."
+            else:
+                yield f"No rule reads {shown} from {each.source}, so it was not used.{hint}"
     if background.constants:
         words = set().union(*(words_of(file.source.code) for file in files))
         words = words.union(*(each.words for each in background.grounded))
-        for name in sorted(background.constants.keys() - words):
+        for name in sorted(background.constants.keys() - words - awaited):
             yield f"No rule has the constant {name}, so its value was not used."
 
 
-def _differs(path: Path) -> bool:
+def _differs(path: Path, name: str) -> bool:
     try:
-        original = SHIPPED / path.name
+        original = SHIPPED / name
         is_copy = os.path.isfile(original) and path.read_bytes() == original.read_bytes()
         return not is_copy and is_edited(read_source(path))
     except (RuleError, OSError):

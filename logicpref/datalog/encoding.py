@@ -3,7 +3,9 @@
 import logging
 import re
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 from logicpref.datalog.background import Signature, Supplied
@@ -14,6 +16,7 @@ from logicpref.datalog.terms import (
     Digits,
     Term,
     atom_text,
+    is_name,
     parts_of,
     spelling,
     value_of,
@@ -216,10 +219,11 @@ class _Group:
         place = needs.get(Need.COMPUTED) or needs.get(Need.ORDERED)
         if place is None:
             return
-        if texts := [
-            x for x in values.values() if type(x) is str and Digits.if_integer(x) is not x
-        ]:
-            _warn(place.report(f"{texts[0]!r} and its like count as text here, not as numbers"))
+        others = [value for value in values.values() if not _is_number(value)]
+        if digits := [x for x in others if type(x) is str and Digits.if_integer(x) is not x]:
+            _warn(place.report(f"{digits[0]!r} and its like count as text here, not as numbers"))
+        elif others and len(others) < len(values):
+            _warn(place.report(f"{others[0]!r} is no number, and counts as greater than any"))
         large = [value for value in self._unheld if whole(value) is not None]
         if self._unheld and not large and len(needs) == 1 and Need.ORDERED in needs:
             # Only their order matters, and numbered stand-ins can keep that.
@@ -300,10 +304,21 @@ def _flows(program: Program, relations: Mapping[str, int]) -> dict[Hashable, Flo
 
 
 def _in_order(values: Mapping[str, Any]) -> list[str]:
-    def key(symbol: str) -> Any:
-        return int(value) if isinstance(value := values[symbol], Digits) else value
-
+    """As clingo orders numbers, constants and strings; then other values, as Python can."""
+    numbers, texts, others = {}, {}, {}
+    for symbol, value in values.items():
+        if _is_number(value):
+            numbers[symbol] = int(value) if isinstance(value, Digits) else value
+        elif isinstance(value, str):
+            texts[symbol] = not is_name(symbol), str(value)
+        else:
+            others[symbol] = value
+    ordered = [*sorted(numbers, key=numbers.__getitem__), *sorted(texts, key=texts.__getitem__)]
     try:
-        return sorted(values, key=key)
+        return ordered + sorted(others, key=others.__getitem__)
     except TypeError:
-        return list(values)
+        return ordered + list(others)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Digits) or (isinstance(value, Real | Decimal) and value == value)

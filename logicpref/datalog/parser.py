@@ -33,7 +33,7 @@ _CONSTRUCTS = {
     ASTType.UnaryOperation: "arithmetic or classical negation",
     ASTType.Interval: "an interval",
     ASTType.Pool: "a pool",
-    ASTType.Function: "a term with a variable in it",
+    ASTType.Function: "a term with a variable or arithmetic in it",
     ASTType.BooleanConstant: "an integrity constraint, #true or #false",
     ASTType.Minimize: "optimisation",
     ASTType.Definition: "a #const that overrides",

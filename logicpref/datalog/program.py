@@ -166,7 +166,8 @@ class Program:
         for file in self.files:
             for (name, arity), place in file.used.items():
                 if (name, arity) not in known and (name, ANY_ARITY) not in known:
-                    hint = suggestion(f"{name}/{arity}", [f"{n}/{a}" for n, a in sorted(known)])
+                    offered = [f"{n}/{a}" for n, a in sorted(known | self.background.left_out)]
+                    hint = suggestion(f"{name}/{arity}", offered)
                     problem = f"{name}/{arity} is neither an input nor defined by a rule"
                     yield place.report(problem) + hint.replace(" ", "\n", 1)
 

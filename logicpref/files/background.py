@@ -1,5 +1,6 @@
 """Background facts and constants, from Python values, .lp files and tables."""
 
+import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -121,7 +122,11 @@ def _frame_rows(name: str, native: Any) -> Iterator[tuple[Any, ...]]:
 
 def _of_table(name: str, table: Table, source: str, options: Options) -> Supplied:
     columns = []
-    for title in table.columns:
+    # A column is picked by its name, or by its position from 1.
+    positions = {str(at): title for at, title in enumerate(table.columns, 1)}
+    picked = [x if x in table.columns else positions.get(str(x), x) for x in options.columns or ()]
+    titles = list(map(str, picked or table.columns))
+    for title in titles:
         cells: list[Any] = table.texts(title)
         numbers = table.numbers(title) if table.is_numeric(title) else None
         if "" in cells or (numbers and numbers.missing.any()):
@@ -135,7 +140,7 @@ def _of_table(name: str, table: Table, source: str, options: Options) -> Supplie
             cells = [cell if isinstance(cell, Digits) else value for cell, value in typed]
         columns.append(cells)
     rows = list(zip(*columns, strict=True))
-    return Supplied((name, len(columns)), rows, source, table.columns)
+    return Supplied((name, len(columns)), rows, source, titles)
 
 
 def _name(name: object, what: str) -> str:
@@ -150,4 +155,6 @@ def _constant(value: object) -> str:
             f"{part!r} cannot be a constant. clingo has text, tuples and integers of 32 bits."
         )
 
+    if type(value) is str and Digits.if_integer(value) is not value:
+        logging.getLogger("logicpref").warning("The constant %r is text, not a number.", value)
     return spelling(value, refuse)

@@ -23,6 +23,7 @@ _MAKE_ROOM = (
     "Drop one of its old preferences too or, for a finite relation, let logicpref choose: "
     "pass --resolve (in Python, resolve=True)."
 )
+_warn = logging.getLogger("logicpref").warning
 
 
 @dataclass(frozen=True)
@@ -129,10 +130,10 @@ class _Reviser(Generic[V]):
     def contractor(self, certain: V, method: Method, resolve: bool) -> V:
         """What goes with the dropped pairs and, when resolving, with those opposed to new ones."""
         request = self.request
-        if not resolve and not request.drop:
-            return request.drop
         opposed, upheld = self._conflicts(certain, Derived.OPPOSED, Derived.UPHELD)
         if not (drop := opposed if resolve else request.drop):
+            if self.rules.own:
+                _warn("Nothing is to be contracted, so %s was not used.", self.rules.own_name)
             return drop
         request = replace(
             request, drop=drop, protect=upheld, protected=upheld, is_protecting=bool(upheld)
@@ -143,7 +144,7 @@ class _Reviser(Generic[V]):
         """The old pairs without which the new ones fit, where a path takes several new steps."""
         request, program = self.request, self.rules.concept(method.room_file)
         if self.rules.own:
-            logging.getLogger("logicpref").warning(
+            _warn(
                 "No contraction makes room here, so %s chose in place of %s.",
                 program.name,
                 self.rules.own_name,

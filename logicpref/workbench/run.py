@@ -1,12 +1,13 @@
 """`run`: any rule file on any facts, as plain clingo runs it, in the user's own values."""
 
 import logging
+import re
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from functools import cached_property
 from typing import Any
 
-from logicpref.datalog.encoding import Encoding
+from logicpref.datalog.encoding import Encoding, resolved
 from logicpref.datalog.loader import RuleChoice
 from logicpref.datalog.parser import symbol_of
 from logicpref.datalog.program import Program
@@ -46,6 +47,9 @@ def run(
         program = source.program()
         for message in program.missing_inputs(()):
             logging.getLogger("logicpref").warning("%s", message)
+        if asked := re.search(r"--enum-mode=\w+", program.files[0].source.written):
+            message = "%s asks for the option %s, which run does not pass to clingo."
+            logging.getLogger("logicpref").warning(message, program.name, asked[0])
         count, encoding = count_facts(program, 0), Encoding(program)
         job = job_for(program, [encoding.code()], ["--models=0"], lists_optima=True)
         has_show = any(file.shown or file.shown_terms for file in program.files)
@@ -88,9 +92,8 @@ class Answer(Mapping[str, set[tuple[Any, ...]]]):
         Give the predicate and the values of its arguments, or the whole atom as text.
         """
         if not arguments and not is_name(str(predicate).removeprefix("-")):
-            atom = symbol_of(str(predicate))
-            predicate, symbols = parts_of(atom)
-            arguments = tuple(map(Term.spelled, symbols))
+            predicate, symbols = parts_of(symbol_of(str(predicate)))
+            arguments = tuple(Term.spelled(resolved(x, self._program.constants)) for x in symbols)
         self._require_known(f"{predicate}/{len(arguments)}")
         return self._explainer.why(self._encoding.atom(predicate, arguments))
 

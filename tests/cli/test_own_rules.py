@@ -60,11 +60,15 @@ def test_contract_answers_as_plain_clingo(logicpref, words, removed, caplog):
         ("contract numbers_case.lp --drop drop.csv", "has pairs for drop that were not used"),
         ("check vegan_case.lp --removed out.lp", "No rule reads vegan/1"),
         ("contract typo.lp --rules vegan.lp", "Did you mean 'protect/2'"),
+        ("contract numbers_case.lp --drop both.lp", "both.lp has pairs for protect that were not"),
+        ("contract numbers_case.lp --drop quoted.lp", 'Taking "30" of quoted.lp for 30'),
+        ("contract food.lp --facts out.lp", "the rules must derive it"),
         ("convert vegan_case.lp", "Leaving out vegan/1"),
     ],
 )
 def test_what_goes_unused_is_named(logicpref, line, notice):
     more = {"out.lp": "removed(tofu,salad;tofu,steak).", "typo.lp": FOOD + "protct(tofu,steak)."}
+    more |= {"both.lp": "drop(30,10). protect(30,20).", "quoted.lp": 'drop("30",10).'}
     status, _, err = logicpref(line, FILES | more)
     assert status == 0 and notice in err
 
@@ -76,6 +80,8 @@ def test_what_goes_unused_is_named(logicpref, line, notice):
         ("vegan(X) :- pref(X,_), not meat(X). meat(steak).", "--facts meat.lp", "read meat/1, wh"),
         ("#defined removed/2. :- removed(tofu,steak).", "", "read removed/2, which another"),
         ("protect(X,Y) :- pref(X,Y), X < k.", "--rules k.lp", "-c k=VALUE"),
+        ("pref(k,l).", "--rules k.lp", "-c k=VALUE"),
+        ("", "--facts t=drinks.csv --columns facts=better,x", "no column 'x'"),
         ("#const k=1.", "--rules k.lp", "Keep one of the two"),
         ("", "-c k=X", "no term with a value"),
         ("", "-c k=4294967297", "would wrap"),
@@ -86,7 +92,7 @@ def test_data_that_would_mean_something_else_is_refused(logicpref, case, options
     files = {
         "case.lp": FOOD + case,
         "meat.lp": "meat(tofu).",
-        "k.lp": '#const k=2. #include "prefix.lp". p(k).',
+        "k.lp": '#const k=2. #include "prefix.lp".',
     }
     status, _, err = logicpref(f"contract case.lp {options}", files)
     assert status == 2 and message in err
@@ -130,6 +136,8 @@ def test_run_shows_answers_and_their_reasons(logicpref):
     [answer] = json.loads(logicpref(line).out)["answers"]
     assert answer["atoms"] == {"protect": [[30, 20]]}
     assert "protect(30,20)" in [step["atom"] for step in answer["why"][0]["steps"]]
+    assert logicpref("run '#show pref/2.' prefs.csv -o facts.lp").status == 0
+    assert logicpref("convert facts.lp --format lp").out.split()[0] == "pref(20,10)."
     assert logicpref("run '{ a; b }.' --models 3").out.count("% Answer") == 3
     assert logicpref("run 'a. :- a.'") == (1, "", "There is no answer set.\n")
     assert logicpref("run vegan.lp food.lp --show remove").status == 2

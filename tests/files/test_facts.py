@@ -148,7 +148,7 @@ def clingo_prints(text, *options):
     return subprocess.run(command, input=text, capture_output=True, text=True, check=False).stdout
 
 
-@pytest.mark.parametrize("option", ["--outf=0", "--verbose=0", "--outf=2"])
+@pytest.mark.parametrize("option", ["--outf=0", "--outf=1", "--verbose=0", "--outf=2"])
 def test_clingos_own_output_is_read(option):
     plain = 'removed(a,"b c"). removed(f(1),2). other(a).'
     assert read(clingo_prints(plain, option), role="removed") == {("a", "b c"), ("f(1)", 2)}
@@ -157,6 +157,6 @@ def test_clingos_own_output_is_read(option):
     best = clingo_prints(choice + "#maximize { X : removed(X, _) }.", option)
     assert read(best, role="removed") == {(3, 0)}
     with pytest.raises(lp.FileError, match="has 3 answer sets"):
-        read(clingo_prints(choice, option, "0"), role="removed")
-    with pytest.raises(lp.FileError, match="clingo says UNSATISFIABLE"):
+        read(clingo_prints(choice, option, "0", "--quiet=0"), role="removed")
+    with pytest.raises(lp.FileError, match=r"clingo says (UNSATISFIABLE|INCONSISTENT)"):
         read(clingo_prints(":- not a.", option), role="removed")

@@ -109,6 +109,7 @@ def test_a_tables_cells_match_items_of_either_type_and_are_numbers_elsewhere(tmp
         ({"brand": [{"item": "tofu"}]}, "as a tuple"),
         ({"brand": pd.DataFrame({"a": ["tofu"], "b": [None]})}, "lacks a value"),
         ({"brand": [], "drop": [("tofu", "steak")]}, "drop for tofu > steak, which is no back"),
+        ({"brand": {("tofu", "x"): 1}}, "Did you mean 'brand/3'"),
         (7, "facts is a mapping"),
     ],
 )
@@ -132,6 +133,8 @@ def test_a_table_without_a_header_loses_no_row(tmp_path):
         ("abc", 'A != "a"', {}, '"a" is no item'),
         ("abc", "not A + 1 = 2", {}, "operation undefined"),
         ("123", "A > 5", {}, "count as text here"),
+        ("abc", "v(P), P > 5", {"facts": {"v": [1, "tbd"]}}, "'tbd' is no number"),
+        ("abc", "3 < k", {"constants": {"k": "2"}}, "'2' is text"),
         ("123", "not v(A)", {"facts": {"v": [1]}}, 'has 1, which to the rules is not "1"'),
         ("abc", "not v(A)", {"facts": {"v": ["x"]}}, "x and the rest are none"),
     ],
@@ -168,6 +171,9 @@ def test_other_values_keep_their_order_but_are_no_numbers():
     assert on_chain(days, "A < B")
     assert on_chain([2, 2.5, 1], "A < B")
     assert not on_chain([3, Fraction(5, 2), 1], "A < B")
+    for third in ("tbd", None, ()):
+        assert not on_chain([2, 1.5, third], "A < B") and on_chain([1.5, 2, third], "A < B")
+        assert not on_chain([third, 2, 1.5], "A < B")
     with pytest.raises(lp.RuleError, match=r"2\.5 matters here"):
         on_chain([2, 2.5, 1], "B > 2")
 

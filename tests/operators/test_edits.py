@@ -51,6 +51,19 @@ def test_comments_and_the_files_of_a_release_are_no_edits(folder, caplog):
     assert copies and not caplog.records
 
 
+def test_a_file_that_runs_on_request_is_said_to(folder, caplog):
+    (folder / "best.lp").write_text((folder / "best.lp").read_text() + "best(I) :- fav(I).")
+    assert lp.contract(*ABC, rules=folder, facts={"fav": ["c"]}).best == ("a", "b", "c")
+    assert "runs best.lp only when" in caplog.text and "fav" not in caplog.text
+
+
+def test_an_edited_claim_and_an_operator_with_nothing_to_do_are_named(folder, caplog):
+    (folder / "claims/minimal.lp").write_text("violation(X) :- pref(X, X).")
+    lp.revise(pairs("ab"), pairs("bc"), rules=[folder, "suffix"])
+    assert "not used here: claims/minimal.lp." in caplog.text
+    assert "suffix.lp was not used" in caplog.text
+
+
 def test_a_misnamed_file_is_named(folder, caplog):
     (folder / "prefx.lp").write_text("this is no rule")
     lp.contract(*ABC, rules=folder)

@@ -8,7 +8,7 @@ from functools import partial
 from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
-from logicpref.datalog.background import Background, Signature, Supplied
+from logicpref.datalog.background import Background, Grounded, Signature, Supplied
 from logicpref.datalog.source import end_of_block_comment
 from logicpref.datalog.terms import NAME, STRING, Term, parts_of, spelling, value_of
 from logicpref.deadline import check_deadline
@@ -30,10 +30,11 @@ _FACT_FORM = re.compile(r"t(?:\(t(?:[,;]t)*+\))?")
 _STATUS = r"(?:(?:UN)?SATISFIABLE|OPTIMUM FOUND|UNKNOWN)"
 # With --verbose=0 there is no heading: only lines of atoms, and the status.
 _BARE_LINES = rf"(?:(?:(?:-?{NAME} ?)++(?:\(.*)?|Optimization:.*)?\r?\n)*+"
-_REPORT = re.compile(
-    rf'\s*+(?:\w*clingo version |\{{\s*+"Solver"|{_BARE_LINES}(?!UNKNOWN){_STATUS}\s*+\Z)'
-)
+_HEADING = r"(?:% )?\w*clingo version \S+\s++(?:% )?Reading "
+_REPORT = re.compile(rf'\s*+(?:{_HEADING}|\{{\s*+"Solver"|{_BARE_LINES}(?!UNKNOWN){_STATUS}\s*+\Z)')
 _ATOM = re.compile(rf"(?:{STRING}|\S)++")
+# The atoms and the cost of each answer set, and clingo's last word.
+_Report = tuple[Sequence[tuple[list[str], object]], str]
 
 
 class Case(dict[str, Callable[[Options], Edges]]):
@@ -74,14 +75,17 @@ def read_roles(text: str, name: str, options: Options) -> Case:
             for predicate in scanner.heads & _ROLE_OF.keys():
                 add(0, predicate, None)
     found = {_ROLE_OF[predicate]: each.edges() for predicate, each in collectors.items()}
-    _require_one_spelling({term for edges in found.values() for term in edges.items}, name)
+    items = {term for edges in found.values() for term in edges.items}
+    _require_one_spelling(items, name)
     case |= {role: partial(_edges, edges) for role, edges in found.items()}
     read = {each for file in known.grounded for each in file.reads}
     facts = (
         Supplied(each, [tuple(map(_exact, row)) for row in rows], name, is_used=each in read)
         for each, rows in others.items()
     )
-    case.background = replace(known, facts=tuple(facts))
+    words = items.union(*(row for rows in others.values() for row in rows))
+    alone = known.grounded or (Grounded(name, frozenset(), frozenset(words), frozenset()),)
+    case.background = replace(known, facts=tuple(facts), grounded=alone)
     return case
 
 
@@ -112,7 +116,8 @@ def in_report(text: str, name: str) -> str | None:
     if not _REPORT.match(text):
         return None
     try:
-        answers, status = _json_report(text) if text.lstrip()[0] == "{" else _text_report(text)
+        read = {"{": _json_report, "%": _competition_report}.get(text.lstrip()[0], _text_report)
+        answers, status = read(text)
     except (ValueError, LookupError, TypeError, RecursionError):
         raise FileError(f"{name} is clingo's output, but not whole. Run clingo again.") from None
     if not answers:
@@ -125,14 +130,20 @@ def in_report(text: str, name: str) -> str | None:
     return "#defined removed/2.\n" + "".join(f"{atom}.\n" for atom in pairs)
 
 
-def _json_report(text: str) -> tuple[list[tuple[list[str], object]], str]:
+def _json_report(text: str) -> _Report:
     report = json.loads(text[: text.rindex("}") + 1])
     found = report["Call"][-1].get("Witnesses", [])
     answers = [(list(map(str, each["Value"])), each.get("Costs")) for each in found]
     return answers, str(report["Result"])
 
 
-def _text_report(text: str) -> tuple[list[tuple[list[str], object]], str]:
+def _competition_report(text: str) -> _Report:
+    found = re.findall(r"^ANSWER\r?\n(.*)\n(COST.*)?", text, re.MULTILINE)
+    answers = [([x[:-1] for x in _ATOM.findall(atoms)], cost) for atoms, cost in found]
+    return answers, "INCONSISTENT" if "\nINCONSISTENT" in text else "UNKNOWN"
+
+
+def _text_report(text: str) -> _Report:
     body, status, _ = re.split(rf"^({_STATUS})\r?$", text, maxsplit=1, flags=re.MULTILINE)
     lines = body.split("\n")[:-1]
     is_verbose = "clingo version" in body.partition("\n")[0]
