@@ -5,7 +5,17 @@ import sys
 
 from benchmarks.harness import ROOT
 
-NAMES = ("overhead", "paper", "scale", "kernels", "smallest", "verify", "formulas", "winnow")
+NAMES = (
+    "overhead",
+    "paper",
+    "scale",
+    "kernels",
+    "smallest",
+    "verify",
+    "formulas",
+    "winnow",
+    "files",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -143,6 +143,7 @@ _UNREAD = {
 _JSON = re.compile(
     r'\s*+(?:\[\s*+(?:[\[{\]"]|-?[0-9]+\s*+,|\Z)|\{\s*+(?:\}|"(?:[^"\\]|\\.)*+"\s*+:))'
 )
+_NESTED_LIST = re.compile(r"\s*+\[\s*+[\[{]")
 _PREFLIB = re.compile(r"\s*+#\s*(?:FILE NAME|TITLE|DATA TYPE|NUMBER ALT|ALTERNATIVE NAME)")
 _FACT = re.compile(
     r"#(?:defined|show|const|include|script)\b"
@@ -178,6 +179,8 @@ def detect(file: LoadedFile, options: Options, formats: Sequence[str]) -> tuple[
     format = format or ending
     if format == "json" and json_document.has_lines(text):
         format = "jsonl"
+    elif format == "jsonl" and _NESTED_LIST.match(text) and not json_document.has_lines(text):
+        format = "json"
     if format is None or format not in formats:
         raise FileError(f"{file.name} holds no table. Use one of: {', '.join(formats)}.")
     return format, text

@@ -1,5 +1,6 @@
 """Whatever is done for a whole stretch or column at once agrees with doing it cell by cell."""
 
+import io
 import math
 from decimal import Decimal
 from random import Random
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import logicpref as lp
+from logicpref.files.pairs import edge_list
 from logicpref.files.raw import delimited, spans
 from logicpref.files.raw.grid import joined
 from logicpref.files.raw.spans import Spans
@@ -93,3 +95,15 @@ def test_every_cell_is_numbered_as_itself(monkeypatch, mixer):
     cells = ["x" * random.choice([0, 7, 8, 63, 64]) + random.choice("abé\0") for _ in range(500)]
     names, positions = Spans.of(cells).factorised()
     assert [names[position] for position in positions] == cells
+    assert sorted(names) == sorted(set(cells))
+    for some in (cells, [cell[-9:] for cell in cells], [cell[:9].strip("\0") for cell in cells]):
+        assert Spans.of(some).tolist() == some
+
+
+def test_pairs_are_the_same_in_however_many_batches(monkeypatch):
+    random = Random(5)
+    pairs = [(f"n{random.randrange(300)}", f"n{random.randrange(300)}") for _ in range(3000)]
+    text = "".join(f"{better},{worse}\n" for better, worse in pairs)
+    assert lp.read_relation(io.StringIO("better,worse\n" + text)) == set(pairs)
+    monkeypatch.setattr(edge_list, "_BLOCKS_AT_ONCE", 1)
+    assert lp.read_relation(io.StringIO(text)) == set(pairs)

@@ -289,7 +289,8 @@ def from_ids(
 ) -> Relation:
     """The pairs (items[better[i]], items[worse[i]]), without making a tuple of each."""
     numbered = _number(items)
-    ids = np.fromiter(map(numbered.ids.__getitem__, items), np.int64, len(items))
+    positions = range(len(items)) if numbered.values == items else map(numbered.ids.get, items)
+    ids = np.fromiter(positions, np.int64, len(items))
     rows, columns = ids[np.asarray(better, np.intp)], ids[np.asarray(worse, np.intp)]
     require_pairs(len(rows))
     relation = from_matrix(numbered, Matrix.of(len(numbered), rows, columns))

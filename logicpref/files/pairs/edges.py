@@ -54,6 +54,7 @@ class EdgeCollector:
         self._batches: list[NDArray[np.int32]] = [np.empty((3, 0), np.int32)]
         self._waiting: list[tuple[Hashable, Hashable, int]] = []
         self._count = 0
+        self._unindexed: Sequence[Hashable] = ()  # the first items, until others need looking up
 
     def add(self, better: Hashable, worse: Hashable, line: int) -> None:
         """Add one pair."""
@@ -72,11 +73,18 @@ class EdgeCollector:
         names, positions = Spans(
             sides.data, sides.starts.ravel("F"), sides.sizes.ravel("F")
         ).factorised()
-        ids = self.ids(names).take(positions)
+        if self._count or self._waiting:
+            ids = self.ids(names).take(positions)
+        else:
+            limits.require_within(limits.MAX_ITEMS, len(names), "items", self._name)
+            self._unindexed, ids = names, positions
         self.extend_ids(ids[: len(sides)], ids[len(sides) :], lines)
 
     def ids(self, items: Sequence[Hashable]) -> Ids:
         """The numbers of some items, each of which must then occur in a pair."""
+        if first := self._unindexed:
+            self._unindexed = ()
+            self.ids(first)
         ids = np.fromiter(map(self._ids.__getitem__, items), np.int32, len(items))
         limits.require_within(limits.MAX_ITEMS, len(self._ids), "items", self._name)
         return ids
@@ -101,7 +109,7 @@ class EdgeCollector:
         self._flush()
         self._batches = [np.concatenate(self._batches, axis=1)]
         better, worse, lines = self._batches[0]
-        return Edges(self._name, list(self._ids), better, worse, lines, titles)
+        return Edges(self._name, self._unindexed or list(self._ids), better, worse, lines, titles)
 
 
 def require_distinct(items: Sequence[Any], spellings: Sequence[str]) -> None:

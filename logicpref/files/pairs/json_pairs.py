@@ -14,6 +14,7 @@ from logicpref.files.options import ROLES, Options
 from logicpref.files.pairs.edge_list import context_column, header_columns, notice_pooling
 from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.files.raw.content import excerpt
+from logicpref.files.raw.grid import HEAD_ROWS
 from logicpref.files.raw.json_document import JsonDocument, Numeral, write_list
 
 _ITEM_TYPES = {str, int, Numeral}
@@ -76,7 +77,9 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
     lines = document.entry_lines(key)
     pairs, titles = entries, []
     if entries and isinstance(entries[0], dict):
-        fields = list(entries[0])
+        fields = list(
+            {key: None for each in entries[:HEAD_ROWS] if type(each) is dict for key in each}
+        )
         # The order of an object's keys means nothing, so only names can tell which is better.
         columns = header_columns(fields, document.name, options, by_order=False)
         better, worse = titles = [fields[position] for position in columns]

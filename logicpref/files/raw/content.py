@@ -8,7 +8,7 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -116,10 +116,10 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def notice_lookalikes(names: Iterable[object], place: str) -> None:
+def notice_lookalikes(names: Sequence[Any], place: str) -> None:
     """Point out two names that differ only in spacing, or in how an accent is encoded."""
-    texts = [name for name in names if isinstance(name, str)]
-    if (whole := "\0".join(texts)).isascii() and "  " not in whole:
+    texts = names if set(map(type, names)) == {str} else [n for n in names if isinstance(n, str)]
+    if (whole := " ".join(["", *texts, ""])).isascii() and "  " not in whole:
         return
     first: dict[str, str] = {}
     for text in texts:

@@ -32,7 +32,7 @@ _RARE_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f"
 _WIDE_SPACE = re.compile("[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff]")
 _QUOTE, _LINE_FEED, _SPACE = b'"\n '
 # The line under a header, or around the table, in Markdown and in what database shells print.
-_RULE = re.compile(r"(?<![^\r\n])(?=[^\r\n]*(?:---|:-|-:))[ |+]*+:?-[-:|+,;\t ]*+(?![^\r\n])")
+_RULE = re.compile(r"(?<![^\r\n])(?=\||[^\r\n]*(?:---|:-|-:))[ |+]*+:?-[-:|+,;\t ]*+(?![^\r\n])")
 _OUTER_BARS = re.compile(r"(?m)^[ \t]*+\||\|[ \t]*+$")
 _EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^"\r\n])"?(?=[\r\n]|\Z)', re.IGNORECASE)
 # Whatever any format takes for structure, so that a written file is always detected as CSV.
@@ -62,10 +62,10 @@ def read_grid(text: str, name: str, options: Options, usual: str) -> Grid:
 
 
 def _is_ruled(text: str) -> bool:
-    """Whether a line of dashes stands among the first three, as it does under a header."""
+    """Whether a line of dashes stands under the first line, or with bars anywhere near the top."""
     first = [line for line in LINE_END.split(text[:_HEAD_CHARACTERS]) if line.strip()]
-    first = [line for line in first if not _COMMENT.match(line)][:3]
-    return any(_RULE.fullmatch(line) for line in first[: 3 if "|" in "".join(first) else 2])
+    first = [line for line in first if not _COMMENT.match(line)][:HEAD_ROWS]
+    return any(_RULE.fullmatch(line) for at, line in enumerate(first) if at < 2 or "|" in line)
 
 
 def lines(columns: Iterable[list[str]], delimiter: str, guard_cells: bool) -> str:
@@ -141,13 +141,15 @@ class _Splitter:
         data = encoded(with_line_feeds(stretch))
         data += b"\n" * (not data.endswith(b"\n")) + PADDING
         codes = np.frombuffer(data, np.uint8)
-        ends = np.flatnonzero((codes == ord(self.delimiter)) | (codes == _LINE_FEED))
-        breaks = ends[codes[ends] == _LINE_FEED]
-        quotes = np.flatnonzero(codes == _QUOTE) if '"' in stretch else ends[:0]
+        ends = np.flatnonzero(
+            (codes == ord(self.delimiter)) | (codes == _LINE_FEED) | (codes == _QUOTE)
+        )
+        kinds = codes[ends]
+        breaks, quotes = ends[kinds == _LINE_FEED], ends[is_quote := kinds == _QUOTE]
         if len(quotes) % 2:
             return None
         if len(quotes):
-            ends = ends[~np.logical_xor.accumulate(codes == _QUOTE)[ends]]
+            ends = ends[~(np.logical_xor.accumulate(is_quote) | is_quote)]
         starts = np.concatenate([[0], ends[:-1] + 1])
         lasts = np.flatnonzero(codes[ends] == _LINE_FEED)
         counts = np.diff(lasts, prepend=-1).astype(np.int32)

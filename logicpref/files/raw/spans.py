@@ -43,6 +43,12 @@ class Spans:
 
     def tolist(self) -> list[str]:
         """The cells of a column or of a row."""
+        if len(self) > 100 and (longest := int(self.sizes.max())) < len(PADDING):
+            # In one piece, with a NUL after each cell.
+            codes = self.codes(longest + 1)[np.arange(longest + 1) <= self.sizes[:, None]]
+            cells = codes.tobytes().decode("utf-8", "surrogatepass").split("\0")[:-1]
+            if len(cells) == len(self):
+                return cells
         spans = zip(self.starts.tolist(), (self.starts + self.sizes).tolist(), strict=True)
         return [self.data[start:end].decode("utf-8", "surrogatepass") for start, end in spans]
 
@@ -53,6 +59,11 @@ class Spans:
         kept &= words[self.starts]
         return kept
 
+    def codes(self, width: int) -> NDArray[np.uint8]:
+        """The first bytes of each cell of a column, as a row of a matrix."""
+        words = np.stack([self.word(number) for number in range(-(-width // 8))], axis=1)
+        return words.astype("<u8", copy=False).view(np.uint8)[:, :width]
+
     def equal_to(self, cell: str) -> NDArray[np.intp]:
         """The positions in a column of one text."""
         one = Spans.of([cell])
@@ -61,8 +72,8 @@ class Spans:
         return np.compress([each == cell for each in self[found].tolist()], found)
 
     def factorised(self) -> tuple[list[str], NDArray[np.int32]]:
-        """Texts, of which few repeat, and the position among them of each cell of a column."""
-        count = min(-(-int(self.sizes.max(initial=0)) // 8), _MAX_WORDS)
+        """The distinct texts of a column, mostly sorted, and each cell's position among them."""
+        count = min(-(-int(self.sizes.max(initial=1)) // 8), _MAX_WORDS)
         words = list(map(self.word, range(count)))
         keys = np.zeros(len(self), np.uint64)
         for word in words:
@@ -80,15 +91,22 @@ class Spans:
         is_new = np.ones(len(self), bool)
         is_new[1:] = keys[1:] != keys[:-1]
         firsts, positions = order[is_new], np.empty(len(self), np.int32)
-        positions[order] = np.cumsum(is_new, dtype=np.int32) - 1
-        # A cell that only shares its hash, or is too long to tell, stands for itself.
+        ranking = np.lexsort([word[firsts].byteswap() for word in reversed(words)])
+        ranks = np.empty(len(firsts), np.int32)
+        firsts, ranks[ranking] = firsts[ranking], np.arange(len(firsts))
+        positions[order] = ranks.take(np.cumsum(is_new, dtype=np.int32) - 1)
+        texts = self[firsts].tolist()
+        # A cell that only shares its hash, or is too long to tell, is looked up by its text.
         differs = self.sizes > 8 * _MAX_WORDS
         parts: list[NDArray[Any]] = [self.sizes, *words]
         for part in parts:
             differs |= part != part[firsts].take(positions)
-        others = np.flatnonzero(differs)
-        positions[others] = len(firsts) + np.arange(len(others))
-        return self[np.concatenate([firsts, others])].tolist(), positions
+        known = {texts[at]: at for at in set(positions[differs].tolist())}
+        others = self[differs].tolist()
+        new = [text for text in dict.fromkeys(others) if text not in known]
+        known.update(zip(new, range(len(texts), len(texts) + len(new)), strict=True))
+        positions[differs] = list(map(known.__getitem__, others))
+        return texts + new, positions
 
 
 def encoded(text: str) -> bytes:

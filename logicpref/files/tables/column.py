@@ -85,6 +85,8 @@ class FileColumn:
             [cell] = self.texts(strays[:1])
             others = f", and nor are {len(strays) - 1:,} more" if len(strays) > 1 else ""
             remedy = "Correct it, or leave the cell empty if the value is missing."
+            if strays[0] == 0 and not any(map(str.isdigit, cell)):
+                remedy += " If this row holds the units, delete it."
             if numerals.is_amount(cell):
                 remedy = (
                     "Write the whole column with one decimal mark, and in one unit or currency."

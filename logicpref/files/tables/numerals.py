@@ -25,10 +25,12 @@ FAITHFUL_DIGITS = 15
 
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,4}+)?+"
 _GROUP_MARKS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u2019"
+# The minus sign, and the full-width forms of East Asian text.
+_NARROW = {0x2212: "-", 0xFFE5: "¥"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _CURRENCY = re.compile("[A-Z]{0,3}[$£¥฿\u20a0-\u20bf]")
 _UNIT = re.compile(
     rf"{_CURRENCY.pattern}|\A(?:[A-Z]{{3}}|Rs\.?|kr\.?)(?=\s)"
-    r"|(?<=[0-9\s])(?:[%‰°]|°?[^\W\d_]{1,12}(?:/[^\W\d_]{1,8})?\.?)\Z"
+    r"|(?<=[0-9\s])(?:[%‰°]|[ck]?m[23]|(?:°|sq\.? )?[^\W\d_]{1,12}(?:/\w{1,8})?\.?)\Z"
 )
 _PLAIN = {
     mark: rf"[+-]?+(?:[0-9]++(?:[{mark}][0-9]*+)?+|[{mark}][0-9]++){_EXPONENT}" for mark in ".,"
@@ -71,7 +73,7 @@ class Numbers:
 
 def unit_of(cell: str) -> str:
     """The currency or unit beside a number, if any."""
-    return unit[0] if (unit := _UNIT.search(cell.strip())) else ""
+    return unit[0] if (unit := _UNIT.search(cell.strip().translate(_NARROW))) else ""
 
 
 def plain(cell: str, mark: str) -> str | None:
@@ -80,7 +82,7 @@ def plain(cell: str, mark: str) -> str | None:
     >>> plain("1.234,50 €", ","), plain("1.234,50", "."), plain("16 GB", ".")
     ('1234.50', None, '16')
     """
-    cell = _UNIT.sub("", cell.strip(), count=1).strip().replace("\N{MINUS SIGN}", "-")
+    cell = _UNIT.sub("", cell.strip().translate(_NARROW), count=1).strip()
     if grouped := _IS_GROUPED[mark](cell):
         cell = cell.replace(grouped[1] or ",", "")
     elif not (_IS_PLAIN[mark](cell) or _IS_INFINITY(cell)):
@@ -182,8 +184,7 @@ def parse_at_once(cells: Spans) -> tuple[Numbers, Mask] | None:
 def _decimals(cells: Spans) -> tuple[NDArray[np.float64], Mask, Mask]:
     """The floats of cells such as -12.5, a mask of those that are right, and one of the points."""
     width = int(np.clip(cells.sizes.max(initial=0), 1, _MAX_CHARACTERS))
-    words = np.stack([cells.word(number) for number in range(-(-width // 8))], axis=1)
-    characters = np.ascontiguousarray(words.astype("<u8", copy=False).view(np.uint8).T[:width])
+    characters = np.ascontiguousarray(cells.codes(width).T)
     whole = np.zeros(len(cells), np.int64)
     digits, points, scale = np.zeros((3, len(cells)), np.uint8)
     fits = np.ones(len(cells), bool)

@@ -23,7 +23,7 @@ _NOTE = re.compile(r"\A[#*(]|: |\A[0-9,]+ rows?\b|\A\S+(?: \S+){4}")
 # Of a longer table only the ends are searched, so that unused columns need not be converted.
 _MOST_ROWS_SEARCHED = 10_000
 _END_ROWS = 5
-_ENOUGH_EVIDENCE = 4
+_ENOUGH_EVIDENCE = 4.5  # roughly in bits
 
 
 def without_summaries(columns: Sequence[FileColumn], options: Options) -> Sequence[FileColumn]:
@@ -90,12 +90,13 @@ def _totals(columns: Sequence[FileColumn]) -> set[int]:
     searched = np.r_[:_END_ROWS, count - _END_ROWS : count] if is_long else np.arange(count)
     numeric = [column for column in columns if _has_amounts(column)]
     labelled, named, unlabelled = np.zeros((3, count), bool)
-    for number, column in enumerate(c for c in columns if not _has_amounts(c)):
+    names = next((column for column in columns if column not in numeric), columns[0])
+    for column in columns:
         cells = column.texts(searched)
         if _LABEL.search("\n".join(cells)):
             labelled[searched] |= np.array([bool(_LABEL.search(cell)) for cell in cells])
             named[searched] |= np.array([bool(_IS_TOTAL(cell)) for cell in cells])
-        if number == 0 and cells.count("") == 1:
+        if column is names and cells.count("") == 1:
             unlabelled[searched[cells.index("")]] = True
     if is_long and numeric and not labelled.any():
         spread = np.linspace(_END_ROWS, count - _END_ROWS - 1, HEAD_ROWS).astype(np.intp)
@@ -103,24 +104,24 @@ def _totals(columns: Sequence[FileColumn]) -> set[int]:
         if not any(2 * s[: len(searched)].max() > s[len(searched) :].sum() for s in samples):
             return set()
     sure, likely = np.zeros((2, count), bool)
-    evidence, balance = np.zeros((2, count), int)
+    evidence, balance = np.zeros((2, count))
     for values in (column.amounts() for column in numeric):
         addends = np.where(labelled, 0, values)
         others = np.count_nonzero(addends) - (addends != 0)
         is_sum = _agree(values, addends.sum() - addends) & (others > 1)
         sure |= is_sum & (labelled | unlabelled)
         sure |= named & (others > 1) & (values >= abs(addends).sum())
-        # Chance shrinks with each addend, and with each digit that must come out right.
-        for row in np.flatnonzero(is_sum):
-            digits = f"{abs(values[row]):.9e}".partition("e")[0].replace(".", "").rstrip("0")
-            evidence[row] += others[row] + len(digits) - 2
+        # Chance shrinks with each addend, and with the size of the sum in the column's own steps.
+        steps = np.round(np.minimum(abs(values), 1e14) * 1e4).astype(np.int64)
+        sizes = np.maximum(steps[is_sum] / max(np.gcd.reduce(steps), 1), 1)
+        evidence[is_sum] += others[is_sum] - 2 + np.log2(sizes)
         balance += 2 * is_sum - (values != 0)
         # A subtotal sums the rows up to the next label, above it or below it.
         section = np.cumsum(labelled)
-        sums, sizes = np.bincount(section, addends), np.bincount(section, addends != 0)
+        sums, lengths = np.bincount(section, addends), np.bincount(section, addends != 0)
         for side in (section - 1, section):
             is_subtotal = labelled & _agree(values, sums[side])
-            sure |= is_subtotal & (sizes[side] > 1)
+            sure |= is_subtotal & (lengths[side] > 1)
             likely |= is_subtotal
     sure |= (evidence >= _ENOUGH_EVIDENCE) & ((balance >= 0) | (evidence >= 3 * _ENOUGH_EVIDENCE))
     return set(np.flatnonzero(sure | (likely & sure.any())).tolist())
