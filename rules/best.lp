@@ -3,6 +3,7 @@
 %
 % Reads    pref(Better, Worse)     a strict partial order
 %          removed(Better, Worse)  the preferences that no longer hold, if any
+%          item(Item)              items that are in no pair, if any
 % Defines  best(Item)              no remaining preference puts another item above it
 
 #defined removed/2.

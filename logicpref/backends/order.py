@@ -20,6 +20,7 @@ def closure(backend: Backend[V], relation: V, rules: Rules = SHIPPED_RULES) -> V
     history = backend.history(relation)
     if has_edits(program := rules.concept(Derived.CLOSURE.concept)):
         [closed] = backend.derive(Derived.CLOSURE, rules=rules, pref=relation)
+        closed = backend.with_items_of(closed, relation)
         if not (verdict := is_order(backend, closed)):
             require_order(backend, closure(backend, relation))
             reason = verdict.reason.partition("\n")[0]
@@ -29,6 +30,7 @@ def closure(backend: Backend[V], relation: V, rules: Rules = SHIPPED_RULES) -> V
     if history.is_order:
         return relation
     closed, cyclic = backend.derive(Derived.CLOSURE, Derived.CYCLIC, pref=relation)
+    closed = backend.with_items_of(closed, relation)
     stated = (history.stated or relation) if cyclic else None
     backend.record(closed, History(history.origin, stated, is_order=not cyclic))
     return closed
@@ -37,7 +39,14 @@ def closure(backend: Backend[V], relation: V, rules: Rules = SHIPPED_RULES) -> V
 def reduction(backend: Backend[V], relation: V) -> V:
     """The transitive reduction of a relation without a cycle, closed or not."""
     require_acyclic(backend, relation)
-    return backend.derive(Derived.DIRECT, pref=relation)[0]
+    return backend.with_items_of(backend.derive(Derived.DIRECT, pref=relation)[0], relation)
+
+
+def implied(backend: Backend[V], edges: V, pairs: V, rules: Rules = SHIPPED_RULES) -> V:
+    """Those of the pairs that are in the closure of some edges in memory."""
+    if has_edits(rules.concept(Derived.CLOSURE.concept)):
+        return pairs & closure(backend, edges, rules)
+    return backend.derive(Derived.FOLLOWS, pref=edges, asked=backend.among(pairs, edges))[0]
 
 
 def is_order(backend: Backend[V], relation: V) -> Verdict:

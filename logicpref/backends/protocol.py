@@ -145,6 +145,22 @@ class Backend(ABC, Generic[V]):
         """The same pairs, in the form that is best to keep or to show."""
         return relation
 
+    def among(self, pairs: V, model: V) -> V:
+        """The pairs, less any that name an item unknown to `model`. Only for those in memory."""
+        raise NotImplementedError
+
+    def closure_size(self, edges: V) -> int | None:
+        """The number of pairs that the edges imply, if they are cheap to count."""
+        return None
+
+    def lone_items(self, relation: V) -> V | None:
+        """Its items that are in no pair, as pairs (item, item), if its kind has such."""
+        return None
+
+    def with_items_of(self, relation: V, model: V) -> V:
+        """The relation, with every item of `model` that is in none of its pairs as a lone one."""
+        return relation
+
     def path(self, steps: V, pair: Pair) -> tuple[Any, ...]:
         """A shortest path of steps that joins the pair, if this kind has a quick way to one."""
         return ()

@@ -25,12 +25,17 @@ def add_command(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Is a set a contractor, is it minimal, does it protect? If not, the exit status is 1."""
     with progress("Checking"), time_limited(arguments.time_limit):
-        change = inputs.read_change(arguments)
+        change = inputs.read_change(arguments, as_stated=True)
         removed = inputs.read_role(change.prefs, arguments, "removed")
         if removed is None:
             raise LogicPrefError("Name the set to judge, with --removed FILE.")
         verdict = check(
-            change.prefs, change.drop, removed, change.protect, ignore_extra=arguments.ignore_extra
+            change.prefs,
+            change.drop,
+            removed,
+            change.protect,
+            close=change.close,
+            ignore_extra=arguments.ignore_extra,
         )
         more = {}
         if arguments.outer_edges:

@@ -10,12 +10,12 @@ from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
-from logicpref.operators.contraction import Contraction
+from logicpref.operators.contraction import Contraction, request_of
 from logicpref.operators.weights import decimal_text
 
 # The parts that are several relations, and what each of those is called.
 _SERIES = {"strata": "Stratum {}:", "e_sets": "E_{}:"}
-_PARTS = ("removed", "kept", "detours", "strata", "e-sets", "q-set", "c-p-plus")
+_PARTS = ("removed", "kept", "patch", "edges", "detours", "strata", "e-sets", "q-set", "c-p-plus")
 
 
 def add_command(commands: Commands) -> None:
@@ -24,41 +24,57 @@ def add_command(commands: Commands) -> None:
     )
     inputs.add_change_options(parser)
     inputs.add_method_options(parser)
-    parser.add_argument("--show", choices=_PARTS, default="removed", help="default: removed")
+    parser.add_argument(
+        "--show",
+        choices=_PARTS,
+        default="removed",
+        help="default: removed. patch is the edit to the stated edges, and edges is them after it",
+    )
     files.add_output_options(parser, PAIR_OUTPUTS)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Give up preferences, and list what must go with them."""
     part = arguments.show.replace("-", "_")
-    if part in _SERIES and arguments.format not in ("text", "json"):
+    if part in (*_SERIES, "patch") and arguments.format not in ("text", "json"):
         raise LogicPrefError("These are several relations, so their format is text or json.")
     with progress("Contracting"):
         with time_limited(arguments.time_limit):
-            result = inputs.contract_as_asked(inputs.read_change(arguments), arguments)
-            shown = getattr(result, part)
+            result = inputs.contract_as_asked(
+                inputs.read_change(arguments, as_stated=True), arguments
+            )
+            shown = result.patch.edges if part == "edges" else getattr(result, part)
         lines = list(summary(result)) if arguments.format == "text" else []
         facts = details(result) if arguments.format == "json" else {}
     if part in _SERIES and arguments.format == "text":
         with files.output_stream(arguments) as stream:
             for index, stratum in enumerate(shown):
                 report.write_text(stream, [_SERIES[part].format(index)], stratum)
+    elif part == "patch" and arguments.format == "text":
+        with files.output_stream(arguments) as stream:
+            report.write_text(stream, [*lines, "Remove:"], shown.remove)
+            report.write_text(stream, ["Add:"], shown.add)
+    elif part == "patch":
+        report.emit_json(arguments, {**facts, "patch": {"remove": shown.remove, "add": shown.add}})
     else:
         heading = f"{arguments.show.capitalize()}:"
-        report.emit(arguments, [*lines, heading], facts, part, shown)
+        report.emit(
+            arguments, [*lines, heading], facts, "prefs" if part == "edges" else part, shown
+        )
     return 0
 
 
 def summary(result: Contraction[Any]) -> Iterator[str]:
     how = f"{result.method}, on the {result.engine} engine"
-    if not isinstance(result.prefs, Relation):
+    if not isinstance(result.removed, Relation):
         yield f"Contracted by {how}."
         return
     dropped, removed = len(result.drop), len(result.removed)
-    yield (
-        f"{removed:,} of {report.count(len(result.prefs), 'preference')} "
-        f"go{'es' * (removed == 1)}: {dropped:,} dropped, {removed - dropped:,} more ({how})."
-    )
+    share = report.count(removed, "preference")
+    if (total := request_of(result).size()) is not None:
+        share = f"{removed:,} of {report.count(total, 'preference')}"
+    verb = "goes" if removed == 1 else "go"
+    yield f"{share} {verb}: {dropped:,} dropped, {removed - dropped:,} more ({how})."
     if result.optimal is not None:
         yield _optimality(result)
     before = set(result.best_before)
@@ -82,6 +98,6 @@ def details(result: Contraction[Any]) -> dict[str, Any]:
         known["optimal"] = result.optimal
         for name, value in (("cost", result.cost), ("lower_bound", result.lower_bound)):
             known[name] = int(value) if value is not None and value.denominator == 1 else value
-    if isinstance(result.prefs, Relation):
+    if isinstance(result.removed, Relation):
         known["best"] = result.best
     return known

@@ -14,7 +14,9 @@ def add_command(commands: Commands) -> None:
         commands, "convert", run, "show how a file of pairs is read, or write it in another format"
     )
     parser.add_argument("file", metavar="FILE", help="a file of pairs, or - for standard input")
-    parser.add_argument("--close", action="store_true", help="add every implied pair")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--close", action="store_true", help="add every implied pair")
+    form.add_argument("--reduce", action="store_true", help="leave out every implied pair")
     files.add_output_options(parser, PAIR_OUTPUTS)
     files.add_reading_options(parser, tables=False)
 
@@ -28,6 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     if others := [r for r in ROLES if r != role and files.holds_role(arguments.file, arguments, r)]:
         print(f"Writing only {role}. Use --role for: {', '.join(others)}.", file=sys.stderr)
     relation = relation.closure() if arguments.close else relation
+    relation = relation.reduction() if arguments.reduce else relation
     for each in files.case_background(arguments).facts:
         if not each.is_used and each.signature[0] not in ROLES:
             print("Leaving out {}/{}, which is no role.".format(*each.signature), file=sys.stderr)

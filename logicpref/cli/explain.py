@@ -24,7 +24,7 @@ def add_command(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Contract, and say why one preference goes or why it can stay."""
     with progress("Contracting"), time_limited(arguments.time_limit):
-        change = inputs.read_change(arguments)
+        change = inputs.read_change(arguments, as_stated=True)
         pair = inputs.read_pair(change.prefs, arguments.pair, arguments)
         explanation = inputs.contract_as_asked(change, arguments).explain(pair)
     report.emit_verdict(arguments, explanation)

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
-from logicpref.backends.order import closure
+from logicpref.backends.order import closure, implied
 from logicpref.backends.select import ENGINES, backend_of
 from logicpref.cli import files
 from logicpref.datalog.background import NO_BACKGROUND, Background
@@ -25,11 +25,15 @@ from logicpref.operators.methods import METHODS
 
 @dataclass(frozen=True)
 class Change:
-    """The preferences, and the pairs to drop and to protect, as a command names them."""
+    """The preferences, and the pairs to drop and to protect, as a command names them.
+
+    close: the preferences are still the stated edges, which the operator is to close.
+    """
 
     prefs: Any
     drop: Any
     protect: Any
+    close: bool = False
 
 
 def add_change_options(parser: argparse.ArgumentParser, *, tables: bool = False) -> None:
@@ -50,7 +54,7 @@ def add_drop_options(
     add, drop = parser.add_argument, "the preferences to give up; for a formula, a file or the text"
     add("--drop", metavar=placeholder, required=required, help=drop)
     add("--protect", metavar=placeholder, help="the preferences that must stay")
-    add("--close", action="store_true", help="first add every implied preference")
+    add("--close", action="store_true", help="take every implied preference as given too")
     add("--ignore-extra", action="store_true", help="skip pairs that are no preference")
     parser.set_defaults(weights=None, finish=report_unused)
 
@@ -124,16 +128,21 @@ def report_unused(arguments: argparse.Namespace) -> None:
     sys.stderr.writelines(f"{notice}\n" for notice in notices)
 
 
-def read_change(arguments: argparse.Namespace, *, needs_drop: bool = True) -> Change:
-    """What the options of `add_change_options` name. One JSON or .lp file may hold all three."""
+def read_change(
+    arguments: argparse.Namespace, *, needs_drop: bool = True, as_stated: bool = False
+) -> Change:
+    """What the options of `add_change_options` name. One JSON or .lp file may hold all three.
+
+    as_stated: leave any --close to the operator, which may need only a part of the closure.
+    """
     prefs = read_prefs(arguments.prefs, arguments)
     drop, protect = (read_role(prefs, arguments, role) for role in ("drop", "protect"))
     if drop is None and needs_drop:
         raise LogicPrefError("Name the preferences to give up, with --drop FILE.")
-    prefs = closed(prefs, arguments)
-    change = Change(prefs, () if drop is None else drop, () if protect is None else protect)
+    prefs, close = (prefs, arguments.close) if as_stated else (closed(prefs, arguments), False)
+    change = Change(prefs, () if drop is None else drop, () if protect is None else protect, close)
     if arguments.ignore_extra:
-        _report_extra(change)
+        _report_extra(change, rules_of(arguments))
     return change
 
 
@@ -201,6 +210,7 @@ def contract_as_asked(change: Change, arguments: argparse.Namespace) -> Contract
         arguments.engine,
         rules_of(arguments),
         weights=None if arguments.weights is None else _read_weights(arguments),
+        close=change.close,
         ignore_extra=arguments.ignore_extra,
     )
 
@@ -220,8 +230,12 @@ def _read_weights(arguments: argparse.Namespace) -> dict[tuple[Any, Any], Any]:
     return weights
 
 
-def _report_extra(change: Change) -> None:
+def _report_extra(change: Change, rules: Rules) -> None:
+    backend, prefs = backend_of(change.prefs), change.prefs
     for verb, pairs in (("drop", change.drop), ("protect", change.protect)):
-        if isinstance(pairs, Relation) and (extra := len(pairs - change.prefs)):
+        if not isinstance(pairs, Relation):
+            continue
+        known = implied(backend, prefs, pairs, rules) if change.close else pairs & prefs
+        if extra := len(pairs) - len(known):
             note = f"Ignoring {extra:,} of the {len(pairs):,} pairs to {verb}: no preference."
             print(note, file=sys.stderr)

@@ -48,7 +48,7 @@ def emit(
     """A relation, under a summary in text and beside the details in JSON; else on its own."""
     if isinstance(relation, Relation) and str(arguments.output).lower().endswith(FORMULA_ENDING):
         raise LogicPrefError(f"The result is pairs, and a {FORMULA_ENDING} file holds a formula.")
-    is_update = role == "kept"
+    is_update = role in ("kept", "prefs")
     if arguments.format == "json":
         emit_json(arguments, {**details, role: relation}, is_update)
     elif arguments.format == "text":
@@ -64,7 +64,7 @@ def emit(
 def emit_verdict(arguments: argparse.Namespace, verdict: object) -> None:
     """A result that is a sentence in text, and its attributes in JSON."""
     if arguments.format == "json":
-        emit_json(arguments, vars(verdict))
+        emit_json(arguments, {name: x for name, x in vars(verdict).items() if name[0] != "_"})
     else:
         with files.output_stream(arguments) as stream:
             print(verdict, file=stream)

@@ -19,6 +19,7 @@ class Facts(TypedDict, Generic[V], total=False):
     other_strata: V  # the dropped pairs outside the stratum that is asked for
     first: V  # the first steps of two-step paths
     second: V  # and the second
+    item: V  # items that are in no pair, as pairs (Item, Item)
 
 
 class Derived(Enum):
@@ -70,6 +71,8 @@ class Derived(Enum):
 # Every operator reads the first three, and defines the last.
 OPERATOR_INPUTS = ("pref", "drop", "protect")
 OPERATOR_OUTPUT = "removed"
+# The one fact that is a set of items.
+ITEM = "item"
 # What losing a pair costs: weight(Better, Worse, Weight).
 WEIGHT = "weight", 3
 # What the method `smallest` tells its rules, to save them work.

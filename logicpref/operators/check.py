@@ -7,11 +7,12 @@ from typing import Any, Generic
 
 from logicpref.backends.order import show, triple
 from logicpref.backends.protocol import Pair, V, require_pair
-from logicpref.datalog.loader import SHIPPED_RULES, Rules
+from logicpref.datalog.loader import SHIPPED_RULES, Rules, has_edits
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, RuleError
+from logicpref.operators.local import prepare_edges
 from logicpref.operators.request import Request, prepare
 from logicpref.verdict import Verdict
 
@@ -68,17 +69,21 @@ def check(
     removed: object,
     protect: object = (),
     *,
+    close: bool = False,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> Check[Any]:
     """Whether `removed` is a minimal contractor of `prefs` by `drop` that spares `protect`.
+
+    close: `prefs` are edges that stand for all that they imply, as for `contract`.
 
     >>> from logicpref import Relation
     >>> print(check(Relation.chain("abc"), drop=[("a", "c")], removed=[("a", "c")]))
     Not a contractor: a > b and b > c stay, but a > c is removed.
     """
     with time_limited(time_limit):
-        request, (given,) = prepare(prefs, drop, protect, removed, ignore_extra=ignore_extra)
+        validate = prepare_edges if close else prepare
+        request, (given,) = validate(prefs, drop, protect, removed, ignore_extra=ignore_extra)
         return judge(request, given)
 
 
@@ -97,11 +102,13 @@ def outer_edges(request: Request[V], removed: V, pair: object, rules: Rules = SH
         raise LogicPrefError(
             f"{show(backend, pair)} is not removed, so it has no outer edge set.", pair
         )
+    is_edited = has_edits(rules.concept(Derived.OUTER.concept))
+    request = request.whole if is_edited else request.around(removed)
     return request.derive(Derived.OUTER, rules=rules, removed=removed, asked=asked)[0]
 
 
 def judge(request: Request[V], removed: V, *, minimality: bool = True) -> Check[V]:
-    backend = request.backend
+    backend, request = request.backend, request.around(removed)
     kept, missing, foreign, implied, unprotected = request.derive(*_FAULTS, removed=removed)
     faults: list[Verdict] = []
 
@@ -122,7 +129,7 @@ def judge(request: Request[V], removed: V, *, minimality: bool = True) -> Check[
     protects = not report(
         backend.example(unprotected), "Not protecting: {} is protected, but removed."
     )
-    needless = restorable = removed - removed
+    needless = restorable = backend.compact(removed - removed)
     is_minimal = is_contractor and minimality
     if is_minimal:
         [needless] = request.derive(Derived.NEEDLESS, removed=removed)

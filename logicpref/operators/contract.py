@@ -1,6 +1,7 @@
 """Contraction: picks the rule file of a method, and runs it on an engine."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, cast, overload
 
 from logicpref.backends.finite.relation import Relation
@@ -13,6 +14,7 @@ from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, UndecidedError, require_choice
 from logicpref.operators.check import require_right
 from logicpref.operators.contraction import Contraction
+from logicpref.operators.local import prepare_edges
 from logicpref.operators.methods import Method, method_for, using
 from logicpref.operators.request import Request, prepare
 from logicpref.operators.smallest import smallest
@@ -31,6 +33,7 @@ def contract(
     engine: str = "auto",
     rules: RuleChoice = None,
     *,
+    close: bool = False,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> "Contraction[Formula]": ...
@@ -48,6 +51,7 @@ def contract(
     weights: Mapping[Pair, Any] | None = None,
     facts: object = None,
     constants: Mapping[str, Any] | None = None,
+    close: bool = False,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> Contraction[Relation]: ...
@@ -76,6 +80,7 @@ def contract(  # type: ignore[misc]
     weights: Mapping[Pair, Any] | None = None,
     facts: object = None,
     constants: Mapping[str, Any] | None = None,
+    close: bool = False,
     ignore_extra: bool = False,
     time_limit: float | None = None,
 ) -> Contraction[Any]:
@@ -92,6 +97,8 @@ def contract(  # type: ignore[misc]
     facts: further facts for the rules, as in {"vegan": ["tofu"], "brand": [("tofu", "acme")]}; or
         the path of a .lp file or of a table; or a list of those.
     constants: values for #const.
+    close: `prefs` are edges that stand for all that they imply. The shipped methods then build
+        only the part of the closure that they read, and `.patch` is the edit to the edges.
     ignore_extra: skip pairs to drop or protect that are no preference, in place of an error.
     time_limit: seconds. Then TimeLimitError is raised, or `smallest` returns its best so far.
 
@@ -104,13 +111,15 @@ def contract(  # type: ignore[misc]
     require_choice("engine", engine, ENGINES)
     with time_limited(time_limit), using(rules, facts, constants) as source:
         chosen = method_for(method, source)
-        request, _ = prepare(prefs, drop, protect, ignore_extra=ignore_extra)
         if weights is not None:
             source = source.given(weights_as_facts(weights))
-            if WEIGHT not in chosen.program(source, request.is_protecting).mentioned:
-                raise LogicPrefError(
-                    "Only the method smallest takes weights, or rules that read weight/3."
-                )
+        validate = partial(prepare_edges, method=chosen, rules=source) if close else prepare
+        request, _ = validate(prefs, drop, protect, ignore_extra=ignore_extra)
+        read = chosen.program(source, request.is_protecting).mentioned
+        if weights is not None and WEIGHT not in read:
+            raise LogicPrefError(
+                "Only the method smallest takes weights, or rules that read weight/3."
+            )
         return run_method(request, chosen, engine, source)
 
 
@@ -140,7 +149,7 @@ def run_operator(
     request: Request[V], program: Program, engine: str | None, rules: Rules
 ) -> tuple[V, str]:
     """What an operator's rules remove, unchecked, and the engine that ran them."""
-    backend = request.backend.on_engine(engine, program, request.facts)
+    backend = request.backend_for(engine, program)
     facts = request.facts_for(program, rules, backend.engine)
     try:
         return backend.run(program, facts, [OPERATOR_OUTPUT])[OPERATOR_OUTPUT], backend.engine

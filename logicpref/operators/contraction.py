@@ -1,14 +1,15 @@
 """The result of a contraction, which works out anything beyond the removed pairs on request."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Generic
 
-from logicpref.backends.order import holds, show, vouch_for
-from logicpref.backends.protocol import Pair, V, require_pair
+from logicpref.backends.order import closure, holds, located, shortest_path, show, vouch_for
+from logicpref.backends.protocol import Backend, Pair, V, require_pair
 from logicpref.datalog.edits import is_edited
-from logicpref.datalog.loader import SHIPPED_RULES, Rules
+from logicpref.datalog.loader import SHIPPED_RULES, Rules, has_edits
 from logicpref.datalog.schema import Derived, Facts
 from logicpref.errors import LogicPrefError, RuleError
 from logicpref.operators.check import outer_edges
@@ -21,6 +22,7 @@ class Explanation:
 
     dropped: the dropped pair that cost it or, for a kept pair, one that put it at risk; or None.
     detour: the items along that dropped pair's detour through it; empty if there is none.
+    path: with `close=True`, the items along that detour, or else the pair, by stated edges alone.
     """
 
     pair: Pair
@@ -28,9 +30,25 @@ class Explanation:
     dropped: Pair | None
     detour: tuple[Any, ...]
     reason: str
+    path: tuple[Any, ...] = field(default=(), compare=False)
+    _path_text: str = field(default="", compare=False, repr=False)
 
     def __str__(self) -> str:
-        return self.reason
+        return self.reason + self._path_text
+
+
+@dataclass(frozen=True)
+class Patch(Generic[V]):
+    """A contraction as an edit to the stated edges, after which they imply just what is kept.
+
+    remove: the stated edges that no longer hold.
+    add: the fewest new edges with which all that is kept is still implied.
+    edges: the stated edges after the edit. No other is touched, even if it is redundant.
+    """
+
+    remove: V
+    add: V
+    edges: V = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,8 +74,8 @@ class Contraction(Generic[V]):
 
     @property
     def prefs(self) -> V:
-        """The preferences before the change."""
-        return self._request.prefs
+        """The preferences before the change. With `close=True`, this builds the whole closure."""
+        return self._request.whole.prefs
 
     @property
     def drop(self) -> V:
@@ -67,7 +85,7 @@ class Contraction(Generic[V]):
     @property
     def protect(self) -> V:
         """The preferences that had to stay, as given: not closed."""
-        return self._request.protect
+        return self._request.asked_to_protect
 
     @cached_property
     def kept(self) -> V:
@@ -76,19 +94,32 @@ class Contraction(Generic[V]):
         return vouch_for(self._request.backend, self.prefs - self.removed)
 
     @cached_property
+    def patch(self) -> Patch[V]:
+        """The edges to remove from the preferences as they were given, and those to add."""
+        if (edges := self._edges) is None:
+            raise RuleError(
+                f"{self._rules.concept('closure').name} gives other pairs than the edges imply, "
+                "so there is no edit to the edges. Use the kept pairs."
+            )
+        remove, add = self._request.backend.derive(
+            Derived.WITHDRAWN, Derived.ADDED, rules=self._rules, pref=edges, removed=self.removed
+        )
+        return Patch(remove, add, (edges - remove) | add)
+
+    @cached_property
     def detours(self) -> V:
         """The steps of all detours: every pair that could bring a dropped one back."""
-        return self._request.derive(Derived.DETOUR, rules=self._rules)[0]
+        return self._derived(Derived.DETOUR)
 
     @cached_property
     def q_set(self) -> V:
         """The paper's Q: the last steps of two-step detours whose first step is protected."""
-        return self._request.derive(Derived.Q_SET, rules=self._rules)[0]
+        return self._derived(Derived.Q_SET)
 
     @cached_property
     def c_p_plus(self) -> V:
         """The paper's C_P+: the pairs that are in every protecting contractor."""
-        return self._request.derive(Derived.C_P_PLUS, rules=self._rules)[0]
+        return self._derived(Derived.C_P_PLUS)
 
     @property
     def strata(self) -> tuple[V, ...]:
@@ -133,7 +164,11 @@ class Contraction(Generic[V]):
 
     def explain(self, pair: Pair) -> Explanation:
         """Why a preference went, or why it could stay. For formulas, give a pair of rows."""
-        return explain(self._request, self.removed, require_pair(pair))
+        request, pair = self._request, require_pair(pair)
+        found = explain(request.about(pair), self.removed, pair)
+        if request.stated is None or not request.backend.in_memory or self._edges is None:
+            return found
+        return _by_stated_edges(request.backend, self._edges, found)
 
     def outer_edges(self, pair: Pair) -> V:
         """The removed pairs that must come back if this one does: its outer edge set."""
@@ -146,6 +181,23 @@ class Contraction(Generic[V]):
 
     def __repr__(self) -> str:
         return f"<Contraction by {self.method} on {self.engine}: removed {self.removed!r}>"
+
+    @cached_property
+    def _edges(self) -> V | None:
+        """The preferences as they were given, unless an edit makes them mean something else."""
+        request = self._request
+        if request.stated is None:
+            return request.prefs
+        if has_edits(self._rules.concept(Derived.CLOSURE.concept)):
+            usual = closure(request.backend, request.stated)
+            if usual - request.prefs or request.prefs - usual:
+                return None
+        return request.stated
+
+    def _derived(self, wanted: Derived) -> V:
+        is_own = has_edits(self._rules.concept(wanted.concept))
+        request = self._request.whole if is_own else self._request.around(self.drop)
+        return request.derive(wanted, rules=self._rules)[0]
 
     @cached_property
     def _peeled(self) -> tuple[tuple[V, ...], Pair | None]:
@@ -185,8 +237,15 @@ class Contraction(Generic[V]):
             raise LogicPrefError(
                 "Only a Relation in memory lists its own items. Use winnow(table, result.kept)."
             )
-        [best] = backend.derive(Derived.BEST, rules=self._rules, pref=self.prefs, removed=removed)
-        return backend.members(best)
+        is_own = has_edits(self._rules.concept(Derived.BEST.concept))
+        if is_own or self._request.stated is None or (prefs := self._edges) is None:
+            prefs = self.prefs
+        elif removed:
+            prefs = prefs | backend.derive(Derived.BEATS, pref=prefs, removed=removed)[0]
+        facts = Facts(pref=prefs, removed=removed)
+        if lone := backend.lone_items(prefs):
+            facts["item"] = lone
+        return backend.members(backend.derive(Derived.BEST, rules=self._rules, **facts)[0])
 
 
 def request_of(contraction: Contraction[V]) -> Request[V]:
@@ -203,6 +262,15 @@ def explain(request: Request[V], removed: V, pair: Pair) -> Explanation:
     dropped = (detour[0], detour[-1]) if detour else None
     verb = "goes" if is_removed else "stays"
     return Explanation(pair, is_removed, dropped, detour, f"{shown} {verb}: {reason}.")
+
+
+def _by_stated_edges(backend: Backend[V], edges: V, found: Explanation) -> Explanation:
+    stops = found.detour or found.pair
+    path = stops[:1]
+    for step in pairwise(stops):
+        path += shortest_path(backend, edges, step)[1:]
+    text = f"\nBy the stated edges: {located(backend, edges, path)}." * (path != stops)
+    return replace(found, path=path, _path_text=text)
 
 
 def _why_removed(request: Request[V], removed: V, pair: Pair) -> tuple[tuple[Any, ...], str]:

@@ -21,6 +21,7 @@ class Method:
     stratified_by: which ends of the dropped pairs must then fall into strata, for the error.
     room_file, room_options: how `revise` makes room where no contraction is enough.
     optimises: it searches on clingo for a cheapest set. Any such set is right.
+    reads_middle_steps: without protection, it reads more than the first and last steps of detours.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Method:
     is_minimal: bool = True
     stratified_by: str = ""
     optimises: bool = False
+    reads_middle_steps: bool = False
 
     def program(self, rules: Rules, is_protecting: bool) -> Program:
         return rules.operator(self.protecting_file if is_protecting else self.rule_file)
@@ -49,6 +51,7 @@ MEET = Method(
     "minimal_room",
     room_options=("--models=0", "--enum-mode=brave"),
     is_minimal=False,
+    reads_middle_steps=True,
 )
 SMALLEST = Method(
     "smallest",
@@ -58,6 +61,7 @@ SMALLEST = Method(
     room_options=("--models=0", "--opt-strategy=usc"),
     inputs=(*OPERATOR_INPUTS, "weight"),
     optimises=True,
+    reads_middle_steps=True,
 )
 BY_STRATA = Method(
     "prefix_by_strata", "prefix_by_strata", "protecting_prefix_by_strata", "prefix_room"

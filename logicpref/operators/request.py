@@ -20,6 +20,7 @@ class Request(Generic[V]):
     """A strict partial order, with pairs of it to drop and to protect that do not conflict.
 
     protected: the transitive closure of `protect`.
+    stated: the edges that were closed to give `prefs`, if any were.
     """
 
     backend: Backend[V]
@@ -28,6 +29,33 @@ class Request(Generic[V]):
     protect: V
     protected: V
     is_protecting: bool
+    stated: V | None = None
+
+    # A LocalRequest holds only a part of the preferences. These give as much as a task needs.
+
+    @property
+    def whole(self) -> "Request[V]":
+        """With all the preferences."""
+        return self
+
+    def around(self, pairs: V) -> "Request[V]":
+        """With every detour of the dropped pairs, and of these."""
+        return self
+
+    def about(self, pair: Pair) -> "Request[V]":
+        """With the pair or its opposite if it is a preference, and whether it is protected."""
+        return self
+
+    @property
+    def asked_to_protect(self) -> V:
+        return self.protect
+
+    def size(self) -> int | None:
+        """The number of all the preferences, unless it is infinite or dear to count."""
+        return self.backend.size(self.prefs)
+
+    def backend_for(self, engine: str | None, program: Program) -> Backend[V]:
+        return self.backend.on_engine(engine, program, self.facts)
 
     @property
     def facts(self) -> dict[str, V]:
@@ -69,7 +97,7 @@ def prepare(
 ) -> tuple[Request[Any], list[Any]]:
     """The validated request, and the other arguments as the same kind of relation."""
     backend, gathered = gather(prefs, drop, () if protect is None else protect, *others)
-    return _validated(backend, *gathered[:3], ignore_extra=ignore_extra), gathered[3:]
+    return validated(backend, *gathered[:3], ignore_extra=ignore_extra), gathered[3:]
 
 
 def _require_stated(backend: Backend[V], argument: V, supplied: Supplied) -> None:
@@ -84,20 +112,20 @@ def _require_stated(backend: Backend[V], argument: V, supplied: Supplied) -> Non
         )
 
 
-def _validated(
+def validated(
     backend: Backend[V], prefs: V, drop: V, protect: V, *, ignore_extra: bool
 ) -> Request[V]:
     require_order(backend, prefs)
     is_protecting = bool(protect)
-    drop = _within(backend, prefs, drop, "drop", ignore_extra)
+    drop = within(backend, prefs, drop, "drop", ignore_extra)
     protected = protect
     if is_protecting:
-        protect = _within(backend, prefs, protect, "protect", ignore_extra)
-        protected = _possible_protection(backend, drop, protect)
+        protect = within(backend, prefs, protect, "protect", ignore_extra)
+        protected = possible_protection(backend, drop, protect)
     return Request(backend, prefs, drop, protect, protected, is_protecting)
 
 
-def _within(backend: Backend[V], prefs: V, pairs: V, verb: str, ignore_extra: bool) -> V:
+def within(backend: Backend[V], prefs: V, pairs: V, verb: str, ignore_extra: bool) -> V:
     extra, hint = pairs - prefs, backend.misspelling(prefs, pairs)
     if (pair := backend.example(extra)) is None or ignore_extra:
         # An attribute of its own is allowed, so a slip of the pen would pass unnoticed.
@@ -123,7 +151,7 @@ def why_no_preference(backend: Backend[V], prefs: V, pair: Pair) -> str:
     return "it is no preference."
 
 
-def _possible_protection(backend: Backend[V], drop: V, protect: V) -> V:
+def possible_protection(backend: Backend[V], drop: V, protect: V) -> V:
     protected, conflict = backend.derive(
         Derived.PROTECTED, Derived.CONFLICT, drop=drop, protect=protect
     )

@@ -1,9 +1,7 @@
 """A finite relation, held as compact arrays, and the backend that runs rules on it."""
 
 import itertools
-import operator
 from collections.abc import (
-    Callable,
     Generator,
     Hashable,
     Iterable,
@@ -14,14 +12,16 @@ from collections.abc import (
 )
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from logicpref.backends import order
 from logicpref.backends.finite.engines import portable
 from logicpref.backends.finite.items import Items, item_name
+from logicpref.backends.finite.matrix.closure import closure
 from logicpref.backends.finite.matrix.digraph import digraph_of
 from logicpref.backends.finite.matrix.keys import Keys, columns_of, pack, rows_of
 from logicpref.backends.finite.matrix.limits import require_pairs
@@ -30,15 +30,19 @@ from logicpref.backends.protocol import Backend, History, Origin, Pair, declared
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_OUTPUT
-from logicpref.deadline import Deadline
-from logicpref.errors import LogicPrefError, OrderError, suggestion
+from logicpref.deadline import Deadline, check_deadline
+from logicpref.errors import LimitError, LogicPrefError, OrderError, suggestion
 from logicpref.verdict import Verdict
+
+Flags = NDArray[np.bool_]
 
 _ITERATION_CHUNK = 1 << 14
 _PAIRS_IN_REPR = 20
 # `auto` stays with the reference engine for as long as that answers in a few milliseconds.
 MATRIX_FROM_PAIRS = 500
 _ORDER = ("pref", "add")
+# Counting a closure of this size takes under a second.
+_CHEAP_PAIRS = 10_000_000
 
 
 _NO_HISTORY: "History[Relation]" = History()
@@ -47,31 +51,51 @@ _NO_HISTORY: "History[Relation]" = History()
 class Relation(Set[Pair]):
     """An immutable set of (better, worse) pairs of hashable items.
 
-    It iterates in sorted order, and has the operators and comparisons of a frozenset.
+    It iterates in sorted order, and has the operators and comparisons of a frozenset. `items` are
+    further items, which may be in no pair. They count in `best`, pictures and graphs, but never
+    in equality or length.
 
     >>> drinks = Relation([("tea", "coffee"), ("coffee", "cola")])
     >>> drinks.closure() - drinks
     Relation([('tea', 'cola')])
     """
 
-    __slots__ = ("_history", "_items", "_matrix")
+    __slots__ = ("_history", "_items", "_listed", "_matrix")
     _items: Items
+    # Which numbers are items of it even without a pair. The numbering may hold strangers too.
+    _listed: Flags | None
     _matrix: Matrix
     _history: "History[Relation]"
 
-    def __init__(self, pairs: Iterable[Iterable[Hashable]] = ()) -> None:
+    def __init__(
+        self, pairs: Iterable[Iterable[Hashable]] = (), *, items: Iterable[Hashable] = ()
+    ) -> None:
+        if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+            raise LogicPrefError(f"Expected a list of items, but got {items!r}.")
+        listed = list(items)
         if isinstance(pairs, Relation):
-            for slot in Relation.__slots__:
-                setattr(self, slot, getattr(pairs, slot))
+            source = pairs | Relation(items=listed) if listed else pairs
+            self._fill(source._items, source._matrix, source._listed)
+            self._history = pairs._history
             return
         flat = _flatten(pairs)
-        items = _number(flat)
-        ids = np.fromiter(map(items.ids.__getitem__, flat), np.int64, len(flat))
-        self._fill(items, Matrix.of(len(items), ids[0::2], ids[1::2]))
+        numbered = _number(itertools.chain(flat, listed))
+        ids = np.fromiter(map(numbered.ids.__getitem__, flat), np.int64, len(flat))
+        matrix = Matrix.of(len(numbered), ids[0::2], ids[1::2])
+        self._fill(numbered, matrix, np.ones(len(numbered), np.bool_) if listed else None)
 
-    def _fill(self, items: Items, matrix: Matrix) -> None:
-        self._items, self._matrix = items, matrix
+    def _fill(self, items: Items, matrix: Matrix, listed: Flags | None) -> None:
+        self._items, self._matrix, self._listed = items, matrix, listed
         self._history = _NO_HISTORY
+
+    @property
+    def items(self) -> tuple[Any, ...]:
+        """Every item in sorted order, with those in no pair. `|` and `-` lose none.
+
+        >>> (Relation([("tea", "cola")], items=["milk"]) - [("tea", "cola")]).items
+        ('cola', 'milk', 'tea')
+        """
+        return tuple(itertools.compress(self._items.values, members_in(self, self._items).tolist()))
 
     @property
     def _origin(self) -> Origin | None:
@@ -92,7 +116,7 @@ class Relation(Set[Pair]):
         if len(_number(ranking)) < len(ranking):
             twice = next(item for at, item in enumerate(ranking) if ranking.index(item) < at)
             raise OrderError(f"The chain has {item_name(twice)} twice. List it once.", [twice])
-        chain = from_ids(ranking, *np.triu_indices(len(ranking), 1))
+        chain = from_ids(ranking, *np.triu_indices(len(ranking), 1), all_items=True)
         return order.vouch_for(FiniteBackend(), chain)
 
     def closure(self) -> "Relation":
@@ -137,18 +161,18 @@ class Relation(Set[Pair]):
             return False
         return bool(self._matrix.holds(np.array([key], np.int64))[0])
 
-    def _combine(self, other: object, operation: Callable[[Matrix, Matrix], Matrix]) -> "Relation":
-        items, (mine, theirs) = align([self, as_relation(other)])
-        return from_matrix(items, operation(mine, theirs))
-
     def __or__(self, other: Iterable[Any]) -> "Relation":
-        return self._combine(other, operator.or_)
+        items, (mine, theirs) = align(both := [self, as_relation(other)])
+        listed = [_flags_in(x._listed, x._items, items) for x in both if x._listed is not None]
+        return from_matrix(items, mine | theirs, listed[0] | listed[-1] if listed else None)
 
     def __and__(self, other: Iterable[Any]) -> "Relation":
-        return self._combine(other, operator.and_)
+        items, (mine, theirs) = align([self, as_relation(other)])
+        return from_matrix(items, mine & theirs)
 
     def __sub__(self, other: Iterable[Any]) -> "Relation":
-        return self._combine(other, operator.sub)
+        items, (mine, theirs) = align([self, as_relation(other)])
+        return from_matrix(items, mine - theirs, members_in(self, items))
 
     def __le__(self, other: Set[Any]) -> bool:
         return not self - other if isinstance(other, Relation) else super().__le__(other)
@@ -160,7 +184,9 @@ class Relation(Set[Pair]):
         return hash(frozenset(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_ids, to_ids(self)
+        if self._listed is None:
+            return from_ids, to_ids(self)
+        return partial(Relation, items=self.items), (from_matrix(self._items, self._matrix),)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         from logicpref.pictures.draw import notebook_display
@@ -262,6 +288,34 @@ class FiniteBackend(Backend[Relation]):
     def compact(self, relation: Relation) -> Relation:
         return from_matrix(relation._items, relation._matrix.compact())
 
+    def among(self, pairs: Relation, model: Relation) -> Relation:
+        if pairs._items is model._items:
+            return pairs
+        values, better, worse = to_ids(pairs)
+        ids = np.array([model._items.ids.get(item, -1) for item in values], np.int64)
+        is_known = (ids[better] >= 0) & (ids[worse] >= 0)
+        rows, columns = ids[better[is_known]], ids[worse[is_known]]
+        return from_matrix(model._items, Matrix.of(len(model._items), rows, columns))
+
+    def closure_size(self, edges: Relation) -> int | None:
+        try:
+            return len(closure(edges._matrix, _CHEAP_PAIRS))
+        except LimitError:
+            check_deadline()
+            return None
+
+    def lone_items(self, relation: Relation) -> Relation | None:
+        if relation._listed is None:
+            return None
+        lone = np.flatnonzero(relation._listed & ~relation._matrix.used())
+        return from_matrix(relation._items, Matrix.of(len(relation._items), lone, lone))
+
+    def with_items_of(self, relation: Relation, model: Relation) -> Relation:
+        nothing = Matrix.empty(len(model._items))
+        whole = relation | from_matrix(model._items, nothing, members_in(model, model._items))
+        whole._history = relation._history
+        return whole
+
     def path(self, steps: Relation, pair: Pair) -> tuple[Any, ...]:
         ids, values = steps._items.ids, steps._items.values
         path = digraph_of(steps._matrix).shortest_path(ids[pair[0]], ids[pair[1]])
@@ -278,22 +332,31 @@ class FiniteBackend(Backend[Relation]):
 declared_backend.register(Relation, lambda _: FiniteBackend())
 
 
-def from_matrix(items: Items, matrix: Matrix) -> Relation:
+def from_matrix(items: Items, matrix: Matrix, listed: Flags | None = None) -> Relation:
     relation = Relation.__new__(Relation)
-    relation._fill(items, matrix)
+    relation._fill(items, matrix, listed)
     return relation
 
 
 def from_ids(
-    items: Sequence[Hashable], better: ArrayLike, worse: ArrayLike, origin: Origin | None = None
+    items: Sequence[Hashable],
+    better: ArrayLike,
+    worse: ArrayLike,
+    origin: Origin | None = None,
+    *,
+    all_items: bool = False,
 ) -> Relation:
-    """The pairs (items[better[i]], items[worse[i]]), without making a tuple of each."""
+    """The pairs (items[better[i]], items[worse[i]]), without making a tuple of each.
+
+    all_items: those that are in no pair are items of the relation too.
+    """
     numbered = _number(items)
     positions = range(len(items)) if numbered.values == items else map(numbered.ids.get, items)
     ids = np.fromiter(positions, np.int64, len(items))
     rows, columns = ids[np.asarray(better, np.intp)], ids[np.asarray(worse, np.intp)]
     require_pairs(len(rows))
-    relation = from_matrix(numbered, Matrix.of(len(numbered), rows, columns))
+    listed = np.ones(len(numbered), np.bool_) if all_items else None
+    relation = from_matrix(numbered, Matrix.of(len(numbered), rows, columns), listed)
     relation._history = History(origin)
     return relation
 
@@ -310,6 +373,22 @@ def numbering_of(relation: Relation) -> Items:
 
 def matrix_of(relation: Relation) -> Matrix:
     return relation._matrix
+
+
+def members_in(relation: Relation, items: Items) -> Flags:
+    """Which items of a numbering are the relation's, with or without a pair."""
+    flags = relation._listed
+    if flags is None or not flags.all():
+        flags = relation._matrix.used() if flags is None else flags | relation._matrix.used()
+    return _flags_in(flags, relation._items, items)
+
+
+def _flags_in(flags: Flags, old: Items, new: Items) -> Flags:
+    if old is new:
+        return flags
+    moved = np.zeros(len(new), np.bool_)
+    moved[[new.ids[item] for item in itertools.compress(old.values, flags.tolist())]] = True
+    return moved
 
 
 def as_relation(pairs: object) -> Relation:

@@ -14,6 +14,7 @@ from logicpref.backends.finite.matrix.matrix import Matrix
 from logicpref.datalog.encoding import Encoding, no_items
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
+from logicpref.datalog.schema import ITEM
 from logicpref.datalog.solver import keyed_models
 from logicpref.datalog.solving import count_facts, job_for, solve
 from logicpref.datalog.terms import parts_of
@@ -53,8 +54,9 @@ def search(
     program.require_inputs(facts)
     count = count_facts(program, sum(map(len, facts.values())))
     arities = {name: program.arity(name) for name in wanted}
-    encoding = Encoding(program, items.values, dict.fromkeys(facts, 2) | arities)
-    given = [fact_text(name, relation, encoding.items) for name, relation in facts.items()]
+    inputs = {name: 1 if name == ITEM else 2 for name in facts}
+    encoding = Encoding(program, items.values, inputs | arities)
+    given = [fact_text(name, each, encoding.items, inputs[name]) for name, each in facts.items()]
     given += [encoding.code(), *(f"#show {name}/{arity}." for name, arity in arities.items())]
     job = job_for(program, given, options, lists_optima=lists_optima)
     ids = None if encoding.items is None else encoding.ids
@@ -73,8 +75,10 @@ def search(
             yield found
 
 
-def fact_text(predicate: str, relation: Matrix, symbols: Sequence[str] | None) -> str:
+def fact_text(
+    predicate: str, relation: Matrix, symbols: Sequence[str] | None, arity: int = 2
+) -> str:
     sides = [rows_of(relation.keys).tolist(), columns_of(relation.keys).tolist()]
     if symbols is not None:
         sides = [list(map(symbols.__getitem__, side)) for side in sides]
-    return "".join(map(f"{predicate}({{}},{{}}).".format, *sides))
+    return "".join(map(f"{predicate}({','.join(['{}'] * arity)}).".format, *sides))

@@ -73,6 +73,12 @@ def used_rows(bits: Bits) -> Keys:
     return np.flatnonzero(np.bitwise_or.reduce(bits, axis=1))
 
 
+def used(bits: Bits) -> NDArray[np.bool_]:
+    """Which numbers have an entry in their row or in their column."""
+    flags: NDArray[np.bool_] = _unpack(np.bitwise_or.reduce(bits, axis=0)) | bits.any(axis=1)
+    return flags
+
+
 def transpose(bits: Bits) -> Bits:
     blocks = len(bits) // 8
     tiles = bits.view(np.uint8).reshape(blocks, 8, blocks).transpose(2, 0, 1)

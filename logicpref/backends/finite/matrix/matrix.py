@@ -91,6 +91,14 @@ class Matrix:
             return bits.used_rows(self.bits)
         return keys.without_repeats(keys.rows_of(self._keys))
 
+    def used(self) -> NDArray[np.bool_]:
+        """Which numbers are in some entry, as its row or its column."""
+        if self._bits is not None:
+            return bits.used(self._bits)[: self.size]
+        flags = np.zeros(self.size, np.bool_)
+        flags[keys.rows_of(self.keys)] = flags[keys.columns_of(self.keys)] = True
+        return flags
+
     def compact(self) -> "Matrix":
         """The same entries as keys alone, if that is smaller."""
         return Matrix(self.size, keys=self.keys) if 64 * len(self) < self.size**2 else self
