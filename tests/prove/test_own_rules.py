@@ -210,6 +210,8 @@ def test_an_edited_folder_is_judged_by_the_shipped_claims(tmp_path, caplog):
     assert verdict(folder, same_as="prefix") == ("refuted", 3)
     assert lp.prove("suffix", "protects", rules=folder, items=2)
     assert "not used here: q_set.lp" in caplog.text
+    (folder / "new.lp").write_text(EVERYTHING)
+    assert verdict("new", "vacuity", rules=folder) == ("refuted", 2)
 
 
 def test_rules_as_text_and_as_a_list():

@@ -122,6 +122,9 @@ def subject_of(named: RuleChoice, folder: RulePath | None = None) -> Subject:
         method, rules = METHODS[named], Rules.at(folder)
     else:
         parts = list(named) if isinstance(named, list | tuple) else [named]
+        if folder is not None:
+            inside = [Path(folder, f"{str(each).removesuffix('.lp')}.lp") for each in parts]
+            parts = [x if os.path.isfile(x) else y for x, y in zip(inside, parts, strict=True)]
         method, rules = PREFIX, Rules.at(parts if folder is None else [*parts, folder])
     where = "" if rules.folder is None else f" in {rules.folder.name}"
     return Subject((rules.own_name or method.name) + where, method, rules)
