@@ -206,10 +206,10 @@ def test_an_edited_folder_is_judged_by_the_shipped_claims(tmp_path, caplog):
     (folder / "q_set.lp").write_text("q_set(A,B) :- drop(A,B).")
     (folder / "claims/protects.lp").write_text("violation :- pref(A,A).")
     assert verdict("prefix", "protects", rules=folder) == ("refuted", 3)
-    assert "protects.lp is edited, but the shipped claim is used" in caplog.text
+    assert "not used here: claims/protects.lp." in caplog.text
     assert verdict(folder, same_as="prefix") == ("refuted", 3)
     assert lp.prove("suffix", "protects", rules=folder, items=2)
-    assert "not used here: q_set.lp" in caplog.text
+    assert "not used here: claims/protects.lp, q_set.lp" in caplog.text
     (folder / "new.lp").write_text(EVERYTHING)
     assert verdict("new", "vacuity", rules=folder) == ("refuted", 2)
 

@@ -77,7 +77,8 @@ def test_every_shipped_claim_is_in_the_table_and_is_copied(tmp_path):
 @pytest.mark.slow
 def test_the_table_in_the_manual_is_the_commands(logicpref):
     page = (ROOT / "docs/proofs.md").read_text("utf-8")
-    command, table = re.search(r"`logicpref (prove [a-z_ ]+)`.*?\n\n((?:\|.*\n)+)", page).groups()
+    found = re.search(r"`logicpref (prove [a-z_ ]+)` prints[^|]*((?:\|.*\n)+)", page)
+    command, table = found.groups()
     assert set(command.split()) >= {"prefix", "suffix", "meet", "smallest"} <= set(METHODS)
     outcome = logicpref(command)
     assert (outcome.status, outcome.out.split("\n\n")[0]) == (0, table.strip())

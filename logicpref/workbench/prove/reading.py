@@ -1,6 +1,5 @@
 """Finds the operators and the claim that `prove` is given, and refuses what it cannot judge."""
 
-import logging
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,6 @@ from logicpref.datalog.loader import SHIPPED, RuleChoice, RulePath, Rules, as_pa
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_INPUTS, OPERATOR_OUTPUT
-from logicpref.datalog.source import read_source
 from logicpref.errors import LogicPrefError, RuleError, suggestion
 from logicpref.operators.methods import METHODS, PREFIX, Method
 from logicpref.workbench.prove.question import VIOLATION, Operator, Question, Run
@@ -69,7 +67,7 @@ class Subject:
 
 
 def read(subject: Subject, claim: RulePath, other: Subject | None) -> Reading:
-    name, program = _claim(claim, subject.rules)
+    name, program = _claim(claim)
     subjects = _subjects(program, subject, other)
     defined = _defined(program)
     asks = {x: tuple(r for r in ("pref", "drop") if (x + r, 2) in defined) for x in subjects}
@@ -135,7 +133,7 @@ def _shipped_subject(concept: str) -> Subject:
     return replace(subject_of(named), is_judged=False)
 
 
-def _claim(named: RulePath, rules: Rules) -> tuple[str, Program]:
+def _claim(named: RulePath) -> tuple[str, Program]:
     """A shipped claim's name comes first; then a file, or the rules as text."""
     name, known = str(as_path(named)), (*CLAIMS, SAME)
     concept = name.removesuffix(".lp").replace("-", "_")
@@ -148,14 +146,7 @@ def _claim(named: RulePath, rules: Rules) -> tuple[str, Program]:
             )
         own = Rules.at(named)
         return own.own_name, own.program()
-    program = Rules.at(SHIPPED / "claims" / f"{concept}.lp").program()
-    for file in program.files if rules.folder else ():
-        copy = Path(rules.folder or "", "claims", file.source.path.name)
-        if copy.is_file() and read_source(copy).code.split() != file.source.code.split():
-            logging.getLogger("logicpref").warning(
-                "%s is edited, but the shipped claim is used. To use it, name its path.", copy
-            )
-    return concept, program
+    return concept, Rules.at(SHIPPED / "claims" / f"{concept}.lp").program()
 
 
 def _subjects(claim: Program, subject: Subject, other: Subject | None) -> dict[str, Subject]:
