@@ -10,6 +10,7 @@ NAMES = (
     "paper",
     "scale",
     "kernels",
+    "hierarchies",
     "smallest",
     "verify",
     "formulas",

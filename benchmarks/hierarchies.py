@@ -1,9 +1,12 @@
 """Stated edges with a large closure: the patch without the closure, and the two graph kernels."""
 
+import multiprocessing
+import resource
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,7 +15,15 @@ from numpy.typing import NDArray
 
 import logicpref as lp
 from benchmarks import workloads
-from benchmarks.harness import alone, duration, print_table, ratio, require_same, timed
+from benchmarks.harness import (
+    alone,
+    duration,
+    peak_megabytes,
+    print_table,
+    ratio,
+    require_same,
+    timed,
+)
 from logicpref.backends.finite.relation import from_ids, to_ids
 
 T = TypeVar("T")
@@ -20,6 +31,7 @@ Ids = NDArray[np.int64]
 Row = list[str]
 
 DROPS, MOST_BETWEEN = 100, 1000
+PEER_SECONDS, PEER_BYTES = 30, 8 * 10**9
 
 
 def _layers(depth: int, width: int) -> tuple[Ids, Ids]:
@@ -59,17 +71,17 @@ def _write_workload(folder: Path, side: int) -> tuple[int, int, float]:
     return len(better), most, size * float(np.mean(sampled))
 
 
-def _from_file(folder: Path, method: str) -> tuple[float, float, int]:
+def _from_file(folder: Path) -> tuple[float, float, int, float]:
     start = time.perf_counter()
     edges = lp.read_relation(folder / "edges.csv")
     read = time.perf_counter()
     drop = lp.read_relation(folder / "drop.csv")
-    result = lp.contract(edges, drop, method=method, close=True)
+    result = lp.contract(edges, drop, close=True)
     patch = result.patch
-    done = time.perf_counter()
+    done, peak = time.perf_counter(), peak_megabytes()
     # No peer holds this closure, so the answer is judged by the contractor and minimality tests.
     require_same("the contraction", True, bool(lp.check(edges, drop, result.removed, close=True)))
-    return read - start, done - read, len(patch.remove) + len(patch.add)
+    return read - start, done - read, len(patch.remove) + len(patch.add), peak
 
 
 def _large() -> Iterator[Row]:
@@ -77,7 +89,7 @@ def _large() -> Iterator[Row]:
     for side in (316, 1000):
         with tempfile.TemporaryDirectory() as name:
             edges, most, pairs = _write_workload(Path(name), side)
-            (read, rest, patch), peak = alone(_from_file, Path(name), "prefix")
+            (read, rest, patch, peak), _ = alone(_from_file, Path(name))
         measured.append((read, rest, peak))
         sizes = [f"{side * side:,}", f"{edges:,}", f"{pairs:.0e}", f"{most:,}", f"{patch:,}"]
         yield [*sizes, duration(read), duration(rest), ratio(1 + rest / read), f"{peak:,.0f} MB"]
@@ -131,17 +143,38 @@ def _closure(name: str, edges: lp.Relation) -> Row:
     return _row(f"{name}, to {len(ours):,} pairs", seconds, peer)
 
 
-def _reduction(name: str, edges: lp.Relation) -> Row:
+def _by_rustworkx(size: int, better: Ids, worse: Ids, answers: Connection) -> None:
     import rustworkx
 
-    items, better, worse = to_ids(edges)
+    # It keeps a set of descendants for each item, which on a long path would fill any machine.
+    resource.setrlimit(resource.RLIMIT_AS, (PEER_BYTES, PEER_BYTES))
     graph = rustworkx.PyDiGraph()
-    graph.add_nodes_from(items)
+    graph.add_nodes_from(range(size))
     graph.add_edges_from_no_data(list(zip(better.tolist(), worse.tolist(), strict=True)))
+    (reduced, _), seconds = timed(partial(rustworkx.transitive_reduction, graph), most=5)
+    answers.send(([(reduced[a], reduced[b]) for a, b in reduced.edge_list()], seconds))
+
+
+def _reduction(name: str, edges: lp.Relation) -> Row:
+    items, better, worse = to_ids(edges)
     ours, seconds = _on_fresh_copies(lp.Relation.reduction, edges)
-    (theirs, _), peer = timed(partial(rustworkx.transitive_reduction, graph), most=5)
-    require_same(name, set(ours), {(theirs[a], theirs[b]) for a, b in theirs.edge_list()})
-    return _row(f"{name}, {len(edges):,} edges to {len(ours):,}", seconds, peer)
+    name = f"{name}, {len(edges):,} edges to {len(ours):,}"
+    context = multiprocessing.get_context("spawn")
+    receiver, sender = context.Pipe(duplex=False)
+    peer = context.Process(target=_by_rustworkx, args=(len(items), better, worse, sender))
+    peer.start()
+    sender.close()
+    try:
+        if not receiver.poll(PEER_SECONDS):
+            return [name, duration(seconds), f"nothing in {PEER_SECONDS} s", ""]
+        theirs, peer_seconds = receiver.recv()
+    except EOFError:
+        return [name, duration(seconds), f"fails within {PEER_BYTES / 1e9:.0f} GB", ""]
+    finally:
+        peer.kill()
+        peer.join()
+    require_same(name, set(ours), {(items[a], items[b]) for a, b in theirs})
+    return _row(name, seconds, peer_seconds)
 
 
 def main() -> None:
@@ -153,7 +186,8 @@ def main() -> None:
     graphs = {"WordNet": workloads.nouns(), "Deep": _shuffled(5580, *_layers(279, 20))}
     rows = (_closure(*each) for each in graphs.items())
     print_table("Closure", ["Graph", "Ours", "igraph", "Ratio"], rows)
-    graphs["Path"] = _shuffled(100_001, np.arange(100_000), np.arange(100_000) + 1)
+    for name, steps in (("Short path", np.arange(5000)), ("Path", np.arange(100_000))):
+        graphs[name] = _shuffled(len(steps) + 1, steps, steps + 1)
     rows = (_reduction(*each) for each in graphs.items())
     print_table("Reduction", ["Graph", "Ours", "rustworkx", "Ratio"], rows)
 

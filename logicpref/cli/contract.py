@@ -56,11 +56,11 @@ def run(arguments: argparse.Namespace) -> int:
             report.write_text(stream, ["Add:"], shown.add)
     elif part == "patch":
         report.emit_json(arguments, {**facts, "patch": {"remove": shown.remove, "add": shown.add}})
-    else:
-        heading = f"{arguments.show.capitalize()}:"
-        report.emit(
-            arguments, [*lines, heading], facts, "prefs" if part == "edges" else part, shown
-        )
+    elif part != "edges":
+        report.emit(arguments, [*lines, f"{arguments.show.capitalize()}:"], facts, part, shown)
+    elif not files.emit_edited(result.patch.remove, result.patch.add, arguments):
+        files.notice_lone_items(shown)
+        report.emit(arguments, [*lines, "Edges:"], facts, "prefs", shown)
     return 0
 
 

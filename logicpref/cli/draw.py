@@ -14,6 +14,12 @@ def add_command(commands: Commands) -> None:
     inputs.add_change_options(parser, tables=True)
     inputs.add_method_options(parser)
     query_options.add_table_options(parser)
+    parser.add_argument(
+        "--show",
+        choices=("change", "patch"),
+        default="change",
+        help="patch: the edit to the stated edges; default: change",
+    )
     parser.add_argument("--axes", nargs=2, metavar=("X", "Y"), help="the two columns to plot")
     parser.add_argument(
         "--max-items", type=int, default=MAX_ITEMS, metavar="N", help=f"default: {MAX_ITEMS}"
@@ -27,11 +33,13 @@ def run(arguments: argparse.Namespace) -> int:
     best rows of a table as a scatter plot. With --drop, the change is marked.
     """
     with progress("Drawing"), time_limited(arguments.time_limit):
-        change = inputs.read_change(arguments, needs_drop=False)
+        is_patch = arguments.show == "patch"
+        change = inputs.read_change(arguments, needs_drop=is_patch, as_stated=is_patch)
         parts = change.drop, change.protect, arguments.rules or (), arguments.weights or ()
         is_change = any(part != () for part in parts)
+        subject = inputs.contract_as_asked(change, arguments) if is_change else change.prefs
         picture = draw(
-            inputs.contract_as_asked(change, arguments) if is_change else change.prefs,
+            subject.patch if is_patch else subject,
             table=arguments.table and files.table_from(arguments.table, arguments),
             axes=arguments.axes,
             id=arguments.id,

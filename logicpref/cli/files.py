@@ -13,14 +13,15 @@ from typing import IO, Any
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.select import backend_of
 from logicpref.datalog.background import NO_BACKGROUND, Background, Supplied
 from logicpref.datalog.terms import Digits, is_name, spelling
 from logicpref.errors import FileError, LogicPrefError
 from logicpref.files.api import RelationFile, allow_update, save_relation, table_in, write_table
 from logicpref.files.background import read_facts
 from logicpref.files.formats import PAIR_INPUTS, format_of_ending
-from logicpref.files.options import ROLES, Options
-from logicpref.files.pairs.edges import Edges
+from logicpref.files.options import ROLES, Options, notice
+from logicpref.files.pairs.edges import Edges, notice_left_out
 from logicpref.files.pairs.facts import require_no_lost_pairs
 from logicpref.files.pairs.leftovers import holds_only_a_formula
 from logicpref.files.raw.content import LoadedFile, load, with_line_feeds
@@ -110,6 +111,7 @@ class _Inputs:
     """What one command has read so far."""
 
     first: str | None = None
+    main: tuple[RelationFile, Options, Edges] | None = None
     items: dict[str, Any] = field(default_factory=dict)
     columns: Sequence[str | int] | None = None
     with_roles: dict[str, RelationFile] = field(default_factory=dict)
@@ -197,6 +199,8 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     edges = file.edges(options)
     asked = options.role or file.default_role
     inputs.roles_read.add((path, "kept" if asked == "prefs" and asked not in file.roles else asked))
+    if role == "prefs" and getattr(arguments, "show", None) == "edges":
+        inputs.main = file, replace(options, earlier_items=()), edges
     if getattr(arguments, "rules", None) and not file.has_types:
         edges = replace(edges, items=list(map(Digits.if_integer, edges.items)))
     if role in (None, "prefs"):
@@ -346,6 +350,26 @@ def emit_relation(
     """Write pairs as the options ask. The role names the predicate in .lp and the key in JSON."""
     options = Options(role=role, **_write_options(arguments))
     save_relation(relation, _destination(arguments), options, is_update)
+
+
+def emit_edited(remove: Relation, add: Relation, arguments: argparse.Namespace) -> bool:
+    """Write the main file with just this change, if it is CSV or TSV and so is the output."""
+    if (main := _inputs(arguments).main) is None or main[0].format != arguments.format:
+        return False
+    file, options, edges = main
+    as_read = [Relation((str(a), str(b)) for a, b in pairs) for pairs in (remove, add)]
+    text = None if arguments.guard_cells else file.edited(options, edges, *as_read)
+    if text is None:
+        notice(f"Writing only the pairs of {edges.name}, sorted, not its rows as they are.")
+        return False
+    with output_stream(arguments, is_update=True) as stream:
+        stream.write(text)
+    return True
+
+
+def notice_lone_items(relation: Any) -> None:
+    """Name the items that writing these pairs will lose."""
+    notice_left_out([item for item, _ in backend_of(relation).lone_items(relation) or ()])
 
 
 def emit_table(table: Table, arguments: argparse.Namespace) -> None:

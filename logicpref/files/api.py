@@ -15,7 +15,8 @@ from logicpref.files import formats
 from logicpref.files.formats import FORMATS
 from logicpref.files.options import Options, notice
 from logicpref.files.pairs import edge_list, leftovers
-from logicpref.files.pairs.edges import EdgeCollector, Edges
+from logicpref.files.pairs.edges import EdgeCollector, Edges, notice_left_out
+from logicpref.files.pairs.editing import edited_text
 from logicpref.files.pairs.facts import Case, require_no_lost_pairs
 from logicpref.files.raw.content import LoadedFile, Readable, load, notice_lookalikes
 from logicpref.files.raw.output import Writable, whole_file, whole_text_file
@@ -111,7 +112,7 @@ class RelationFile:
 
     def __init__(self, file: LoadedFile, options: Options) -> None:
         format, self._content = formats.detect(file, options, formats.PAIR_INPUTS)
-        self._name, self._format = file.name, FORMATS[format]
+        self._name, self._format, self.format = file.name, FORMATS[format], format
         read_roles = self._format.read_roles
         self.roles = read_roles(self._content, file.name, options) if read_roles else {}
         self.background = self.roles.background if isinstance(self.roles, Case) else NO_BACKGROUND
@@ -128,11 +129,26 @@ class RelationFile:
 
     def edges(self, options: Options) -> Edges:
         """The pairs of the role in the options, or else of the default role."""
-        edges = self._edges(options)
+        edges = edge_list.with_roots(self._edges(options))
         notice_lookalikes(edges.items, edges.name)
         if not len(edges.better) and not self.roles.keys() - {options.role or self.default_role}:
             notice(f"{edges.name} holds no pairs.")
         return edges
+
+    def edited(self, options: Options, edges: Edges, remove: Relation, add: Relation) -> str | None:
+        """The file's own text after a change, if it is CSV or TSV that then reads back right."""
+        read_grid, text, name = self._format.read_grid, self._content, self._name
+        if read_grid is None or not isinstance(text, str):
+            return None
+        try:
+            text = edited_text(text, read_grid(text, name, options), edges, remove, add)
+            again = edge_list.with_roots(edge_list.read_edges(read_grid(text, name, options)))
+        except FileError:
+            return None
+        if again.relation() != (edges.relation() - remove) | add:
+            return None
+        notice_left_out(sorted({*edges.items} - {*again.items}))
+        return text
 
     def _edges(self, options: Options) -> Edges:
         format, content, name = self._format, self._content, self._name

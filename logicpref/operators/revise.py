@@ -91,6 +91,7 @@ def revise(
                 f"The rules in {source.folder} give no order. {verdict.reason}", verdict.witness
             )
         added, removed = map(request.backend.compact, (kept - request.prefs, request.prefs - kept))
+        kept = request.backend.with_items_of(kept, request.prefs)
         return Revision(vouch_for(request.backend, kept), added, removed)
 
 

@@ -9,8 +9,8 @@ from logicpref.backends.finite.relation import Relation
 from logicpref.backends.order import require_order
 from logicpref.backends.select import gather
 from logicpref.errors import LogicPrefError
-from logicpref.operators.contraction import Contraction
-from logicpref.pictures.hasse import hasse
+from logicpref.operators.contraction import Contraction, Patch, request_of
+from logicpref.pictures.hasse import hasse, patch_diagram
 from logicpref.pictures.picture import Picture, diagram
 from logicpref.pictures.style import ALSO_REMOVED, DROPPED, KEPT, PROTECTED
 
@@ -32,12 +32,18 @@ def draw(
 
     A finite relation gives a Hasse diagram, of at most `max_items` items around the change. A
     formula on one attribute gives regions of the plane. With `table`, either gives a scatter plot
-    of the best rows on the two columns `axes`, named by the column `id`.
+    of the best rows on the two columns `axes`, named by the column `id`. The `.patch` of a
+    contraction gives the stated edges around it, with those to remove and to add.
 
     >>> picture = draw(Relation.chain(["tea", "coffee", "cola"]))
     >>> picture.dot.count("->")
     2
     """
+    if isinstance(subject, Patch):
+        if not isinstance(subject.edges, Relation) or any(x is not None for x in (table, axes, id)):
+            raise LogicPrefError("A patch is drawn as a diagram of pairs in memory, with no table.")
+        most = _checked(max_items)
+        return diagram(patch_diagram(subject.edges, subject.remove, subject.add, most))
     change = subject if isinstance(subject, Contraction) else None
     parts = (change.drop, change.removed, change.protect) if change else ((), (), ())
     backend, (prefs, drop, removed, protect) = gather(change.prefs if change else subject, *parts)
@@ -52,17 +58,25 @@ def draw(
 
         marked = [(DROPPED, drop), (ALSO_REMOVED, removed), (PROTECTED, protect)]
         return regions([*marked, (KEPT, prefs)])
-    if not isinstance(max_items, int | np.integer) or max_items < 2:
-        raise LogicPrefError(f"A diagram has at least 2 items, not {max_items!r}.")
+    most = _checked(max_items)
     if not backend.in_memory:
         raise LogicPrefError("Only a relation in memory can be drawn. Load it: Relation(stored).")
     prefs = prefs.closure()
     require_order(backend, prefs)
-    return diagram(hasse(prefs, drop, removed, protect, max_items))
+    return diagram(hasse(prefs, drop, removed, protect, most))
+
+
+def _checked(max_items: int) -> int:
+    if not isinstance(max_items, int | np.integer) or max_items < 2:
+        raise LogicPrefError(f"A diagram has at least 2 items, not {max_items!r}.")
+    return max_items
 
 
 def notebook_display(subject: Any) -> dict[str, str]:
     """The picture if there can be one. Without, a notebook falls back on the repr."""
+    is_finite_change = isinstance(subject, Contraction) and isinstance(subject.removed, Relation)
+    if is_finite_change and not 0 < (request_of(subject).size() or 0) <= _MOST_PAIRS_UNASKED:
+        return {}
     prefs = subject.prefs if isinstance(subject, Contraction) else subject
     if isinstance(prefs, Relation) and not 0 < len(prefs) <= _MOST_PAIRS_UNASKED:
         return {}

@@ -5,11 +5,21 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from logicpref.backends.finite.matrix.keys import Keys, columns_of
+from logicpref.backends.finite.items import Items
+from logicpref.backends.finite.matrix.keys import Keys, columns_of, rows_of
 from logicpref.backends.finite.matrix.matrix import Matrix
 from logicpref.backends.finite.matrix.products import compose
-from logicpref.backends.finite.relation import Relation, align, from_matrix, matrix_of
-from logicpref.pictures.style import ALSO_REMOVED, DROPPED, KEPT, PROTECTED, Style, printable
+from logicpref.backends.finite.relation import Relation, align, from_matrix, matrix_of, members_in
+from logicpref.pictures.style import (
+    ALSO_REMOVED,
+    DROPPED,
+    EDGE_ADDED,
+    EDGE_REMOVED,
+    KEPT,
+    PROTECTED,
+    Style,
+    printable,
+)
 
 # More marked lines than this for each item hide the diagram beneath them.
 _MARKED_LINES_PER_ITEM = 2
@@ -23,7 +33,8 @@ _NEIGHBOURS_PER_DROP = 8
 def hasse(prefs: Relation, drop: Relation, removed: Relation, protect: Relation, most: int) -> str:
     """The direct edges of what is kept, best on top, with the change marked on them."""
     items, (order, dropped, gone, protected) = align([prefs, drop, removed, protect])
-    chosen = chosen_items(order, dropped, gone, most)
+    everything = np.flatnonzero(members_in(prefs, items))
+    chosen = chosen_items(everything, order, dropped, gone, most)
     direct = matrix_of(from_matrix(items, among(order - gone, chosen)).reduction())
     whole = {DROPPED: dropped, ALSO_REMOVED: gone - dropped, PROTECTED: protected}
     marked = {
@@ -36,8 +47,53 @@ def hasse(prefs: Relation, drop: Relation, removed: Relation, protect: Relation,
         f"{style.line}: {style.label}{_share(len(pairs), len(whole[style]))}"
         for style, pairs in marked.items()
     ]
-    if len(chosen) < (total := len(items_of(order))):
-        where = "around the change" if drop else "the best"
+    return _dot(items, chosen, len(everything), bool(drop), drawn, legend)
+
+
+def patch_diagram(edges: Relation, remove: Relation, add: Relation, most: int) -> str:
+    """The stated edges around an edit, which needs no closure. `edges` are those after it."""
+    items, (after, gone, new) = align([edges, remove, add])
+    everything = np.flatnonzero(members_in(edges, items))
+    chosen = everything if len(everything) <= most else _around_edit(after, gone, new, most)
+    whole = {EDGE_REMOVED: gone, EDGE_ADDED: new}
+    marked = {style: among(pairs, chosen) for style, pairs in whole.items()}
+    legend = [f"{KEPT.line}: {KEPT.label}"] + [
+        f"{style.line}: {style.label}{_share(len(pairs), len(whole[style]))}"
+        for style, pairs in marked.items()
+    ]
+    drawn = {KEPT: among(after - new, chosen), **marked}
+    return _dot(items, chosen, len(everything), True, drawn, legend)
+
+
+def _around_edit(after: Matrix, gone: Matrix, new: Matrix, most: int) -> Keys:
+    """Each removed edge with the new ones that touch it; then any other edge at those items."""
+
+    def touching(edges: Matrix, items: list[int]) -> list[int]:
+        is_near = np.isin(rows_of(edges.keys), items) | np.isin(columns_of(edges.keys), items)
+        return list(map(int, edges.keys[is_near][:most]))
+
+    wanted = []
+    for key in gone.keys[:most].tolist():
+        wanted += [key, *touching(new, list(divmod(key, 1 << 32)))[:_NEIGHBOURS_PER_DROP]]
+    wanted += new.keys[:most].tolist()
+    chosen: set[int] = set()
+    for is_edit in (True, False):
+        for key in wanted if is_edit else touching(after, list(chosen)):
+            if len(more := chosen | {*divmod(key, 1 << 32)}) <= most:
+                chosen = more
+    return np.array(sorted(chosen), np.int64)
+
+
+def _dot(
+    items: Items,
+    chosen: Keys,
+    total: int,
+    is_change: bool,
+    drawn: dict[Style, Matrix],
+    legend: list[str],
+) -> str:
+    if len(chosen) < total:
+        where = "around the change" if is_change else "the best"
         legend.append(f"{len(chosen)} of {total:,} items shown, {where}")
     lines = [
         f'graph [fontname="Helvetica", fontsize=10, label={_quoted(chr(10).join(legend))}]',
@@ -73,19 +129,14 @@ def _quoted(text: str) -> str:
     return " + ".join(f'"{part}"' for part in parts)
 
 
-def items_of(relation: Matrix) -> Keys:
-    return np.union1d(relation.used_rows(), relation.transposed().used_rows())
-
-
 def among(relation: Matrix, items: Keys) -> Matrix:
     """The pairs whose two items are both chosen."""
     chosen = Matrix.of(relation.size, items, items)
     return compose(compose(chosen, relation), chosen)
 
 
-def chosen_items(prefs: Matrix, drop: Matrix, removed: Matrix, most: int) -> Keys:
+def chosen_items(everything: Keys, prefs: Matrix, drop: Matrix, removed: Matrix, most: int) -> Keys:
     """All items if they fit. Else those around the change or, without one, the best."""
-    everything = items_of(prefs)
     if len(everything) <= most:
         return everything
     depths = np.bincount(columns_of(prefs.keys), minlength=prefs.size)

@@ -15,6 +15,8 @@ KEPT = Style("kept", "#555555", "solid", "")
 DROPPED = Style("dropped", "#D55E00", "dashed", "xx")
 ALSO_REMOVED = Style("also removed", "#CC79A7", "dotted", "..")
 PROTECTED = Style("protected", "#0072B2", "double", "//")
+EDGE_REMOVED = DROPPED._replace(label="remove")
+EDGE_ADDED = Style("add", "#009E73", "bold", "")
 
 
 def printable(item: object) -> str:

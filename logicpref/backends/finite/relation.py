@@ -166,6 +166,9 @@ class Relation(Set[Pair]):
         listed = [_flags_in(x._listed, x._items, items) for x in both if x._listed is not None]
         return from_matrix(items, mine | theirs, listed[0] | listed[-1] if listed else None)
 
+    def __ror__(self, other: Iterable[Any]) -> "Relation":
+        return self | other
+
     def __and__(self, other: Iterable[Any]) -> "Relation":
         items, (mine, theirs) = align([self, as_relation(other)])
         return from_matrix(items, mine & theirs)

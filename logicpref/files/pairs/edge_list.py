@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from itertools import chain, islice
+from dataclasses import dataclass, replace
+from itertools import chain, compress, islice
 from typing import IO, Any
 
 import numpy as np
@@ -55,6 +55,10 @@ _HEADER_WORDS = {
 }
 # A column with such a name says that each pair holds only for one of its values.
 _CONTEXT_WORDS = {"prompt", "question", "query", "instruction", "context", "task", "user"}
+# In a column with such a name, a root has nothing: an empty cell, or what a database prints for it.
+_PARENT_WORDS = {"parent", "manager", "supervisor", "broader", "hypernym", "superclass"}
+_NO_PARENT = ("", "NULL", "\\N")
+_PERHAPS_NO_PARENT = {"null", "none", "nil", "na", "n/a", "nan", "-", "-1"}
 _VARIABLE_NAMES = (["x", "y"], ["u", "v"], ["i", "j"], ["v1", "v2"])
 # player1, player2 is a usual header, even above player3, player4.
 _NUMBERED_TITLES = re.compile(r"(?P<stem>\D{2,})(?:0\n(?P=stem)1|1\n(?P=stem)2)")
@@ -96,7 +100,7 @@ def read_edges(grid: Grid) -> Edges:
         if is_by_order and _looks_reversed(layout.pair):
             raise _which_columns(grid.name, layout.first.cells, grid.options)
         return collector.edges(layout.pair)
-    if not all(layout.pair):
+    if not all(layout.pair) or "" in rest.items:
         raise _half_pair(grid, layout.first)
     collector.add(*layout.pair, layout.first.line)
     return collector.edges()
@@ -131,7 +135,7 @@ def read_table_edges(table: Table, name: str, options: Options) -> Edges:
     collector, done = EdgeCollector(name), 0
     for batch in batches_of(table):
         better, worse = (batch.texts(table.columns[position]) for position in positions)
-        for side in (better, worse):
+        for side in [worse] if has_parents([table.columns[positions[0]]]) else [better, worse]:
             if "" in side:
                 raise FileError(
                     f"{place_of(batch, side.index(''))} lacks one item of a pair. "
@@ -140,6 +144,42 @@ def read_table_edges(table: Table, name: str, options: Options) -> Edges:
         collector.extend(better, worse, np.arange(done, done + len(batch)) + 1)
         done += len(batch)
     return collector.edges([table.columns[position] for position in positions])
+
+
+def pair_columns(grid: Grid) -> tuple[tuple[int, int], int]:
+    """The positions of the better and the worse column, and the number of all."""
+    layout = _named_layout(grid) or _unnamed_layout(grid)
+    return layout.columns, len(layout.first.cells)
+
+
+def has_parents(titles: Sequence[str]) -> bool:
+    """Whether the name of the better column makes each row an item with its parent."""
+    return bool(titles) and not _PARENT_WORDS.isdisjoint(_words(titles[0]))
+
+
+def with_roots(edges: Edges) -> Edges:
+    """The pairs, where a row that has no parent gives just an item."""
+    if not has_parents(edges.titles):
+        return edges
+    is_child, is_item = np.zeros(len(edges.items), bool), np.ones(len(edges.items), bool)
+    is_child[edges.worse] = True
+    for root in np.flatnonzero(~is_child).tolist():
+        name, place = edges.items[root], f"{edges.name}: {edges.titles[0]}"
+        is_item[root] = name not in _NO_PARENT
+        if name in _NO_PARENT[1:]:
+            notice(f"{place} {name} is read as none, so those rows are roots.")
+        elif str(name).casefold() in _PERHAPS_NO_PARENT:
+            notice(f"{place} {name} is read as an item. For a root, leave the cell empty.")
+    if is_item.all():
+        return edges
+    ids, is_pair = is_item.cumsum(dtype=np.int32) - 1, is_item[edges.better]
+    return replace(
+        edges,
+        items=list(compress(edges.items, is_item.tolist())),
+        better=ids[edges.better[is_pair]],
+        worse=ids[edges.worse[is_pair]],
+        lines=edges.lines[is_pair],
+    )
 
 
 def context_column(header: Sequence[str], columns: Sequence[int]) -> int | None:
@@ -268,7 +308,8 @@ def _pair_rows(grid: Grid, block: Block, layout: _Layout) -> Block:
 
 def _sides(grid: Grid, block: Block, layout: _Layout) -> Spans:
     better, worse = map(block.column, layout.columns)
-    if (is_half := (better.sizes == 0) | (worse.sizes == 0)).any():
+    is_half = (worse.sizes == 0) | ((better.sizes == 0) & (not has_parents(layout.pair)))
+    if is_half.any():
         raise _half_pair(grid, block.row(int(is_half.argmax())))
     if block.comments.any():
         raise _comment_doubt(grid, block.row(int(block.comments.argmax())))

@@ -9,15 +9,18 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from logicpref.backends.finite.items import item_name
 from logicpref.backends.finite.relation import Relation, from_ids, to_ids
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
+from logicpref.files.options import notice
 from logicpref.files.raw.spans import Spans
 
 Ids = NDArray[np.int32]
 
 BATCH_PAIRS = 2**16
+_NAMES_LISTED = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Edges:
 
     def relation(self) -> Relation:
         """The set of these pairs."""
-        return from_ids(self.items, self.better, self.worse, self)
+        return from_ids(self.items, self.better, self.worse, self, all_items=True)
 
 
 class EdgeCollector:
@@ -81,7 +84,7 @@ class EdgeCollector:
         self.extend_ids(ids[: len(sides)], ids[len(sides) :], lines)
 
     def ids(self, items: Sequence[Hashable]) -> Ids:
-        """The numbers of some items, each of which must then occur in a pair."""
+        """The numbers of some items, which are then items of the relation, even in no pair."""
         if first := self._unindexed:
             self._unindexed = ()
             self.ids(first)
@@ -134,6 +137,14 @@ def paired_items(relation: Relation) -> tuple[list[Any], Ids, Ids]:
     is_used[better] = is_used[worse] = True
     positions = np.cumsum(is_used, dtype=np.int32) - 1
     return list(compress(items, is_used.tolist())), positions[better], positions[worse]
+
+
+def notice_left_out(lone: Sequence[Any]) -> None:
+    """A list of pairs has no place for an item that is in none."""
+    if lone:
+        names = ", ".join(map(item_name, lone[:_NAMES_LISTED]))
+        more = f" and {len(lone) - _NAMES_LISTED:,} more" * (len(lone) > _NAMES_LISTED)
+        notice(f"Left out, as they are in no pair: {names}{more}.")
 
 
 def spelled_pairs(

@@ -7,14 +7,14 @@ from logicpref.backends.finite.relation import Relation
 from logicpref.errors import LogicPrefError, import_optional, require_choice
 from logicpref.files.frames import values_of
 from logicpref.files.options import Options
-from logicpref.files.pairs.edge_list import header_columns
+from logicpref.files.pairs.edge_list import has_parents, header_columns
 from logicpref.files.pairs.edges import is_integer, paired_items
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
 
 
 def from_networkx(graph: Any) -> Relation:
-    """The edges of a directed graph, each from the better node to the worse.
+    """The edges of a directed graph, each from the better node to the worse, and all its nodes.
 
     >>> import networkx
     >>> list(from_networkx(networkx.DiGraph([("tea", "cola")])))
@@ -24,7 +24,7 @@ def from_networkx(graph: Any) -> Relation:
         raise LogicPrefError(f"Expected a networkx graph, not {type(graph).__name__}.")
     if not graph.is_directed():
         raise LogicPrefError("An undirected graph does not say which is better. Use a DiGraph.")
-    return Relation(graph.edges())
+    return Relation(graph.edges(), items=graph.nodes)
 
 
 def to_networkx(relation: Iterable[tuple[Any, Any]]) -> Any:
@@ -34,7 +34,9 @@ def to_networkx(relation: Iterable[tuple[Any, Any]]) -> Any:
     ['cola']
     """
     graph = import_optional("networkx", "Making a graph").DiGraph()
-    graph.add_edges_from(Relation(relation))
+    pairs = Relation(relation)
+    graph.add_edges_from(pairs)
+    graph.add_nodes_from(pairs.items)
     return graph
 
 
@@ -64,15 +66,24 @@ def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Rel
     positions = header_columns(titles, "The frame", Options(columns=columns))
     chosen = table.select(narwhals.nth(*positions))
     eager = chosen.collect() if isinstance(chosen, narwhals.LazyFrame) else chosen
-    sides = []
+    sides: list[list[Any]] = []
+    allows_roots = has_parents([titles[positions[0]]])
     for series in eager.iter_columns():
         items = values_of(series)
-        if series.null_count() or any(item != item for item in items):
+        if allows_roots and not sides:
+            nulls = series.is_null().to_list()
+            items = [None if null or x != x else x for x, null in zip(items, nulls, strict=True)]
+        elif series.null_count() or any(item != item for item in items):
             raise LogicPrefError(
                 f"The frame has missing values in column {series.name!r}. Drop those rows first."
             )
         sides.append(items)
-    return Relation(zip(*sides, strict=True))
+    if not allows_roots:
+        return Relation(zip(*sides, strict=True))
+    # One missing parent makes pandas hold the others as floats, so each is spelled as its child is.
+    children = dict(zip(sides[1], sides[1], strict=True))
+    pairs = ((children.get(a, a), b) for a, b in zip(*sides, strict=True) if a is not None)
+    return Relation(pairs, items=children)
 
 
 def to_frame(relation: Iterable[tuple[Any, Any]], *, library: str = "pandas") -> Any:

@@ -12,8 +12,9 @@ _WORD = re.compile(r"\w+|[^\x00-\x7f]")
 _SYNTAX = {*ROLES, "pref", "defined", "≻", "≺", "→", "←", "⟶", "“", "”"}
 # What a command itself puts beside the kept preferences, in text and in JSON.
 _OUR_SUMMARY = re.compile(
-    r"\A(?:# .*\n)+?# Kept:\n"
-    r'|\A\{\n  "(?:method|added)": .*\n(?:  "(?:engine|optimal|best|removed)": .*\n)*(?=  "kept": )'
+    r"\A(?:# .*\n)+?# (?:Kept|Edges):\n"
+    r'|\A\{\n  "(?:method|added)": .*\n(?:  "(?:engine|optimal|best|removed)": .*\n)*'
+    r'(?=  "(?:kept|prefs)": )'
     r"|(?m:^#defined \w+/2\.$)"
 )
 

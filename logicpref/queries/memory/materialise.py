@@ -50,7 +50,7 @@ def materialise(
             down, across = np.divmod(np.flatnonzero(flags.view(np.bool_)), flags.shape[1])
             part = slice(count - len(down), count)
             better[part], worse[part], count = xs[across], ys[down], part.start
-        return from_ids(items, better, worse)
+        return from_ids(items, better, worse, all_items=True)
 
 
 def _steps(dominance: Dominance, rows: Positions) -> Iterator[tuple[Positions, Positions, Bits]]:
