@@ -61,6 +61,8 @@ def unused(folder: Path | None, background: Background, ran: Sequence[Program]) 
         notice = f"Edited in {folder}, but not used here: {', '.join(names)}."
         if judges := [name for name in names if name.removesuffix(".lp") in _JUDGES]:
             notice += f" Checks and explanations run the shipped {', '.join(judges)}."
+        if any(name.startswith("claims/") for name in names):
+            notice += " To prove an edited claim, name its path."
         if later:
             notice += f" A result runs {', '.join(later)} only when that part of it is asked for."
         yield notice

@@ -194,6 +194,7 @@ def _exact(term: str) -> str | int:
 
 def _term(item: Any) -> str:
     def refuse(_: object) -> str:
+        name.encode()  # half of a character is reported as in every format
         raise FileError(f"clingo would cut {excerpt(name)} at its NUL. Write JSON instead.", [item])
 
     name = str(item)
