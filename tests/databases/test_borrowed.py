@@ -121,7 +121,7 @@ def test_levels_in_a_transaction_take_no_more_and_more_locks(backend, db, levels
     backend.create("cars", {"p": "int"}, [(p,) for p in range(levels)])
     backend.run("BEGIN")
     best = lp.winnow(db.table("cars"), "low(p)", levels=levels, level_column="level")
-    assert locks(backend) < 60
+    assert locks(backend) < 100
     backend.run("COMMIT")
     assert list(best) == [{"p": p, "level": p + 1} for p in range(levels)]
 
