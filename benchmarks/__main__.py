@@ -13,6 +13,7 @@ NAMES = (
     "hierarchies",
     "smallest",
     "verify",
+    "repair",
     "formulas",
     "winnow",
     "files",

@@ -21,6 +21,7 @@ _HOMES = {
     "operators.contraction": "Contraction",
     "operators.enumeration": "minimal_contractors count_minimal_contractors",
     "operators.verification": "verify_meet",
+    "operators.repair": "repair",
     "operators.revise": "revise revise_state contract_state",
     "workbench.run": "run",
     "workbench.rule_files": "copy_rules plan",
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
     )
     from logicpref.operators.enumeration import minimal_contractors as minimal_contractors
     from logicpref.operators.explorer import Explorer as Explorer
+    from logicpref.operators.repair import repair as repair
     from logicpref.operators.revise import contract_state as contract_state
     from logicpref.operators.revise import revise as revise
     from logicpref.operators.revise import revise_state as revise_state

@@ -95,9 +95,14 @@ def require_acyclic(backend: Backend[V], edges: V) -> None:
 def _cycle_error(backend: Backend[V], prefs: V, cyclic: Pair) -> OrderError:
     stated = backend.history(prefs).stated or prefs
     cycle = shortest_path(backend, stated, cyclic)
+    remedy = "To overrule the fewest pairs, run logicpref repair (in Python, call repair)."
+    if len(cycle) == 2:
+        remedy += " To leave out such self-pairs, pass --self-pairs skip (self_pairs='skip')."
     return OrderError(
         f"{subject(backend, prefs)} has a cycle: {located(backend, stated, cycle)}. "
-        "No item can be better than itself, so one of these pairs must go.",
+        "No item can be better than itself, so one of these pairs must go."
+        + f"\n{remedy}"
+        * backend.in_memory,
         cycle,
     )
 

@@ -57,7 +57,12 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     ),
     "--header": ("header", "yes|no", _yes_or_no, "whether the first row names the columns"),
     "--skip": ("skip", "LINES", int, "how many lines stand above the data"),
-    "--columns": ("columns", "BETTER,WORSE", names_in, "by name, or by position from 1"),
+    "--columns": (
+        "columns",
+        "BETTER,WORSE",
+        names_in,
+        "by name, or by position from 1; for votes A,B,WINNER or A,B,SCORE_A,SCORE_B",
+    ),
     "--sheet": ("sheet", "SHEET", str, "of a workbook, by name or by position from 1"),
     "--voter": (
         "voter",
@@ -68,6 +73,7 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     "--categories": ("categories", "A,B,...", names_in, "PrefLib's categories, the best first"),
     "--labels": ("labels", "yes|no", _yes_or_no, "whether a label and a colon start each ranking"),
     "--short-rows": ("short_rows", "skip|fill", str, "for rows with fewer cells than the header"),
+    "--self-pairs": ("self_pairs", "skip|keep", str, "for pairs of an item with itself"),
     "--role": ("role", "ROLE", str, f"which pairs of a JSON or .lp file: {', '.join(ROLES)}"),
 }
 _TABLE_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {

@@ -209,13 +209,14 @@ def contract_as_asked(change: Change, arguments: argparse.Namespace) -> Contract
         arguments.method,
         arguments.engine,
         rules_of(arguments),
-        weights=None if arguments.weights is None else _read_weights(arguments),
+        weights=None if arguments.weights is None else read_weights(arguments),
         close=change.close,
         ignore_extra=arguments.ignore_extra,
     )
 
 
-def _read_weights(arguments: argparse.Namespace) -> dict[tuple[Any, Any], Any]:
+def read_weights(arguments: argparse.Namespace) -> dict[tuple[Any, Any], Any]:
+    """The table that --weights names."""
     table = files.table_from(arguments.weights, arguments)
     numbers = table.numbers("weight")
     weights: dict[tuple[Any, Any], Any] = {}

@@ -19,6 +19,7 @@ COMMANDS = (
     "enumerate",
     "verify",
     "revise",
+    "repair",
     "explore",
     "draw",
     "winnow",

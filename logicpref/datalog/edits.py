@@ -26,7 +26,7 @@ _RELEASED = """
     755da382
 """
 # These judge a user's rules, so an edit never reaches them there.
-_JUDGES = ("order", "contractor", "minimality", "paths", "blame")
+_JUDGES = ("order", "contractor", "minimality", "paths", "blame", "repair_faults")
 _ON_REQUEST = ("best", "strata", "prefix_by_strata", "detours", "q_set", "c_p_plus", "outer_edges")
 
 

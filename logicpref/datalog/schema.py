@@ -41,6 +41,7 @@ class Derived(Enum):
     DETOUR = "detours", "detour", 2
     DIRECT = "reduction", "direct", 2
     E_SET = "prefix_by_strata", "removed", 2
+    FAULT = "repair_faults", "fault", 2
     FOLLOWS = "nearby", "follows", 2
     FOREIGN = "contractor", "foreign", 2
     GAP = "order", "gap", 2

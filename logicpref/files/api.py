@@ -40,6 +40,7 @@ def read_relation(
     categories: Sequence[str] | None = None,
     labels: bool | None = None,
     short_rows: Literal["skip", "fill"] | None = None,
+    self_pairs: Literal["skip", "keep"] | None = None,
 ) -> Relation:
     r"""The pairs in a CSV, TSV, JSON, .lp, xlsx, Parquet or PrefLib file, or in typed rankings.
 
@@ -52,6 +53,9 @@ def read_relation(
     1. `skip` counts lines above the data. `voter` picks a PrefLib ballot from 1, or "all" for the
     pairs on which all agree, and `categories` orders its categories, the best first. `labels` says
     whether rankings start as in `Ann: tea > cola`. `short_rows` is as for `read_table`.
+
+    Votes are read too: two contestants, with a winner column or two scores. `columns` may name
+    those three or four. `self_pairs="skip"` leaves out each pair of an item with itself.
 
     >>> import io
     >>> list(read_relation(io.StringIO("Loser;Winner\n007;1.10\n")))
@@ -72,6 +76,7 @@ def read_relation(
         categories=categories,
         labels=labels,
         short_rows=short_rows,
+        self_pairs=self_pairs,
     )
     file = RelationFile(load(source), options)
     require_no_lost_pairs(file.background)
@@ -130,6 +135,8 @@ class RelationFile:
     def edges(self, options: Options) -> Edges:
         """The pairs of the role in the options, or else of the default role."""
         edges = edge_list.with_roots(self._edges(options))
+        if options.self_pairs == "skip":
+            edges = edges.without_self_pairs()
         notice_lookalikes(edges.items, edges.name)
         if not len(edges.better) and not self.roles.keys() - {options.role or self.default_role}:
             notice(f"{edges.name} holds no pairs.")

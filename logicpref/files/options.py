@@ -26,6 +26,7 @@ class Options:
     footer: int | None = None
     totals: str | None = None
     short_rows: str | None = None
+    self_pairs: str | None = None
     labels: bool | None = None
     categories: Sequence[str] | None = None
     columns: Sequence[str | int] | None = None
@@ -53,6 +54,7 @@ class Options:
         self._require("labels", self.labels in (None, True, False), "true or false")
         self._require("totals", self.totals in (None, "skip", "keep"), "skip or keep")
         self._require("short_rows", self.short_rows in (None, "skip", "fill"), "skip or fill")
+        self._require("self_pairs", self.self_pairs in (None, "skip", "keep"), "skip or keep")
         self._require(
             "categories",
             self.categories is None or _is_list(self.categories, str),
@@ -64,8 +66,10 @@ class Options:
         )
         self._require(
             "columns",
-            self.columns is None or (_is_list(self.columns, str | int) and len(self.columns) == 2),
-            "two columns, better then worse, by name or by position from 1",
+            self.columns is None
+            or (_is_list(self.columns, str | int) and 2 <= len(self.columns) <= 4),
+            "two columns, better then worse, by name or by position from 1; or two contestants, "
+            "then the winner or their scores",
         )
         self._require("names", self.names is None or _is_list(self.names, str), "a list of names")
         self._require("text", _is_list(self.text, str), "a list of column names")

@@ -34,9 +34,7 @@ def test_a_typed_header_is_not_taken_for_a_preference_nor_the_reverse(tmp_path):
     assert lp.read_relation(tmp_path / "family.txt") == {("parent", "child")}
 
 
-@pytest.mark.parametrize(
-    "text", ["team,beaten by\n1,2\n", "team,lost to\n1,2\n", "source,target,winner\n1,2,2\n"]
-)
+@pytest.mark.parametrize("text", ["team,beaten by\n1,2\n", "team,lost to\n1,2\n"])
 def test_a_header_that_hints_at_the_other_direction_asks_for_the_columns(text):
     with pytest.raises(lp.FileError, match="columns="):
         read(text)

@@ -11,6 +11,7 @@ import numpy as np
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, suggestion
 from logicpref.files.options import Options, notice
+from logicpref.files.pairs import votes
 from logicpref.files.pairs.edges import (
     EdgeCollector,
     Edges,
@@ -84,6 +85,11 @@ def read_edges(grid: Grid) -> Edges:
     collector = EdgeCollector(grid.name)
     if len(grid.head) < HEAD_ROWS and all(row.is_sure_comment for row in grid.head):
         return collector.edges()
+    for row in grid.head[:_MAX_TITLE_ROWS]:
+        if contest := contest_in(row.cells, grid.name, grid.options, is_header=False):
+            return _read_votes(grid, row, contest)
+        if len(row.filled) > 1 and not row.is_comment:
+            break
     layout = _named_layout(grid) or _unnamed_layout(grid)
     blocks = grid.after(layout.first.line, layout.first)
     context = context_column(layout.first.cells, layout.columns)
@@ -99,11 +105,26 @@ def read_edges(grid: Grid) -> Edges:
         is_by_order = not (layout.is_named or grid.options.columns)
         if is_by_order and _looks_reversed(layout.pair):
             raise _which_columns(grid.name, layout.first.cells, grid.options)
-        return collector.edges(layout.pair)
+        return collector.edges(layout.pair, layout.first.cells)
     if not all(layout.pair) or "" in rest.items:
         raise _half_pair(grid, layout.first)
     collector.add(*layout.pair, layout.first.line)
     return collector.edges()
+
+
+def _read_votes(grid: Grid, first: GridRow, contest: votes.Contest) -> Edges:
+    has_header = grid.options.header is not False
+    if grid.options.header is None and all(map(_is_position, grid.options.columns or [""])):
+        raise grid.header_doubt(first, "the columns are given by number")
+    body = joined(list(grid.after(first.line - (not has_header), first)), grid.name)
+    body = body.where(~body.comments | body.filled_from(1))
+    if body.comments.any():
+        raise _comment_doubt(grid, body.row(int(body.comments.argmax())))
+    body = body.where(grid.full_rows(body, len(first.cells)))
+    if has_header and (context := context_column(first.cells, contest.positions)) is not None:
+        notice_pooling(grid.name, first.cells[context], body.column(context).tolist())
+    columns = [body.column(position).tolist() for position in contest.positions]
+    return votes.read_votes(contest, columns, body.lines.tolist(), grid.name, grid.options)
 
 
 def read_spaced(text: str, name: str, options: Options) -> Edges:
@@ -129,6 +150,9 @@ def looks_spaced(lines: Sequence[str]) -> bool:
 
 def read_table_edges(table: Table, name: str, options: Options) -> Edges:
     """The pairs in two columns of a table."""
+    if contest := contest_in(table.columns, name, options):
+        columns = list(map(table.texts, contest.titles))
+        return votes.read_votes(contest, columns, range(1, len(table) + 1), name, options)
     positions = header_columns(table.columns, name, options)
     if (context := context_column(table.columns, positions)) is not None:
         notice_pooling(name, table.columns[context], table.texts(table.columns[context]))
@@ -143,7 +167,7 @@ def read_table_edges(table: Table, name: str, options: Options) -> Edges:
                 )
         collector.extend(better, worse, np.arange(done, done + len(batch)) + 1)
         done += len(batch)
-    return collector.edges([table.columns[position] for position in positions])
+    return collector.edges([table.columns[position] for position in positions], table.columns)
 
 
 def pair_columns(grid: Grid) -> tuple[tuple[int, int], int]:
@@ -380,11 +404,34 @@ def _shape(name: str) -> str:
 # Which columns hold the better and the worse item.
 
 
+def contest_in(
+    header: Sequence[str], place: str, options: Options, is_header: bool = True
+) -> votes.Contest | None:
+    """The columns of votes, if a header has those. Unless `is_header`, it may be any row."""
+    if options.header is False and not is_header:
+        header = [f"c{n + 1}" for n in range(len(header))]
+    if options.columns is None:
+        found = _recognised(header, options)
+        is_plain = any(not _has_winner_column(header, columns) for columns in found)
+        is_by_name = options.earlier_columns and _named_columns(header, options.earlier_columns)
+        return None if is_plain or is_by_name else votes.recognised(header)
+    if len(options.columns) == 2 or (not is_header and sum(map(bool, header)) < 2):
+        return None
+    positions = [at for name in options.columns if (at := _position(header, name)) is not None]
+    if len(positions) < len(options.columns):
+        raise _missing_column(place, header, options.columns)
+    if len(set(positions)) < len(positions):
+        raise FileError(f"{place}: the columns of the contestants and the result must all differ.")
+    return votes.Contest(header, positions)
+
+
 def header_columns(
     header: Sequence[str], place: str, options: Options, by_order: bool = True
 ) -> tuple[int, int]:
     """The better and the worse column under a header; `by_order` if there are just two."""
     if options.columns is not None:
+        if len(options.columns) > 2:
+            raise _which_columns(place, header, options)
         named = _named_columns(header, options.columns)
         if named is None:
             raise _missing_column(place, header, options.columns)
@@ -427,8 +474,8 @@ def _recognised(cells: Sequence[str], options: Options) -> list[tuple[int, int]]
 
 def _named_columns(header: Sequence[str], names: Sequence[str | int]) -> tuple[int, int] | None:
     """The positions of two columns given by name or by number, if a header has both."""
-    better, worse = (_position(header, name) for name in names)
-    return None if better is None or worse is None else (better, worse)
+    better, worse, *more = (_position(header, name) for name in names)
+    return None if better is None or worse is None or more else (better, worse)
 
 
 def _missing_column(place: str, header: Sequence[str], names: Sequence[str | int]) -> FileError:
@@ -474,6 +521,8 @@ def _which_columns(place: str, header: Sequence[str], options: Options) -> FileE
     return FileError(
         f"{place} does not show which of its {len(header)} columns ({GridRow(0, header)}) hold the "
         f"better and the worse item. Name them, or number them from 1, as in {hints}."
+        + " For votes, name both contestants and then the winner, or their scores."
+        * (len(header) > 2)
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, count
 from typing import IO, Any
 
@@ -33,6 +33,7 @@ class Edges:
     worse: Ids
     lines: Ids
     titles: Sequence[str] = ()  # of the two columns
+    header: Sequence[str] = ()  # of all
 
     def line(self, pair: tuple[Any, Any]) -> int | None:
         """The first line that states a pair, if any does."""
@@ -42,6 +43,21 @@ class Edges:
             return None
         lines = self.lines[(self.better == better) & (self.worse == worse)]
         return int(lines.min()) if len(lines) else None
+
+    def repeats(self) -> dict[tuple[Any, Any], int]:
+        """How often each pair is stated, where that is more than once."""
+        keys, counts = np.unique(
+            self.better.astype(np.int64) << 32 | self.worse, return_counts=True
+        )
+        repeated = zip(keys[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True)
+        return {(self.items[key >> 32], self.items[key & 0xFFFFFFFF]): n for key, n in repeated}
+
+    def without_self_pairs(self) -> "Edges":
+        """The same, less each pair of an item with itself."""
+        keep = self.better != self.worse
+        return replace(
+            self, better=self.better[keep], worse=self.worse[keep], lines=self.lines[keep]
+        )
 
     def relation(self) -> Relation:
         """The set of these pairs."""
@@ -107,12 +123,13 @@ class EdgeCollector:
             (better, worse, lines), self._waiting = zip(*self._waiting, strict=True), []
             self.extend(better, worse, lines)
 
-    def edges(self, titles: Sequence[str] = ()) -> Edges:
+    def edges(self, titles: Sequence[str] = (), header: Sequence[str] = ()) -> Edges:
         """Everything added so far."""
         self._flush()
         self._batches = [np.concatenate(self._batches, axis=1)]
         better, worse, lines = self._batches[0]
-        return Edges(self._name, self._unindexed or list(self._ids), better, worse, lines, titles)
+        items = self._unindexed or list(self._ids)
+        return Edges(self._name, items, better, worse, lines, titles, header)
 
 
 def require_distinct(items: Sequence[Any], spellings: Sequence[str]) -> None:

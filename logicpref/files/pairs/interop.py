@@ -7,8 +7,9 @@ from logicpref.backends.finite.relation import Relation
 from logicpref.errors import LogicPrefError, import_optional, require_choice
 from logicpref.files.frames import values_of
 from logicpref.files.options import Options
-from logicpref.files.pairs.edge_list import has_parents, header_columns
-from logicpref.files.pairs.edges import is_integer, paired_items
+from logicpref.files.pairs import votes
+from logicpref.files.pairs.edge_list import contest_in, has_parents, header_columns
+from logicpref.files.pairs.edges import EdgeCollector, is_integer, paired_items
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
 
@@ -44,7 +45,8 @@ def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Rel
     """The pairs in two columns of a pandas, Polars or Arrow table. Items keep their types.
 
     `columns` gives the better and the worse column, by name or by position from 1. It is not
-    needed for usual names such as winner and loser, nor for just two columns in that order.
+    needed for usual names such as winner and loser, nor for just two columns in that order. Votes
+    are read as by `read_relation`.
 
     >>> import pandas
     >>> list(from_frame(pandas.DataFrame({"loser": [2], "winner": [1], "day": ["Monday"]})))
@@ -63,14 +65,16 @@ def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Rel
         # pandas allows integers as names, and a name goes before a position.
         columns = [str(column) if column in labels else column for column in columns]
     titles = list(map(str, labels))
-    positions = header_columns(titles, "The frame", Options(columns=columns))
+    options = Options(columns=columns)
+    contest = contest_in(titles, "The frame", options)
+    positions = contest.positions if contest else header_columns(titles, "The frame", options)
     chosen = table.select(narwhals.nth(*positions))
     eager = chosen.collect() if isinstance(chosen, narwhals.LazyFrame) else chosen
     sides: list[list[Any]] = []
-    allows_roots = has_parents([titles[positions[0]]])
+    allows_roots = not contest and has_parents([titles[positions[0]]])
     for series in eager.iter_columns():
         items = values_of(series)
-        if allows_roots and not sides:
+        if (allows_roots and not sides) or len(sides) >= 2:
             nulls = series.is_null().to_list()
             items = [None if null or x != x else x for x, null in zip(items, nulls, strict=True)]
         elif series.null_count() or any(item != item for item in items):
@@ -78,12 +82,21 @@ def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Rel
                 f"The frame has missing values in column {series.name!r}. Drop those rows first."
             )
         sides.append(items)
-    if not allows_roots:
-        return Relation(zip(*sides, strict=True))
-    # One missing parent makes pandas hold the others as floats, so each is spelled as its child is.
-    children = dict(zip(sides[1], sides[1], strict=True))
-    pairs = ((children.get(a, a), b) for a, b in zip(*sides, strict=True) if a is not None)
-    return Relation(pairs, items=children)
+    if allows_roots:
+        # A missing parent makes pandas hold the others as floats, so each is spelled as its child.
+        children = dict(zip(sides[1], sides[1], strict=True))
+        pairs = ((children.get(a, a), b) for a, b in zip(*sides, strict=True) if a is not None)
+        return Relation(pairs, items=children)
+    no_lines = [0] * len(eager)
+    if contest:
+        return votes.read_votes(contest, sides, no_lines, "The frame", options).relation()
+    relation = Relation(zip(*sides, strict=True))
+    if len(relation) == len(eager):
+        return relation
+    # As those of a file, repeated rows are remembered, for `repair` to count.
+    collector = EdgeCollector("The frame")
+    collector.extend(sides[0], sides[1], no_lines)
+    return collector.edges().relation()
 
 
 def to_frame(relation: Iterable[tuple[Any, Any]], *, library: str = "pandas") -> Any:

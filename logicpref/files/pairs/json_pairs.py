@@ -11,7 +11,13 @@ from typing import IO, Any
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, suggestion
 from logicpref.files.options import ROLES, Options
-from logicpref.files.pairs.edge_list import context_column, header_columns, notice_pooling
+from logicpref.files.pairs import votes
+from logicpref.files.pairs.edge_list import (
+    contest_in,
+    context_column,
+    header_columns,
+    notice_pooling,
+)
 from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
 from logicpref.files.raw.content import excerpt
 from logicpref.files.raw.grid import HEAD_ROWS
@@ -75,11 +81,13 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
     if not isinstance(entries, list):
         raise FileError(f'{document.name}: {key!r} is no list such as [["tea", "coffee"]].')
     lines = document.entry_lines(key)
-    pairs, titles = entries, []
+    pairs, titles, fields = entries, [], []
     if entries and isinstance(entries[0], dict):
         fields = list(
             {key: None for each in entries[:HEAD_ROWS] if type(each) is dict for key in each}
         )
+        if contest := contest_in(fields, document.name, options):
+            return _votes(document, entries, lines, contest, options)
         # The order of an object's keys means nothing, so only names can tell which is better.
         columns = header_columns(fields, document.name, options, by_order=False)
         better, worse = titles = [fields[position] for position in columns]
@@ -92,7 +100,7 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
         if all(set(map(type, side)) <= _ITEM_TYPES for side in sides):
             collector = EdgeCollector(document.name)
             collector.extend(sides[0], sides[1], lines)
-            edges = collector.edges(titles)
+            edges = collector.edges(titles, fields)
             document.require_unicode(edges.items)
             return replace(edges, items=[i if type(i) is int else str(i) for i in edges.items])
     index = next(index for index, pair in enumerate(pairs) if not _is_pair(pair))
@@ -101,6 +109,22 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
         f"({excerpt(json.dumps(entries[index], ensure_ascii=False))}) is no pair. "
         'Write two strings or numbers, the better first: ["tea", "coffee"].'
     )
+
+
+def _votes(
+    document: JsonDocument, entries: list[Any], lines: Any, contest: votes.Contest, options: Options
+) -> Edges:
+    rows = [entry if isinstance(entry, dict) else {} for entry in entries]
+    if (at := context_column(contest.header, contest.positions)) is not None:
+        context = contest.header[at]
+        notice_pooling(document.name, context, [row.get(context) for row in rows])
+    columns = [[row.get(title) for row in rows] for title in contest.titles]
+    for side in (0, 1):
+        known = [each if type(each) in _ITEM_TYPES else None for each in columns[side]]
+        columns[side] = [str(each) if type(each) is Numeral else each for each in known]
+    edges = votes.read_votes(contest, columns, lines, document.name, options)
+    document.require_unicode(edges.items)
+    return edges
 
 
 def _is_pair(entry: Any) -> bool:

@@ -1,0 +1,95 @@
+"""Files with two contestants and a winner or two scores, and self-pairs."""
+
+import io
+import json
+
+import pandas
+import polars
+import pytest
+
+import logicpref as lp
+
+RIGHT = {("bee", "ant"), ("ant", "cat")}
+
+
+def read(text, **options):
+    return lp.read_relation(io.StringIO(text), **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "results"),
+    [
+        ("model_a,model_b,winner", "model_b|tie|model_a"),
+        ("model_a,model_b,winner", "B|tie (bothbad)|A"),
+        ("left,right,choice", "right|both_bad|left"),
+        ("player1,player2,Winner Name", "2|draw|1"),
+        ("mine,yours,winner", "bee|Tie|ant"),
+        ("source,target,winner", "bee|tie|ant"),
+        ("White,Black,Result", "0-1|1/2-1/2|1-0"),
+        ("home_team,away_team,home_score,away_score", "9,10|2,2.0|0,-1"),
+        ("HomeTeam,AwayTeam,away goals,home goals,result", "1,0,A|0,0,D|0,1,H"),
+        ("model_a,model_b,text_a,text_b,winner", "x,y,b|x,y,tie|x,y,a"),
+    ],
+)
+def test_the_winner_is_the_better_and_ties_are_counted(header, results, caplog):
+    rows = zip(("ant,bee", "bee,cat", "ant,cat"), results.split("|"), strict=True)
+    assert read(f"Season 1\n{header}\n" + "".join(f"{a},{b}\n" for a, b in rows)) == RIGHT
+    assert "skipped 1 tie, of 3 rows" in caplog.text
+
+
+def test_every_kind_of_table_holds_votes(tmp_path, caplog):
+    columns = {
+        "model_a": ["ant", "bee", "ant", "cat"],
+        "model_b": ["bee", "cat", "cat", "ant"],
+        "winner": ["model_b", "tie", "model_a", None],
+    }
+    frame = pandas.DataFrame(columns)
+    frame.to_parquet(tmp_path / "v.parquet")
+    frame.to_excel(tmp_path / "v.xlsx", index=False)
+    frame.to_json(tmp_path / "v.jsonl", orient="records", lines=True)
+    frame.to_json(tmp_path / "v.json", orient="records")
+    assert [lp.read_relation(path) for path in tmp_path.iterdir()] == [RIGHT] * 4
+    assert lp.from_frame(frame) == lp.from_frame(polars.DataFrame(columns)) == RIGHT
+    assert caplog.text.count("skipped 1 tie and 1 row with no result, of 4 rows") == 6
+
+
+def test_other_columns_can_be_named():
+    text = "day,us,them,for,against\n1,ant,bee,0,1\n2,ant,cat,3,2\n"
+    assert read(text, columns=("us", "them", "for", "against")) == RIGHT
+    assert read(text, columns=(2, 3, 4, 5), header=True) == RIGHT
+    assert read("ant,bee,bee\nant,cat,ant\n", columns=(1, 2, 3), header=False) == RIGHT
+    assert read("a,b,winner\nx,y,y\n", columns=("a", "b")) == {("x", "y")}
+    assert read(json.dumps([{"p": 1, "q": 2, "w": 2}]), columns=("p", "q", "w")) == {(2, 1)}
+
+
+def test_one_that_only_tied_is_still_an_item():
+    assert lp.repair(read("left,right,winner\nx,y,left\ny,z,tie\n")).best == ("x", "z")
+
+
+def test_a_plain_header_goes_before_scores():
+    assert read("source,target,source_score,target_score\nx,y,1,2\n") == {("x", "y")}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a,b,winner\nx,y,x\nx,z,y\n", "line 3 has 'y' under 'winner'"),
+        ("left,right,winner\nx,y,1\n", "does not say who won"),
+        ("player1,player2,winner\nx,y,1\nx,z,0\n", "line 3 has '0'"),
+        ("player1,player2,winner\n2,1,1\n", "could be a contestant or a column"),
+        ("a,b,winner\nx,,x\n", "line 2 lacks a contestant"),
+        ("a,b,winner\nx,y\n", "is short"),
+        ("a,b,score_a,score_b\nx,y,1,\n", "which is no score"),
+        ("a,b,score_a,score_b\nx,y,1,w/o\n", "which is no score"),
+        ("team_a,team_b,player_a,player_b,winner\np,q,x,y,a\n", "name both contestants"),
+    ],
+)
+def test_a_doubt_is_refused(text, message):
+    with pytest.raises(lp.FileError, match=message):
+        read(text)
+
+
+def test_self_pairs_can_be_skipped():
+    text = "better,worse\n2,2\n2,1\n1,1\n"
+    assert "--self-pairs skip" in read(text).is_order().reason
+    assert read(text, self_pairs="skip") == {("2", "1")}
