@@ -19,8 +19,8 @@ from logicpref.datalog.terms import Digits, is_name, spelling
 from logicpref.errors import FileError, LogicPrefError
 from logicpref.files.api import RelationFile, allow_update, save_relation, table_in, write_table
 from logicpref.files.background import read_facts
-from logicpref.files.formats import PAIR_INPUTS, format_of_ending
-from logicpref.files.options import ROLES, Options, notice
+from logicpref.files.formats import FORMATS, PAIR_INPUTS, format_of_ending
+from logicpref.files.options import ROLES, TABLE_OPTIONS, Options, notice
 from logicpref.files.pairs.edges import Edges, notice_left_out
 from logicpref.files.pairs.facts import require_no_lost_pairs
 from logicpref.files.pairs.leftovers import holds_only_a_formula
@@ -172,15 +172,13 @@ def _inputs(arguments: argparse.Namespace) -> _Inputs:
 def _options(arguments: argparse.Namespace, scope: str) -> Options:
     inputs = _inputs(arguments)
     inputs.first = inputs.first or scope
-    chosen = {}
+    chosen, has_table = {}, any(getattr(arguments, each, None) for each in ("table", "facts"))
     for name, *_ in (_READING_OPTIONS | _TABLE_OPTIONS).values():
         given = dict(getattr(arguments, f"read_{name}", None) or ())
         # An option for one file, such as --header, could silently misread another.
-        is_general = (
-            scope == inputs.first
-            or name == "encoding"
-            or (scope in ("table", "facts") and f"--{name}" in _TABLE_OPTIONS)
-        )
+        is_general = scope == inputs.first or name == "encoding"
+        if name in TABLE_OPTIONS:
+            is_general = scope in ("table", "facts") or (is_general and not has_table)
         if scope in given or (is_general and "" in given):
             chosen[name] = given[scope if scope in given else ""]
     return Options(
@@ -198,6 +196,9 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     """
     inputs, options = _inputs(arguments), _options(arguments, role or "prefs")
     file = inputs.relation_file(os.fspath(path), options)
+    is_written = role is None and getattr(arguments, "format", None) in ("json", "lp")
+    if not (file.roles or is_written or "sheet" in FORMATS[file.format].options):
+        options.notice_unused(path, "role")
     options = replace(options, earlier_items=inputs.items, earlier_columns=inputs.columns)
     options = replace(options, role=options.role or role)
     if getattr(arguments, "rules", None) is None:
@@ -210,7 +211,7 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     if getattr(arguments, "rules", None) and not file.has_types:
         edges = replace(edges, items=list(map(Digits.if_integer, edges.items)))
     if role in (None, "prefs"):
-        allow_update(path, replace(options, earlier_items=()))
+        allow_update(path, file, replace(options, earlier_items=()))
     inputs.columns = inputs.columns or options.columns
     if file.background.grounded:
         inputs.compare_spellings(edges)
@@ -292,7 +293,9 @@ def text_from(path: str, arguments: argparse.Namespace) -> str:
     source = _inputs(arguments).load(os.fspath(path))
     text = with_line_feeds(source.text(Options(encoding=encoding, scope="")))
     if path == getattr(arguments, "prefs", None):
-        originals.allow_update(path, lambda: holds_only_a_formula(text))
+        originals.allow_update(
+            path, lambda: "" if holds_only_a_formula(text) else originals.HOLDS_MORE
+        )
     return text
 
 

@@ -9,16 +9,23 @@ from typing import IO, Any, Literal
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.select import backend_of
 from logicpref.datalog.background import NO_BACKGROUND
 from logicpref.errors import FileError
 from logicpref.files import formats
 from logicpref.files.formats import FORMATS
-from logicpref.files.options import Options, notice
+from logicpref.files.options import TABLE_OPTIONS, Options, notice, without_notices
 from logicpref.files.pairs import edge_list, leftovers
 from logicpref.files.pairs.edges import EdgeCollector, Edges, notice_left_out
 from logicpref.files.pairs.editing import edited_text
 from logicpref.files.pairs.facts import Case, require_no_lost_pairs
-from logicpref.files.raw.content import LoadedFile, Readable, load, notice_lookalikes
+from logicpref.files.raw.content import (
+    LoadedFile,
+    Readable,
+    load,
+    notice_lookalikes,
+    with_line_feeds,
+)
 from logicpref.files.raw.output import Writable, whole_file, whole_text_file
 from logicpref.files.tables import layout
 from logicpref.files.tables.summaries import without_summaries
@@ -87,25 +94,28 @@ def read_relation(
             edges.name,
             others,
         )
-    allow_update(getattr(source, "name", "") if hasattr(source, "read") else source, options)
+    path = getattr(source, "name", "") if hasattr(source, "read") else source
+    allow_update(path, file, options)
     return edges.relation()
 
 
-def allow_update(source: Readable, options: Options) -> None:
+def allow_update(source: Readable, file: "RelationFile", options: Options) -> None:
     """Let the file that gave some pairs be replaced by their new version, if it has no more."""
     if not isinstance(source, str | os.PathLike):
         return
-    path = os.path.realpath(source)
+    path, checksum = os.path.realpath(source), file.checksum()
 
-    def is_plain() -> bool:
-        file = load(path)
-        originals.allow_update(path, is_plain)
-        format, content = formats.detect(file, options, formats.PAIR_INPUTS)
-        all_text = FORMATS[format].all_text
-        text = all_text(content, file.name) if all_text else file.text(options)
-        return leftovers.holds_only(text, RelationFile(file, options).edges(options))
+    def obstacle() -> str:
+        # This second reading is not the user's, so it leaves no trace.
+        with originals.one_command(()), without_notices():
+            again = RelationFile(now := load(path), options)
+            if again.checksum() != checksum:
+                return originals.CHANGED
+            all_text = FORMATS[again.format].all_text
+            text = all_text(now.content, now.name) if all_text else now.text(options)
+            return "" if leftovers.holds_only(text, again.edges(options)) else originals.HOLDS_MORE
 
-    originals.allow_update(path, is_plain)
+    originals.allow_update(path, obstacle)
 
 
 class RelationFile:
@@ -118,6 +128,7 @@ class RelationFile:
     def __init__(self, file: LoadedFile, options: Options) -> None:
         format, self._content = formats.detect(file, options, formats.PAIR_INPUTS)
         self._name, self._format, self.format = file.name, FORMATS[format], format
+        options.notice_unused(file.name, *self._format.foreign_options, *TABLE_OPTIONS)
         read_roles = self._format.read_roles
         self.roles = read_roles(self._content, file.name, options) if read_roles else {}
         self.background = self.roles.background if isinstance(self.roles, Case) else NO_BACKGROUND
@@ -128,6 +139,11 @@ class RelationFile:
         """The only role that the file names, or else that of the preferences."""
         return next(iter(self.roles)) if len(self.roles) == 1 else "prefs"
 
+    def checksum(self) -> int:
+        """Tells whether the content has changed, whatever its time stamp and its line ends."""
+        content = self._content
+        return hash(with_line_feeds(content) if isinstance(content, str) else content)
+
     def other_predicates(self) -> str:
         idle = [each.signature for each in self.background.facts if not each.is_used]
         return ", ".join(f"{name}/{arity}" for name, arity in idle)
@@ -137,6 +153,8 @@ class RelationFile:
         edges = edge_list.with_roots(self._edges(options))
         if options.self_pairs == "skip":
             edges = edges.without_self_pairs()
+        if options.columns and not (edges.titles or edges.header or self._format.has_columns):
+            edges = edge_list.by_position(edges, options)
         notice_lookalikes(edges.items, edges.name)
         if not len(edges.better) and not self.roles.keys() - {options.role or self.default_role}:
             notice(f"{edges.name} holds no pairs.")
@@ -148,8 +166,9 @@ class RelationFile:
         if read_grid is None or not isinstance(text, str):
             return None
         try:
-            text = edited_text(text, read_grid(text, name, options), edges, remove, add)
-            again = edge_list.with_roots(edge_list.read_edges(read_grid(text, name, options)))
+            with without_notices():
+                text = edited_text(text, read_grid(text, name, options), edges, remove, add)
+                again = edge_list.with_roots(edge_list.read_edges(read_grid(text, name, options)))
         except FileError:
             return None
         if again.relation() != (edges.relation() - remove) | add:
@@ -205,14 +224,17 @@ def write_relation(
 
     JSON and .lp keep integers. Any other item is written as its `str`, and two that would become
     one are refused. A file that this process has read is replaced only if it holds nothing but
-    pairs: no further column, sheet, role or comment.
+    the pairs that were read: no further column, sheet, role or comment. Of the files that went into
+    a contraction, its `kept` replaces only that of the preferences, and its `removed` none.
 
     >>> write_relation([("tea", "Earl Grey")], "-", format="lp", role="drop")
     drop(tea,"Earl Grey").
     """
     pairs = relation if isinstance(relation, Relation) else Relation(relation)
     options = Options(format=format, role=role, guard_cells=guard_cells)
-    save_relation(pairs, path, options, is_update=role != "removed")
+    others = map(os.path.realpath, backend_of(pairs).history(pairs).no_update_of)
+    is_other = isinstance(path, str | os.PathLike) and os.path.realpath(path) in others
+    save_relation(pairs, path, options, is_update=role != "removed" and not is_other)
 
 
 def save_relation(pairs: Relation, path: Writable, options: Options, is_update: bool) -> None:
@@ -284,7 +306,10 @@ def read_table(
 def table_in(file: LoadedFile, options: Options) -> Table:
     """The table in a loaded file."""
     detected, content = formats.detect(file, options, formats.TABLE_INPUTS)
-    format, options = FORMATS[detected], replace(options, role=None)  # only pairs have a role
+    format = FORMATS[detected]
+    pair_options = ["columns", "role"] + ["header"] * (not format.read_grid)
+    options.notice_unused(file.name, *format.foreign_options, *pair_options)
+    options = replace(options, role=None)
     if format.read_grid:
         table = layout.read_table(format.read_grid(content, file.name, options))
     else:

@@ -54,7 +54,8 @@ def read_facts(file: LoadedFile, predicate: str | None, options: Options) -> Bac
         )
     name = PREDICATES.get(predicate or stem, predicate or stem)
     if not is_case and name not in PREDICATES.values():
-        return Background((_of_table(name, table_in(file, options), file.name, options),))
+        table = table_in(file, replace(options, columns=None))
+        return Background((_of_table(name, table, file.name, options),))
     pairs = RelationFile(file, options)
     roles = {PREDICATES[role]: role for role in pairs.roles}
     if predicate is not None and is_case:

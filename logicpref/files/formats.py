@@ -33,7 +33,7 @@ class Format(Generic[AnyStr]):
     A format with a `signature`, the pattern of its first bytes, is binary; any other is text.
     A grid of cells serves for both pairs and tables, and a table serves for pairs.
     `read_roles` gives a reader for each relation that a file names, such as "drop".
-    `all_text` gives every word in a binary file.
+    `all_text` gives every word in a binary file. `options` has those that are not for all formats.
     """
 
     endings: Sequence[str]
@@ -45,6 +45,23 @@ class Format(Generic[AnyStr]):
     all_text: Callable[[AnyStr, str], str] | None = None
     write_table: Callable[[Table, IO[AnyStr], Options], None] | None = None
     write_pairs: Callable[[Relation, IO[AnyStr], Options], None] | None = None
+    options: Sequence[str] = ()
+
+    @property
+    def has_columns(self) -> bool:
+        """Whether its reader picks the columns of pairs even where there is no header."""
+        return self.read_grid is not None or "delimiter" in self.options
+
+    @property
+    def foreign_options(self) -> list[str]:
+        """The options that apply only to other formats."""
+        others = {option for format in FORMATS.values() for option in format.options}
+        return sorted(others.difference(self.options))
+
+
+_DELIMITED = ("skip", "header", "delimiter", "short_rows")
+_SHEETS = ("skip", "header", "sheet")
+_JSON_OPTIONS = ("skip", "header")
 
 
 def _delimited(endings: Sequence[str], delimiter: str) -> Format[str]:
@@ -53,6 +70,7 @@ def _delimited(endings: Sequence[str], delimiter: str) -> Format[str]:
         read_grid=partial(delimited.read_grid, usual=delimiter),
         write_table=partial(layout.write_delimited, delimiter=delimiter),
         write_pairs=partial(edge_list.write, delimiter=delimiter),
+        options=_DELIMITED,
     )
 
 
@@ -75,19 +93,24 @@ FORMATS: dict[str, Format[Any]] = {
         read_roles=json_pairs.read_roles,
         write_table=json_records.write,
         write_pairs=json_pairs.write,
+        options=_JSON_OPTIONS,
     ),
     "jsonl": Format(
         ["jsonl", "ndjson"],
         read_table=_by_lines(json_records.read_table),
         read_pairs=_by_lines(json_pairs.read_edges),
+        options=_JSON_OPTIONS,
     ),
-    "edgelist": Format(["edgelist", "edges", "ncol"], read_pairs=edge_list.read_spaced),
-    "lp": Format(["lp"], read_roles=facts.read_roles, write_pairs=facts.write),
+    "edgelist": Format(
+        ["edgelist", "edges", "ncol"], read_pairs=edge_list.read_spaced, options=_DELIMITED
+    ),
+    "lp": Format(["lp"], read_roles=facts.read_roles, write_pairs=facts.write, options=["skip"]),
     "text": Format(
         ["txt"],
         read_pairs=rankings.read_edges,
         write_table=layout.write_aligned,
         write_pairs=rankings.write,
+        options=("skip", "header", "labels"),
     ),
     "xlsx": Format(
         ["xlsx", "xlsm"],
@@ -95,9 +118,14 @@ FORMATS: dict[str, Format[Any]] = {
         read_grid=workbook.read_grid,
         all_text=workbook.all_text,
         write_table=layout.write_sheet,
+        options=_SHEETS,
     ),
-    "ods": Format(["ods"], rb"(?s)PK\x03\x04.{26}mimetype", read_grid=workbook.read_grid),
-    "xls": Format(["xls", "xlsb"], rb"\xd0\xcf\x11\xe0", read_grid=workbook.read_grid),
+    "ods": Format(
+        ["ods"], rb"(?s)PK\x03\x04.{26}mimetype", read_grid=workbook.read_grid, options=_SHEETS
+    ),
+    "xls": Format(
+        ["xls", "xlsb"], rb"\xd0\xcf\x11\xe0", read_grid=workbook.read_grid, options=_SHEETS
+    ),
     "parquet": Format(
         ["parquet", "pq"],
         rb"PAR1[^\0]*+\0",  # text may start with PAR1 too, but holds no NUL
@@ -105,7 +133,11 @@ FORMATS: dict[str, Format[Any]] = {
         all_text=_parquet_text,
         write_table=parquet.write,
     ),
-    "preflib": Format([*preflib.ENDINGS, "wmd"], read_pairs=preflib.read_edges),
+    "preflib": Format(
+        [*preflib.ENDINGS, "wmd"],
+        read_pairs=preflib.read_edges,
+        options=("skip", "voter", "categories"),
+    ),
 }
 FORMULA_ENDING = ".pref"
 

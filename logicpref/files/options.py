@@ -3,7 +3,9 @@
 import codecs
 import logging
 import shlex
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from types import UnionType
 from typing import Literal
@@ -11,6 +13,9 @@ from typing import Literal
 from logicpref.errors import LogicPrefError, require_choice, without_controls
 
 ROLES = ("prefs", "drop", "protect", "add", "removed", "kept")
+TABLE_OPTIONS = ("decimal", "footer", "totals", "text", "names")
+
+_is_quiet = ContextVar("is_quiet", default=False)
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,13 @@ class Options:
             return option
         return "--input-format" if option == "format" else f"--{option.replace('_', '-')}"
 
+    def notice_unused(self, place: str, *options: str) -> None:
+        """Name those of some options that were given, as they mean nothing for this file."""
+        if given := [x for x in options if getattr(self, x) != getattr(Options, x)]:
+            notice(
+                f"Ignored, as it does not apply to {place}: {', '.join(map(self._flag, given))}."
+            )
+
     def hint(self, option: str, value: object) -> str:
         """An option with a value, as this user would type it.
 
@@ -107,7 +119,18 @@ class Options:
 
 def notice(message: str) -> None:
     """Say how a file was read, where the user might not expect it."""
-    logging.getLogger("logicpref").warning(without_controls(message))
+    if not _is_quiet.get():
+        logging.getLogger("logicpref").warning(without_controls(message))
+
+
+@contextmanager
+def without_notices() -> Iterator[None]:
+    """For reading a file a second time."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
 
 
 def _is_text_encoding(encoding: str | None) -> bool:

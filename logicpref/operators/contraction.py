@@ -72,6 +72,15 @@ class Contraction(Generic[V]):
     cost: Fraction | None = None
     lower_bound: Fraction | None = None
 
+    def __post_init__(self) -> None:
+        self._sparing(self.removed, self._request.prefs, self.drop, self.protect)
+
+    def _sparing(self, result: V, *inputs: V) -> V:
+        backend = self._request.backend
+        names = tuple(origin.name for each in inputs if (origin := backend.history(each).origin))
+        backend.record(result, replace(backend.history(result), no_update_of=names))
+        return result
+
     @property
     def prefs(self) -> V:
         """The preferences before the change. With `close=True`, this builds the whole closure."""
@@ -91,7 +100,8 @@ class Contraction(Generic[V]):
     def kept(self) -> V:
         """The preferences after the change: a strict partial order again."""
         # By the theorems, or else by the check that a user's own rules must pass.
-        return vouch_for(self._request.backend, self.prefs - self.removed)
+        kept = vouch_for(self._request.backend, self.prefs - self.removed)
+        return self._sparing(kept, self.drop, self.protect)
 
     @cached_property
     def patch(self) -> Patch[V]:

@@ -167,3 +167,68 @@ def test_functions_keep_the_same_rule(logicpref):
             write()
     explorer.save("p.csv")
     assert lp.read_relation("p.csv") == KEPT
+
+
+def saved_by_an_editor(path):
+    Path("draft").write_text(path.read_text() + "c,d\n")
+    Path("draft").replace(path)
+
+
+def appended_to(path):
+    with path.open("a") as stream:
+        stream.write("c,d\n")
+
+
+@pytest.mark.parametrize("was_updated", [False, True])
+@pytest.mark.parametrize("change", [appended_to, saved_by_an_editor])
+def test_a_change_since_the_reading_is_not_lost(logicpref, change, was_updated):
+    logicpref("--version", FILES)
+    prefs = lp.read_relation(path := Path("p.csv"))
+    if was_updated:
+        lp.write_relation(prefs, path)
+    change(path)
+    with pytest.raises(lp.FileError, match="has changed since"):
+        lp.write_relation(prefs, path)
+    lp.write_relation(lp.read_relation(path), path)
+    assert lp.read_relation(path) == prefs | [("c", "d")]
+
+
+def test_a_new_time_stamp_changes_nothing(logicpref):
+    logicpref("--version", FILES)
+    prefs, weighted = lp.read_relation("p.csv"), lp.read_relation("w.csv")
+    for name in ("p.csv", "w.csv"):
+        os.utime(name, (1, 1))
+    lp.write_relation(prefs, "p.csv")
+    with pytest.raises(lp.FileError, match="the rest would be lost"):
+        lp.write_relation(weighted, "w.csv")
+    Path("w.csv").unlink()
+    lp.write_relation(weighted, "w.csv")
+
+
+@pytest.mark.parametrize("close", [False, True])
+def test_a_result_replaces_only_what_it_is_the_new_version_of(logicpref, close):
+    logicpref("--version", FILES)
+    result = lp.contract(*map(lp.read_relation, ("p.csv", "d.csv", "k.csv")), close=close)
+    for pairs, name in [(result.removed, "p.csv"), (result.kept, "d.csv"), (result.kept, "k.csv")]:
+        with pytest.raises(lp.FileError, match="replace the input"):
+            lp.write_relation(pairs, name)
+    lp.write_relation(result.kept, "p.csv")
+    assert lp.read_relation("p.csv") == KEPT
+
+
+@pytest.mark.parametrize("extra", ["comment", "hyperlink"])
+def test_a_workbook_keeps_its_notes_and_links(logicpref, extra):
+    book = openpyxl.Workbook()
+    for row in PAIRS.split():
+        book.active.append(row.split(","))
+    book.save("b.xlsx")
+    assert logicpref("convert b.xlsx -o b.xlsx").status == 0
+    value = openpyxl.comments.Comment("why", "me") if extra == "comment" else "notes.txt"
+    setattr(book.active["A2"], extra, value)
+    book.save("b.xlsx")
+    assert refused(logicpref, "convert b.xlsx -o b.xlsx", "b.xlsx")
+
+
+def test_checking_a_file_repeats_no_notice(logicpref, caplog):
+    logicpref("convert s.csv --short-rows skip -o s.csv", {"s.csv": "better,worse\na,b\nc\n"})
+    assert caplog.text.count("Left out as short") == 1

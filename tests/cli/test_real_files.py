@@ -9,6 +9,7 @@ import shutil
 from pathlib import Path
 
 import networkx
+import openpyxl
 import pytest
 
 import logicpref as lp
@@ -69,6 +70,16 @@ def answer(logicpref):
         ("a.cat", categorised("Yes", "No", "Maybe"), "a>b a>c c>b"),
         ("a.txt", "Alien: Covenant > Dune\nDune > Cats\n", "Alien: Covenant>Dune Dune>Cats"),
         ("a.txt", "ex:a > ex:b\n", "ex:a>ex:b"),
+        ("a.edgelist", "# columns: loser winner\n1 2\n2 3\n", "2>1 3>2"),
+        ("a.txt", "# Format: target -> source\n1 2\n2 3\n", "2>1 3>2"),
+        ("a.csv", "# columns: worse,better\ncoffee,tea\ncola,coffee\n", DRINKS),
+        ("a.edgelist", "# converted to text from our table\n1 2\n", "1>2"),
+        ("a.edgelist", "tea coffee\ncoffee cola # a note\n", DRINKS),
+        ("a.md", "| better | worse |\n|--|---|\n| a \\| b | c |\n", "a | b>c"),
+        ("a.json", '[["worse","better"],["coffee","tea"],["cola","coffee"]]', DRINKS),
+        ("a.jsonl", '["n","loser","winner"]\n[1,"b","a"]\n', "a>b"),
+        ("a.json", '[["parent","child"],["child","pet"]]', "child>pet parent>child"),
+        ("a.csv", "better,worse,score\ntea,coffee,3\ncoffee,cola\n", DRINKS),
         ("a.csv", "better,worse,note\ntea,coffee\ncoffee,cola,why not\n", DRINKS),
     ],
 )
@@ -95,6 +106,11 @@ def test_ordinary_pairs_need_no_option(answer, name, content, pairs):
         ("name,price\na,$3.459\nb,$3.299\n", "first(price < 3.3)", "b"),
         ("| n | p |\n|---|---|\n| a | 5 |\n| b | 3 |\n", "low(p)", "b"),
         ("n,p,q\na,1,10\nb,2,20\nc,3,30\n", "high(p)", "c"),
+        ("n,p,gb,users\nBasic,10,100,5\nPlus,20,200,10\nPro,30,300,15\n", "high(gb)", "Pro"),
+        ("name,secs\na,1.125\nb,2\nc,30.375\nd,120\n", "low(secs)", "a"),
+        ("name,secs\na,12.345\nb,13\n", "low(secs)", "a"),
+        ("name;kg;m\na;1,299;2,5\nb;950;3,5\n", "low(kg)", "a"),
+        ("name;p;m\na;1.299;2,5\nb;950;3,5\n", "low(p)", "b"),
         ("firm,sales\nBP,5\nTotal,4\nShell,7\nEni,1\n", "high(sales)", "Shell"),
         ("film,stars\nTotal Recall,4\nUp,4\nHeat,3\n", "low(stars)", "Heat"),
     ],
@@ -125,6 +141,15 @@ LONG = "".join(f"r{n},{n}\n" for n in range(10_001))
         pytest.param(f"s,n\n{LONG}z,50005000\n", "high(n)", ["r10000", "z"], id="long"),
         ("name,preis\na,1.250 €\nb,950 €\n", "low(preis)", ["a", "b"]),
         ("name,preis\na,1.299\nb,950\n", "low(preis)", ["a", "b"]),
+        ("name,p\na,1.299\nb,49\nc,15\n", "low(p)", ["a", "c"]),
+        ("name,p\na,1.125\nb,950\n", "low(p)", ["a", "b"]),
+        ('name,p,sizes\na,"1,299","8,9"\nb,950,"7,8"\n', "low(p)", ["b", "a"]),
+        ("name;p;version\na;1.299;2.1\nb;950;3.0\n", "low(p)", ["a", "b"]),
+        ("s,n\nWorld,100\na,50\nb,30\nc,20\n", "high(n)", ["a", "World"]),
+        ("s,n,v\nTotal,60,14\na,10,3\nb,20,4\nc,30,7\n", "high(n)", ["c", "Total"]),
+        ("better,worse,score\ntea,coffee,3\ncola,5\n", None, ["tea>coffee", "cola>5 tea>coffee"]),
+        ("# each line has loser winner\n1 2\n2 3\n", None, ["2>1 3>2", "1>2 2>3"]),
+        ("Drinks\na > b\n", None, ["a>b"]),
         ('name,km\na,"1,250 km"\nb,950 km\n', "low(km)", ["b", "a"]),
         ("n,beds,price,stars\na,2,100,4\nb,90,5\nc,3,120,4\n", "low(price)", ["a", "b"]),
         ("id,better,worse,n\n1,a,b,2\nb,c,3\n", None, ["a>b", "a>b c>3"]),
@@ -150,6 +175,69 @@ def test_a_total_above_a_note_is_asked_about_in_its_turn(answer):
     first = answer("t.csv", text, "high(n)")[0]
     second = answer("t.csv", None, "high(n)", first)[0]
     assert answer("t.csv", None, "high(n)", f"{first} {second}") == "a"
+
+
+def test_a_row_that_a_total_includes_is_no_total(answer):
+    text = "plan,p,gb,users\nBasic,10,170,5\nPlus,20,200,11\nPro,30,370,16\nTotal,60,740,32\n"
+    assert answer("t.csv", text, "high(gb)", "--totals skip") == "Pro"
+
+
+@pytest.mark.parametrize("text", ["a > b\nDesserts\nc > d\n", "better,worse\na,b\n# c,d\ne,f\n"])
+def test_no_hint_skips_pairs(answer, text):
+    message = answer("file", text)
+    assert "line" in message and "--skip" not in message
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.json", '[["a","b"]]'),
+        ("a.txt", "a > b"),
+        ("a.lp", "pref(a,b)."),
+        ("a.soi", BALLOT + "1: 1,2"),
+    ],
+)
+def test_columns_by_number_hold_in_every_format(answer, caplog, name, text):
+    assert answer(name, text, options="--columns 1,2") == "a>b"
+    assert answer(name, text, options="--columns 2,1") == "b>a"
+    assert "no column '3'" in answer(name, text, options="--columns 3,1")
+    assert not caplog.text
+    assert answer(name, text, options="--columns x,y") == "a>b" and "--columns" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "prefer", "options"),
+    [
+        ("a.csv", "better,worse\na,b\n", None, "--sheet 2,--voter 2,--labels yes,--role drop"),
+        ("a.json", '[{"better":"a","worse":"b"}]', None, "--header no,--short-rows skip"),
+        ("a.lp", "pref(a,b).", None, "--header yes,--delimiter tab,--categories x"),
+        ("t.json", '[{"p":1}]', "low(p)", "--header no,--delimiter tab,--sheet 1"),
+        ("t.csv", "p\n1\n", "low(p)", "--role drop,--voter all"),
+    ],
+)
+def test_an_option_that_does_not_apply_is_named(answer, caplog, name, text, prefer, options):
+    plain = answer(name, text, prefer)
+    assert not caplog.text
+    for option in options.split(","):
+        assert answer(name, text, prefer, option) == plain
+        assert f"does not apply to {name}: {option.split()[0]}" in caplog.text
+
+
+def test_a_first_pair_like_a_header_survives_json(tmp_path):
+    pairs = {("parent", "child"), ("teacher", "pupil")}
+    lp.write_relation(pairs, tmp_path / "p.json")
+    assert lp.read_relation(tmp_path / "p.json") == pairs
+    assert lp.read_relation(io.StringIO('[["x","y"],["a","b"]]'), header=True) == {("a", "b")}
+
+
+def test_a_sheet_with_two_currencies_in_a_column_is_pointed_out(answer, caplog):
+    book = openpyxl.Workbook()
+    for row in (["n", "p"], ["a", 900], ["b", 20]):
+        book.active.append(row)
+    book.active["B2"].number_format, book.active["B3"].number_format = "[$¥-411]0", '"$"0'
+    book.save("t.xlsx")
+    answer("t.xlsx", None, "low(p)")
+    assert "column B shows amounts in ¥ and $" in caplog.text
 
 
 def test_no_hint_names_columns_that_do_not_show_their_direction(answer):
@@ -195,6 +283,7 @@ def test_utf_8_with_one_bad_byte_is_not_windows_1252(answer):
         ("better,worse\ntea,cafe\u0301\ncaf\xe9,cola\n", [r"'cafe\u0301'", r"'caf\xe9'"]),
         ("a > b\xa0 c\nb c > d\n", [r"'b\xa0 c'", "'b c'"]),
         ('[["a", "b "], ["b", "c"]]', ["'b '", "'b'"]),
+        ("Ann: tea > coffee\ncoffee > cola\n", ["'Ann:'", "--labels yes"]),
         ("better,worse\n", ["no pairs"]),
         ("prompt,chosen,rejected\nq,yes,no\nr,no,yes\n", ["'prompt'"]),
         ('[{"prompt":1,"chosen":1,"rejected":2},{"prompt":2,"chosen":2,"rejected":1}]', ["prompt"]),

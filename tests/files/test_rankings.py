@@ -48,7 +48,7 @@ def test_the_origin_knows_the_line_of_a_ranking():
         ("a > b = c", "no ranking"),
         ("a >", "no ranking"),
         ('"a > b', "no ranking"),
-        ("Drinks", "skip=2"),
+        ("Drinks", "put '# ' before"),
         ("a > b < c", "mixes"),
         ("#1 > #2", "comment or a ranking"),
         ("1. a > b", "numbered list"),

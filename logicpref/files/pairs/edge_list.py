@@ -64,6 +64,7 @@ _VARIABLE_NAMES = (["x", "y"], ["u", "v"], ["i", "j"], ["v1", "v2"])
 # player1, player2 is a usual header, even above player3, player4.
 _NUMBERED_TITLES = re.compile(r"(?P<stem>\D{2,})(?:0\n(?P=stem)1|1\n(?P=stem)2)")
 _NETWORKX_DATA = re.compile(r"(?m) \{(?:'[^\r\n]*)?\}(?=\r?$)")
+_TRAILING_COMMENT = re.compile(r'(?m)^([^#%"\r\n]++)(?<= )#(?:[ \t][^\r\n]*+)?(?=\r?$)')
 _NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?")
 
 
@@ -129,6 +130,7 @@ def _read_votes(grid: Grid, first: GridRow, contest: votes.Contest) -> Edges:
 
 def read_spaced(text: str, name: str, options: Options) -> Edges:
     """The pairs of a list with spaces between its columns, as graph libraries write it."""
+    text = _TRAILING_COMMENT.sub(r"\1", text) if "#" in text and " #" in text else text
     text = _NETWORKX_DATA.sub("", text) if "{" in text else text
     return read_edges(delimited.read_grid(text, name, options, usual=" "))
 
@@ -168,6 +170,15 @@ def read_table_edges(table: Table, name: str, options: Options) -> Edges:
         collector.extend(better, worse, np.arange(done, done + len(batch)) + 1)
         done += len(batch)
     return collector.edges([table.columns[position] for position in positions], table.columns)
+
+
+def by_position(edges: Edges, options: Options) -> Edges:
+    """Pairs of a file without columns, whose two sides then count as the columns 1 and 2."""
+    if len(columns := options.columns or ()) > 2 or not all(map(_is_position, columns)):
+        options.notice_unused(edges.name, "columns")
+    elif header_columns(["1", "2"], edges.name, options) == (1, 0):
+        return replace(edges, better=edges.worse, worse=edges.better)
+    return edges
 
 
 def pair_columns(grid: Grid) -> tuple[tuple[int, int], int]:
@@ -272,8 +283,8 @@ def _named_layout(grid: Grid) -> _Layout | None:
     if options.header is False:
         return None
     for index, row in enumerate(grid.head[:_MAX_TITLE_ROWS]):
-        if row.is_sure_comment:
-            row = _commented_header(row, grid.head[index + 1 :], options)
+        if row.is_sure_comment or (row.is_comment and not _recognised(row.cells, options)):
+            row = _commented_header(row, grid.head[index + 1 :], grid)
         if not _recognised(row.cells, options):
             continue
         columns = header_columns(row.cells, grid.name, options)
@@ -288,17 +299,27 @@ def _named_layout(grid: Grid) -> _Layout | None:
     return None
 
 
-def _commented_header(comment: GridRow, below: Sequence[GridRow], options: Options) -> GridRow:
-    """The words of `# source target`, if they fit the rows below; else the comment as it is."""
-    words = comment.cells[0][1:].replace(",", " ").split()
+def _commented_header(comment: GridRow, below: Sequence[GridRow], grid: Grid) -> GridRow:
+    """The words of `# columns: source target`, if they fit the rows below; else the comment."""
+    options = grid.options
+    parts = [
+        re.findall(r"[^\s,]*\w[^\s,]*", part) for part in ",".join(comment.cells)[1:].split(":")
+    ]
+    words = next((part for part in parts if _recognised(part, options)), [])
     data = next((row for row in below if not row.is_comment), comment)
-    found = _recognised(words, options)
-    if not found or max(found[0]) >= len(data.cells) or _recognised(data.cells, options):
+    if not words or _recognised(data.cells, options):
         return comment
+    better, worse = _recognised(words, options)[0]
     # Among more words than columns, as in a sentence, only the first two can be trusted.
-    if len(words) != len(data.cells) and max(found[0]) > 1:
-        return comment
-    return GridRow(comment.line, words + [""] * (len(data.cells) - len(words)))
+    if max(better, worse) < (len(words) if len(words) == len(data.cells) else 2):
+        return GridRow(comment.line, words + [""] * (len(data.cells) - len(words)))
+    if better == worse + 1 and not options.columns:
+        raise FileError(
+            f"{grid.name}, line {comment.line} ({comment}) may say that the worse comes first. "
+            "Number the better and the worse column from 1, as in "
+            f"{options.hint('columns', (2, 1))} or {options.hint('columns', (1, 2))}."
+        )
+    return comment
 
 
 def _unnamed_layout(grid: Grid) -> _Layout:
@@ -325,8 +346,19 @@ def _pair_rows(grid: Grid, block: Block, layout: _Layout) -> Block:
     if block.comments.any():
         block = block.where(~block.comments | block.filled_from(1))
     # A missing cell shifts nothing into the first two columns, unless it is one of the pair.
+    width = len(layout.first.cells)
     if max(layout.columns) > 1 or grid.options.short_rows == "skip":
-        block = block.where(grid.full_rows(block, len(layout.first.cells)))
+        return block.where(grid.full_rows(block, width))
+    if width > 2 and (is_short := block.counts < width).any():
+        full = block.where(~is_short)
+        items = {*full.column(0).tolist(), *full.column(1).tolist()}
+        third = set(full.column(2).tolist()) - {""}
+        has_numbers = any(map(_NUMBER.fullmatch, third))
+        is_shifted = [
+            cell not in items and (cell in third or (has_numbers and bool(_NUMBER.fullmatch(cell))))
+            for cell in block.column(1).tolist()
+        ]
+        grid.full_rows(block.where(np.array(is_shifted)), width)
     return block
 
 
@@ -374,10 +406,12 @@ def _half_pair(grid: Grid, row: GridRow) -> FileError:
 
 
 def _comment_doubt(grid: Grid, row: GridRow) -> FileError:
+    is_on_top = all(other.is_comment for other in grid.head if other.line < row.line)
     return FileError(
         f"{grid.name}, line {row.line} ({row}) could be a comment or a pair. Remove it, or put "
-        f"the name in double quotes. {grid.options.hint('skip', row.line)} leaves out all lines "
-        "up to there."
+        "the name in double quotes."
+        + f" {grid.options.hint('skip', row.line)} leaves out all lines up to there."
+        * is_on_top
     )
 
 
@@ -461,6 +495,11 @@ def usual_columns(header: Sequence[str]) -> list[tuple[int, int]]:
         for worse in _positions(words, names[1])
     ]
     return [pair for pair in found if words[pair[0]] == "better"] or found
+
+
+def is_known_header(cells: Sequence[object], options: Options) -> bool:
+    """Whether a row has usual column names, or those that the options give."""
+    return bool(_recognised(list(map(str, cells)), options))
 
 
 def _recognised(cells: Sequence[str], options: Options) -> list[tuple[int, int]]:

@@ -5,17 +5,19 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from operator import itemgetter
 from typing import IO, Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError, suggestion
-from logicpref.files.options import ROLES, Options
+from logicpref.files.options import ROLES, Options, notice
 from logicpref.files.pairs import votes
 from logicpref.files.pairs.edge_list import (
     contest_in,
     context_column,
     header_columns,
+    is_known_header,
     notice_pooling,
 )
 from logicpref.files.pairs.edges import EdgeCollector, Edges, is_integer, spelled_pairs
@@ -44,7 +46,15 @@ def write(relation: Relation, stream: IO[str], options: Options) -> None:
     """Write one pair to a line: as a list, or under the key of a role."""
     batches = spelled_pairs(relation, spelled)
     stream.write(f'{{"{options.role}": ' if options.role else "")
-    write_list(([f"[{better}, {worse}]" for better, worse in pairs] for pairs in batches), stream)
+    entries = ([f"[{better}, {worse}]" for better, worse in pairs] for pairs in batches)
+    first = next(entries, [])
+    if (
+        not options.role
+        and len(first) > 1
+        and is_known_header(pair := next(iter(relation)), options)
+    ):
+        first[0] = '{{"better": {}, "worse": {}}}'.format(*map(spelled, pair))
+    write_list(chain([first] if first else [], entries), stream)
     stream.write("}\n" if options.role else "\n")
 
 
@@ -81,6 +91,14 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
     if not isinstance(entries, list):
         raise FileError(f'{document.name}: {key!r} is no list such as [["tea", "coffee"]].')
     lines = document.entry_lines(key)
+    if has_header := _has_header(entries, key, document.name, options):
+        header, lines = entries[0], lines[1:]
+        for line, row in zip(lines, entries[1:], strict=True):
+            if type(row) is not list or len(row) != len(header):
+                raise FileError(
+                    f"{document.name}, line {line}: a row lacks the header's {len(header)} cells."
+                )
+        entries = [dict(zip(header, row, strict=True)) for row in entries[1:]]
     pairs, titles, fields = entries, [], []
     if entries and isinstance(entries[0], dict):
         fields = list(
@@ -89,7 +107,7 @@ def _edges(document: JsonDocument, key: str | None, options: Options) -> Edges:
         if contest := contest_in(fields, document.name, options):
             return _votes(document, entries, lines, contest, options)
         # The order of an object's keys means nothing, so only names can tell which is better.
-        columns = header_columns(fields, document.name, options, by_order=False)
+        columns = header_columns(fields, document.name, options, by_order=has_header)
         better, worse = titles = [fields[position] for position in columns]
         if (at := context_column(fields, columns)) is not None:
             contexts = [entry.get(fields[at]) for entry in entries if isinstance(entry, dict)]
@@ -125,6 +143,24 @@ def _votes(
     edges = votes.read_votes(contest, columns, lines, document.name, options)
     document.require_unicode(edges.items)
     return edges
+
+
+def _has_header(entries: list[Any], key: str | None, name: str, options: Options) -> bool:
+    """Whether the first of some lists names their columns, as it would in CSV."""
+    first = entries[0] if entries else None
+    if type(first) is not list or set(map(type, first)) != {str} or len(set(first)) < len(first):
+        options.notice_unused(name, *["header"] * (options.header or type(first) is dict))
+        return False
+    if options.header is not None or key or len(entries) < 2 or not is_known_header(first, options):
+        return bool(options.header)
+    rows = [options.earlier_items, *(row for row in entries[1:] if type(row) is list)]
+    if len(first) == 2 and any(cell in row for row in rows for cell in first):
+        return False
+    notice(
+        f"{name}: {excerpt(', '.join(first))} is read as a header. If it is a pair, pass "
+        f"{options.hint('header', False)}."
+    )
+    return True
 
 
 def _is_pair(entry: Any) -> bool:

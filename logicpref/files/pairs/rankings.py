@@ -11,7 +11,7 @@ import numpy as np
 from logicpref.backends.finite.relation import Relation
 from logicpref.errors import FileError
 from logicpref.files import limits
-from logicpref.files.options import Options
+from logicpref.files.options import Options, notice
 from logicpref.files.pairs.edge_list import usual_columns
 from logicpref.files.pairs.edges import EdgeCollector, Edges, Ids, spelled_pairs, write_lines
 from logicpref.files.raw.content import excerpt, is_unicode, with_line_feeds
@@ -63,7 +63,7 @@ def read_edges(text: str, name: str, options: Options) -> Edges:
                 raise _label_doubt(labelled, name, options) from fault
             raise FileError(
                 f"{name}, line {number} ({excerpt(line.strip())}) {fault}"
-                + _other_remedy(line, number, options)
+                + _other_remedy(line, 0 if rankings else number, options)
             ) from fault
         if levels:
             sizes = list(map(len, levels))
@@ -79,6 +79,11 @@ def read_edges(text: str, name: str, options: Options) -> Edges:
         )
         if is_everywhere or any(rest in items for _, rest in labelled.values()):
             raise _label_doubt(labelled, name, options)
+        if spaced := [label for label, _ in labelled.values() if label.endswith(" ")]:
+            notice(
+                f"{name}: {excerpt(spaced[0].strip())} is read as part of a name. If it is a "
+                f"label, pass {options.hint('labels', True)}."
+            )
     return edges
 
 
@@ -146,9 +151,10 @@ def spelled(item: Any) -> str:
     return shown if shown.isprintable() or not is_unicode(name) else json.dumps(name)
 
 
-def _other_remedy(line: str, number: int, options: Options) -> str:
+def _other_remedy(line: str, skippable: int, options: Options) -> str:
     if not SIGN.search(line):
-        return f" If it is a title, pass {options.hint('skip', number)}."
+        remedy = f"pass {options.hint('skip', skippable)}" if skippable else "put '# ' before it"
+        return f" If it is a title, {remedy}."
     if re.search("[,;|\t]", line):
         return f" If the file has columns, pass {options.hint('format', 'csv')}."
     return ""

@@ -34,6 +34,7 @@ _QUOTE, _LINE_FEED, _SPACE = b'"\n '
 # The line under a header, or around the table, in Markdown and in what database shells print.
 _RULE = re.compile(r"(?<![^\r\n])(?=\||[^\r\n]*(?:---|:-|-:))[ |+]*+:?-[-:|+,;\t ]*+(?![^\r\n])")
 _OUTER_BARS = re.compile(r"(?m)^[ \t]*+\||\|[ \t]*+$")
+_MARKDOWN_CELL = re.compile(r"(?:\\\||[^|\n])++")
 _EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^"\r\n])"?(?=[\r\n]|\Z)', re.IGNORECASE)
 # Whatever any format takes for structure, so that a written file is always detected as CSV.
 _NEEDS_QUOTES = re.compile(
@@ -50,15 +51,17 @@ def read_grid(text: str, name: str, options: Options, usual: str) -> Grid:
         text = text[declared.end() :]
     if _is_ruled(text):
         text = _RULE.sub("", with_line_feeds(text))
-        text = (
-            _OUTER_BARS.sub("", text)
-            if re.search(r"(?m)^\s*+\|", text[:_HEAD_CHARACTERS])
-            else text
-        )
+        text = _MARKDOWN_CELL.sub(_unescaped, text) if "\\|" in text else text
+        if re.search(r"(?m)^\s*+\|", text[:_HEAD_CHARACTERS]):
+            text = _OUTER_BARS.sub("", text)
     delimiter = (
         options.delimiter or (declared and declared[1]) or _sniff(text, name, options, usual)
     )
     return Grid(name, _Splitter(text, name, delimiter).blocks(), options, delimiter)
+
+
+def _unescaped(cell: re.Match[str]) -> str:
+    return quoted(cell[0].strip().replace("\\|", "|")) if "\\|" in cell[0] else cell[0]
 
 
 def _is_ruled(text: str) -> bool:

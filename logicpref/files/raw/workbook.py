@@ -22,7 +22,7 @@ from logicpref import child
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, LimitError, LogicPrefError, TimeLimitError, suggestion
 from logicpref.files import limits
-from logicpref.files.options import Options
+from logicpref.files.options import Options, notice
 from logicpref.files.raw.content import excerpt, is_unicode
 from logicpref.files.raw.grid import HEAD_ROWS, Grid, blocks_of
 
@@ -37,6 +37,12 @@ MAX_CELL_CHARACTERS = 32_767
 _ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _STREAMED_PART = re.compile(r"/(?:worksheets|media)/|\Acontent\.xml")
+_PLAIN_PART = re.compile(
+    r"(?:/|\.rels|Types\]\.xml|/(?:workbook|styles|sharedStrings|calcChain|person)\.xml)\Z"
+    r"|docProps/|/(?:theme|worksheets|printerSettings)/"
+)
+_EXTRA = re.compile(rb"<(?:\w+:)?(?:hyperlink|dataValidation|conditionalFormatting|definedName) ")
+_CURRENCY = re.compile(r"(?<=\[\$)[^-\]]+|(?<!\[)[$£¥\u20a0-\u20bf]")
 _FIXED_DIGITS = re.compile(r"(0+)(?:\.(0+))?")
 _MERGE = re.compile(rb"""mergeCell\s++ref=["']([A-Z]++[0-9]++:[A-Z]++[0-9]++)""")
 
@@ -72,10 +78,17 @@ def read_grid(content: bytes, name: str, options: Options) -> Grid:
 
 
 def all_text(content: bytes, name: str) -> str:
-    """What all sheets hold, formulas included."""
+    """What all sheets hold, formulas included, and a word for all else: notes, links, charts."""
     with _damage_reported(name):
-        sheets = _open(content, stored_results=False).wb.worksheets
-        return " ".join(_text(cell) for sheet in sheets for row in sheet.rows for cell in row)
+        reader = _open(content, stored_results=False)
+        words = [
+            _text(cell) for sheet in reader.wb.worksheets for row in sheet.rows for cell in row
+        ]
+        parts = reader.archive.namelist()
+        words += [
+            x for x in parts if not _PLAIN_PART.search(x) or _EXTRA.search(reader.archive.read(x))
+        ]
+        return " ".join(words)
 
 
 def write(stream: IO[bytes], rows: Iterable[Sequence[str | Decimal]], count: int) -> None:
@@ -297,6 +310,7 @@ def _rows(sheet: _Sheet, place: str, float_columns: set[int]) -> Iterator[tuple[
 
 def _xlsx_rows(sheet: "Worksheet", content: bytes, name: str) -> Iterator[list[str]]:
     results, results_read = None, 0
+    currencies: dict[str, dict[str, None]] = {}  # by column
     for line, row in enumerate(_quietly(sheet.iter_rows()), 1):
         if any(cell.data_type == "f" for cell in row):
             # openpyxl gives either formulas or their results, so results take a second pass.
@@ -305,7 +319,16 @@ def _xlsx_rows(sheet: "Worksheet", content: bytes, name: str) -> Iterator[list[s
             results_read = line
             _require_results(row, computed, f"{name}, sheet {sheet.title!r}")
             row = computed
+        for cell in row:
+            if type(cell.value) in (int, float) and (sign := _CURRENCY.search(cell.number_format)):
+                currencies.setdefault(cell.column_letter, {})[sign[0]] = None
         yield list(map(_text, row))
+    for letter, signs in currencies.items():
+        if len(signs) > 1:
+            notice(
+                f"{name}, column {letter} shows amounts in {' and '.join(signs)}, which are "
+                "compared as bare numbers. Convert them to one currency."
+            )
 
 
 def _quietly(rows: Iterator[Any]) -> Iterator[Any]:

@@ -193,11 +193,15 @@ class FileColumn:
         # An amount with a unit was formatted for people, perhaps unlike the bare numbers beside it.
         unit = numerals.unit_of(doubtful)
         marks = set() if unit else set(context.decimal_marks)
-        if "," in doubtful:
-            marks |= {"."} if _POINT_CURRENCY.match(doubtful) else set()
-        # Semicolons suggest a locale in which a point groups thousands.
-        elif context.delimiter != ";" and not _may_be_grouped(cells[:_SAMPLE_CELLS], unit):
+        seen = "," if "," in doubtful else "."
+        is_continental = context.delimiter == ";"  # where a point groups, and a comma does not
+        if _POINT_CURRENCY.match(doubtful) if seen == "," else not is_continental:
             marks.add(".")
+        # What the column itself suggests outweighs its neighbours.
+        if (seen == "." or not is_continental) and _may_be_grouped(
+            cells[:_SAMPLE_CELLS], seen, unit
+        ):
+            marks.discard(seen)
         if len(marks) == 1:
             return marks.pop()
         row = self.texts(slice(None)).index(doubtful)
@@ -232,15 +236,19 @@ def column_names(titles: Sequence[str], name: str, options: Options) -> list[str
     return names
 
 
-def _may_be_grouped(cells: Sequence[str], unit: str) -> bool:
-    """Whether the point in cells like 1.250 may well group thousands.
+def _may_be_grouped(cells: Sequence[str], mark: str, unit: str) -> bool:
+    """Whether the mark in cells like 1.250 may well group thousands.
 
-    Money seldom has three decimals. And who writes 950 with none, writes 1.25 with two.
+    Money seldom has three decimals. Who writes 950 with none, writes 1.25 with two. And 1.299
+    beside 49 is out of scale. But several eighths, such as 1.125 and 30.375, are no chance.
     """
-    numbers = [number for cell in cells if (number := numerals.plain(cell, "."))]
-    whole = [n.lstrip("+-0") for n in numbers if "." not in n and float(n)]
-    if any(len(number) > 3 for number in whole):
+    numbers = [number.lstrip("+-") for cell in cells if (number := numerals.plain(cell, mark))]
+    whole = [float(number) for number in numbers if "." not in number and float(number)]
+    marked = {number for number in numbers if "." in number}
+    are_eighths = len(marked) > 1 and all(float(number) * 8 % 2 == 1 for number in marked)
+    if not marked or are_eighths or max(whole, default=0) >= 1000:
         return False
-    has_zeros = any("." in number and number.endswith("0") for number in numbers)
     is_money = unit not in ("", "$") and numerals.is_number(f"1{unit}")
-    return is_money or any(unit or has_zeros or len(number) == 3 for number in whole)
+    is_odd = bool(unit) or any(number.endswith("0") for number in marked)
+    out_of_scale = 0 if is_odd else np.clip(4 * min(map(float, marked)), 10, 100)
+    return is_money or any(number >= out_of_scale for number in whole)

@@ -17,7 +17,7 @@ _WORDS = (
     r"(?:grand |sub-?|gesamt|zwischen)?(?:totals?|totale|totaal|totalt|sum|summe|suma|soma)"
     r"|(?:ins)?gesamt|overall|итого|всего|合计|总计|合計"
 )
-_LABEL = re.compile(rf"\b(?:{_WORDS}|all|alle)\b", re.IGNORECASE)
+_LABEL = re.compile(rf"\b(?:{_WORDS}|all|alle)\b|^(?:world|worldwide|global)$", re.I | re.M)
 _IS_TOTAL = re.compile(rf"(?:{_WORDS}|average|mean)(?::| ?\(.*\))?", re.IGNORECASE).fullmatch
 _NOTE = re.compile(r"\A[#*(]|: |\A[0-9,]+ rows?\b|\A\S+(?: \S+){4}")
 # Of a longer table only the ends are searched, so that unused columns need not be converted.
@@ -47,9 +47,12 @@ def without_summaries(columns: Sequence[FileColumn], options: Options) -> Sequen
             f"{options.hint('footer', 0)} to keep it."
         )
     if not totals:
+        if options.totals == "skip":
+            notice(f"No row of {context.name} is left out, as none was found to be a total.")
         return columns
-    first = f"{context.place(min(totals))} ({_row(columns, min(totals))})"
-    found = first + f" and {len(totals) - 1:,} more like it" * (len(totals) > 1)
+    rows = sorted(totals)
+    found = " and ".join(f"{context.place(at)} ({_row(columns, at)})" for at in rows[:_END_ROWS])
+    found += f" and {len(rows) - _END_ROWS:,} more" * (len(rows) > _END_ROWS)
     if options.totals is None:
         raise FileError(
             f"{found} could be a total of other rows, or a row. Pass "
@@ -103,8 +106,9 @@ def _totals(columns: Sequence[FileColumn]) -> set[int]:
         samples = [abs(part.amounts()) for part in rows_of(numeric, np.r_[searched, spread])]
         if not any(2 * s[: len(searched)].max() > s[len(searched) :].sum() for s in samples):
             return set()
-    sure, likely = np.zeros((2, count), bool)
+    sure, subtotal, likely = np.zeros((3, count), bool)
     evidence, balance = np.zeros((2, count))
+    seen = set()
     for values in (column.amounts() for column in numeric):
         addends = np.where(labelled, 0, values)
         others = np.count_nonzero(addends) - (addends != 0)
@@ -113,17 +117,21 @@ def _totals(columns: Sequence[FileColumn]) -> set[int]:
         sure |= named & (others > 1) & (values >= abs(addends).sum())
         # Chance shrinks with each addend, and with the size of the sum in the column's own steps.
         steps = np.round(np.minimum(abs(values), 1e14) * 1e4).astype(np.int64)
-        sizes = np.maximum(steps[is_sum] / max(np.gcd.reduce(steps), 1), 1)
-        evidence[is_sum] += others[is_sum] - 2 + np.log2(sizes)
+        steps //= max(np.gcd.reduce(steps), 1)
+        if steps.tobytes() not in seen:  # proportional columns are one coincidence
+            seen.add(steps.tobytes())
+            evidence[is_sum] += others[is_sum] - 2 + np.log2(np.maximum(steps[is_sum], 1))
         balance += 2 * is_sum - (values != 0)
         # A subtotal sums the rows up to the next label, above it or below it.
         section = np.cumsum(labelled)
         sums, lengths = np.bincount(section, addends), np.bincount(section, addends != 0)
         for side in (section - 1, section):
             is_subtotal = labelled & _agree(values, sums[side])
-            sure |= is_subtotal & (lengths[side] > 1)
+            subtotal |= is_subtotal & (lengths[side] > 1)
             likely |= is_subtotal
-    sure |= (evidence >= _ENOUGH_EVIDENCE) & ((balance >= 0) | (evidence >= 3 * _ENOUGH_EVIDENCE))
+    if not (sure & labelled).any():  # or else the rows that it sums are real ones
+        sure |= evidence >= np.where(balance >= 0, 1, 3) * _ENOUGH_EVIDENCE
+    sure |= subtotal
     return set(np.flatnonzero(sure | (likely & sure.any())).tolist())
 
 
