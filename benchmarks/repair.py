@@ -83,6 +83,7 @@ def _limited_rows() -> Iterator[list[str]]:
                 f"{_checked(votes, result):,} in {duration(ours)}",
                 f"{result.lower_bound.numerator:,}",
                 f"{theirs:,} in {duration(their_time)}",
+                f"{1 - result.cost / float(theirs):.1%}",
             ]
 
 
@@ -104,7 +105,7 @@ def main() -> None:
     )
     print_table(
         "Repair where exact search is hopeless",
-        ["Votes", "Limit", "We lose", "Our lower bound", "igraph's heuristic loses"],
+        ["Votes", "Limit", "We lose", "Our lower bound", "igraph's heuristic loses", "Saved"],
         _limited_rows(),
     )
     print_table(
