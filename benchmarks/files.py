@@ -1,7 +1,10 @@
 """Whole commands on files of a million rows, beside the short scripts that they replace."""
 
+import compileall
+import statistics
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,9 +12,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import polars as pl
 
-from benchmarks.harness import ROOT, duration, print_table, ratio, require_same, timed
+from benchmarks.harness import ROOT, duration, print_table, ratio, require_same
 
 ROWS = 1_000_000
+ROUNDS = 5
 PANDAS = """
 import sys, moocore, pandas
 table = pandas.read_csv(sys.argv[1])
@@ -21,11 +25,19 @@ POLARS = "import sys, polars; print(polars.read_csv(sys.argv[1]).height)"
 READ = "import sys, logicpref; print(len(logicpref.read_relation(sys.argv[1])))"
 
 
-def run(*words: object) -> tuple[list[str], float]:
-    """The first cell of each line that Python prints, and the median seconds of the process."""
-    command = [sys.executable, *map(str, words)]
-    out, seconds = timed(lambda: subprocess.check_output(command, cwd=ROOT, text=True), 6, 5)
-    return [line.partition(",")[0] for line in out.splitlines() if line], seconds
+def race(label: str, ours: list[object], theirs: list[object]) -> list[str]:
+    """The median times of two Python processes, run in turns, which print the same first cells."""
+    seconds: tuple[list[float], list[float]] = [], []
+    for _ in range(ROUNDS):
+        answers = []
+        for words, times in zip((ours, theirs), seconds, strict=True):
+            start = time.perf_counter()
+            out = subprocess.check_output([sys.executable, *map(str, words)], cwd=ROOT, text=True)
+            times.append(time.perf_counter() - start)
+            answers.append([line.partition(",")[0] for line in out.splitlines() if line])
+        require_same(label, *answers)
+    own, peer = map(statistics.median, seconds)
+    return [label, duration(own), duration(peer), ratio(own / peer)]
 
 
 def winnows(path: Path) -> Iterator[list[str]]:
@@ -42,25 +54,29 @@ def winnows(path: Path) -> Iterator[list[str]]:
     }.items():
         table.write_csv(path)
         prefer = "pareto(low(a), low(b), low(c))"
-        ours, seconds = run("-m", "logicpref", "winnow", path, "--prefer", prefer, "--format=csv")
-        theirs, peer = run("-c", PANDAS, path)
-        require_same(label, ours, theirs)
-        yield [label, duration(seconds), duration(peer), ratio(seconds / peer)]
+        command = ["-m", "logicpref", "winnow", path, "--prefer", prefer, "--format=csv"]
+        yield race(label, command, ["-c", PANDAS, path])
 
 
 def edge_lists(path: Path) -> Iterator[list[str]]:
     random = np.random.default_rng(2)
-    for items, prefix in ((10_000, "item"), (300_000, ""), (300_000, "item"), (ROWS, "item")):
-        better, worse = np.divmod(random.choice(items * items, ROWS, replace=False), items)
-        table = pl.DataFrame({"better": better, "worse": worse})
-        table.select(pl.format(prefix + "{}", c).alias(c) for c in table.columns).write_csv(path)
-        (ours, seconds), (theirs, peer) = run("-c", READ, path), run("-c", POLARS, path)
-        label = f"up to {items:,} {'names' if prefix else 'numbers'}"
-        require_same(label, ours, theirs)
-        yield [label, duration(seconds), duration(peer), ratio(seconds / peer)]
+    numbers = pl.Series(np.arange(ROWS)).cast(pl.String)
+    letters = random.integers(ord("a"), ord("z") + 1, (300_000, 12), np.uint8)
+    words = pl.Series(letters.view("S12").ravel().astype(str))
+    for label, names in {
+        "10,000 names like item7": "item" + numbers[:10_000],
+        "300,000 numbers": numbers[:300_000],
+        "300,000 names like item7": "item" + numbers[:300_000],
+        "1,000,000 names like item7": "item" + numbers,
+        "300,000 random words": words,
+    }.items():
+        better, worse = np.divmod(random.choice(len(names) ** 2, ROWS, replace=False), len(names))
+        pl.DataFrame({"better": names[better], "worse": names[worse]}).write_csv(path)
+        yield race(f"up to {label}", ["-c", READ, path], ["-c", POLARS, path])
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(ROOT / "logicpref", quiet=1)  # as installing does, and did for the peers
     with TemporaryDirectory() as folder:
         file = Path(folder, "rows.csv")
         print_table(

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from logicpref.backends.formula.formula import Formula
 from logicpref.cli import files, inputs, query_options, report
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
@@ -19,6 +20,7 @@ from logicpref.queries.memory.by_relation import NO_ITEM, items_of
 from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.change import RankingChange
 from logicpref.queries.memory.ranking import Ranking
+from logicpref.queries.memory.skyline import Shape
 from logicpref.queries.memory.sources import source_of
 from logicpref.queries.query import PairsById, Query
 
@@ -127,7 +129,10 @@ def _notes(ranking: Ranking, unchecked: object) -> Iterator[str]:
     if gaps := len(source) - len(ranking.rows):
         fate = "Left out" if query.missing.is_dropped else "Not compared"
         yield f"{fate}: {report.count(gaps, 'row')} with a missing value."
-    if unchecked is not None:
+    # Pareto dominance is an order, and to prove it again would load clingo.
+    if unchecked is not None and not (
+        isinstance(unchecked, Formula) and Shape(unchecked).is_pareto
+    ):
         yield from report.order_notes(unchecked)
     if isinstance(query.prefs, PairsById):
         items = items_of(source, query.prefs)[ranking.rows]

@@ -100,6 +100,21 @@ def test_every_cell_is_numbered_as_itself(monkeypatch, mixer):
         assert Spans.of(some).tolist() == some
 
 
+def test_cells_that_differ_in_few_characters_are_counted_into_order():
+    random = Random(6)
+    for stem, ends in [
+        ("", "0123456789"),
+        ("a long stem ", "019"),
+        ("é", "\0\1\2"),
+        ("", "\x1f !"),
+    ]:
+        cells = [stem + "".join(random.choices(ends, k=random.randrange(4))) for _ in range(900)]
+        assert spans._counted(Spans.of(cells).codes(16)) is not None
+        names, positions = Spans.of(cells).factorised()
+        assert [names[position] for position in positions] == cells == Spans.of(cells).tolist()
+        assert (sorted(names) if "\0" in ends else names) == sorted(set(cells))
+
+
 def test_pairs_are_the_same_in_however_many_batches(monkeypatch):
     random = Random(5)
     pairs = [(f"n{random.randrange(300)}", f"n{random.randrange(300)}") for _ in range(3000)]

@@ -2,30 +2,36 @@
 
 import operator
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from logicpref.backends.protocol import Pair
 
+_NO_ORDER = (TypeError, ValueError, ArithmeticError)
+
 
 class Items:
     """Distinct items in a stable order, which does not depend on the order they came in."""
 
-    __slots__ = ("ids", "values")
-
     def __init__(self, values: Iterable[Hashable]) -> None:
-        distinct: list[Any] = list(dict.fromkeys(values))
-        try:
-            distinct.sort()
-            # Sets and NaN sort without an error, but into no single order.
-            is_sorted = all(map(operator.lt, distinct, distinct[1:]))
-        except (TypeError, ValueError, ArithmeticError):
-            is_sorted = False
-        if not is_sorted:
+        distinct: list[Any] = values[:] if isinstance(values, list) else []
+        # A reader's names come distinct and sorted, and hashing a million of them is slow.
+        if not (is_ready := set(map(type, distinct[:1])) == {str} and _ascends(distinct)):
+            distinct = list(dict.fromkeys(values))
+            with suppress(*_NO_ORDER):
+                distinct.sort()
+        # Sets and NaN sort without an error, but into no single order.
+        if not (is_ready or _ascends(distinct)):
             distinct.sort(key=_spelling)
         self.values: list[Any] = distinct
-        self.ids: dict[Any, int] = dict(zip(distinct, range(len(distinct)), strict=True))
+
+    @cached_property
+    def ids(self) -> dict[Any, int]:
+        return dict(zip(self.values, range(len(self.values)), strict=True))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -43,6 +49,12 @@ class Items:
         """The pair with these numbers: as text for a message, and as its two items."""
         pair = self.values[better], self.values[worse]
         return " > ".join(map(item_name, pair)), pair
+
+
+def _ascends(values: list[Any]) -> bool:
+    with suppress(*_NO_ORDER):
+        return all(map(operator.lt, values, islice(values, 1, None)))
+    return False
 
 
 def _spelling(value: object) -> tuple[str, str]:

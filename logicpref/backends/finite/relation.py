@@ -354,9 +354,10 @@ def from_ids(
     all_items: those that are in no pair are items of the relation too.
     """
     numbered = _number(items)
-    positions = range(len(items)) if numbered.values == items else map(numbered.ids.get, items)
-    ids = np.fromiter(positions, np.int64, len(items))
-    rows, columns = ids[np.asarray(better, np.intp)], ids[np.asarray(worse, np.intp)]
+    rows, columns = np.asarray(better, np.int64), np.asarray(worse, np.int64)
+    if numbered.values != items:
+        ids = np.fromiter(map(numbered.ids.get, items), np.int64, len(items))
+        rows, columns = ids[rows], ids[columns]
     require_pairs(len(rows))
     listed = np.ones(len(numbered), np.bool_) if all_items else None
     relation = from_matrix(numbered, Matrix.of(len(numbered), rows, columns), listed)

@@ -118,8 +118,11 @@ def excerpt(text: str) -> str:
 
 def notice_lookalikes(names: Sequence[Any], place: str) -> None:
     """Point out two names that differ only in spacing, or in how an accent is encoded."""
-    texts = names if set(map(type, names)) == {str} else [n for n in names if isinstance(n, str)]
-    if (whole := " ".join(["", *texts, ""])).isascii() and "  " not in whole:
+    try:
+        texts, whole = names, "".join(names)
+    except TypeError:
+        whole = "".join(texts := [name for name in names if isinstance(name, str)])
+    if whole.isascii() and (" " not in whole or "  " not in " ".join(["", *texts, ""])):
         return
     first: dict[str, str] = {}
     for text in texts:
@@ -144,11 +147,13 @@ def _load_path(name: str) -> LoadedFile:
 
 
 def _read_all(stream: IO[Any] | gzip.GzipFile, name: str) -> LoadedFile:
+    step = _CHUNK
     with suppress(OSError, ValueError, AttributeError):  # it has no descriptor
         originals.note_read(stream.fileno(), name)
+        step += min(os.fstat(stream.fileno()).st_size, limits.MAX_FILE_BYTES)  # in one piece
     chunks: list[Any] = []
     size = 0
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(step):
         size += len(chunk)
         limits.require_within(limits.MAX_FILE_BYTES, size, "bytes", name)
         chunks.append(chunk)

@@ -147,14 +147,17 @@ class _Splitter:
         ends = np.flatnonzero(
             (codes == ord(self.delimiter)) | (codes == _LINE_FEED) | (codes == _QUOTE)
         )
-        kinds = codes[ends]
-        breaks, quotes = ends[kinds == _LINE_FEED], ends[is_quote := kinds == _QUOTE]
+        kinds = codes.take(ends)
+        breaks, quotes = (
+            ends.compress(kinds == _LINE_FEED),
+            ends.compress(is_quote := kinds == _QUOTE),
+        )
         if len(quotes) % 2:
             return None
         if len(quotes):
-            ends = ends[~(np.logical_xor.accumulate(is_quote) | is_quote)]
+            ends = ends.compress(~(np.logical_xor.accumulate(is_quote) | is_quote))
         starts = np.concatenate([[0], ends[:-1] + 1])
-        lasts = np.flatnonzero(codes[ends] == _LINE_FEED)
+        lasts = np.flatnonzero(codes.take(ends) == _LINE_FEED)
         counts = np.diff(lasts, prepend=-1).astype(np.int32)
         heads, width = starts[lasts - counts + 1], int(counts.max())
         is_marked = (codes[heads] == ord("#")) | (codes[heads] == ord("%"))
@@ -218,9 +221,12 @@ class _Splitter:
 
 def _trim(codes: NDArray[np.uint8], starts: NDArray[np.intp], ends: NDArray[np.intp]) -> None:
     """Move the bounds of cells past the spaces and tabs around them."""
-    is_space = (codes == _SPACE) | (codes == ord("\t"))
-    if len(padded := np.flatnonzero(is_space[starts] | is_space[ends - 1])):
-        solid = np.flatnonzero(~is_space)
+
+    def is_space(some: NDArray[np.uint8]) -> NDArray[np.bool_]:
+        return np.asarray((some == _SPACE) | (some == ord("\t")))
+
+    if len(padded := np.flatnonzero(is_space(codes.take(starts)) | is_space(codes.take(ends - 1)))):
+        solid = np.flatnonzero(~is_space(codes))
         starts[padded] = np.minimum(solid[solid.searchsorted(starts[padded])], ends[padded])
         padded = padded[starts[padded] < ends[padded]]
         ends[padded] = solid[solid.searchsorted(ends[padded]) - 1] + 1
@@ -235,10 +241,10 @@ def _unquote(
     """Move bounds inside the quotes, and give the doubling ones to delete. None if any strays."""
     opening, closing = quotes[::2], quotes[1::2]
     is_doubled = closing[:-1] + 1 == opening[1:]
-    is_quoted = codes[starts] == _QUOTE
+    is_quoted = codes.take(starts) == _QUOTE
     if not (
-        np.array_equal(opening[np.r_[True, ~is_doubled]], starts[is_quoted])
-        and np.array_equal(closing[np.r_[~is_doubled, True]], ends[is_quoted] - 1)
+        np.array_equal(opening[np.r_[True, ~is_doubled]], starts.compress(is_quoted))
+        and np.array_equal(closing[np.r_[~is_doubled, True]], ends.compress(is_quoted) - 1)
     ):
         return None
     starts += is_quoted

@@ -120,8 +120,9 @@ def joined(blocks: Sequence[Block], name: str) -> Block:
         place = slice(row, row + len(block)), slice(block.width)
         starts[place], sizes[place] = block.cells.starts + offset, block.cells.sizes
         row, offset = row + len(block), offset + len(block.cells.data)
+    data = np.concatenate([np.frombuffer(block.cells.data, np.uint8) for block in blocks])
     return Block(
-        Spans(b"".join(block.cells.data for block in blocks), starts, sizes),
+        Spans(data, starts, sizes),
         np.concatenate([block.lines for block in blocks]),
         np.concatenate([block.counts for block in blocks]),
         np.concatenate([block.comments for block in blocks]),

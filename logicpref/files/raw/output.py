@@ -3,7 +3,6 @@
 import errno
 import io
 import os
-import secrets
 import stat
 import sys
 from collections.abc import Iterator
@@ -72,7 +71,7 @@ def _replacing(target: Path, is_update: bool) -> Iterator[IO[bytes]]:
     originals.require_replaceable(target, is_update)
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-    draft = target.with_name(f".logicpref-{secrets.token_hex(8)}.part")
+    draft = target.with_name(f".logicpref-{os.urandom(8).hex()}.part")
     try:
         with draft.open("xb") as stream:
             with suppress(OSError):  # there is no such file yet, or its disk knows no modes

@@ -9,10 +9,14 @@ from numpy.typing import NDArray
 
 TEXT = np.dtypes.StringDType()
 
-_MAX_WORDS = 8
+# One cell for each distinct text, in sorted order, and each cell's position among those.
+_Numbering = tuple[NDArray[Any], NDArray[np.int32]]
+
 # Follows the last cell, so that whole words can be read from any.
-PADDING = bytes(8 * _MAX_WORDS)
-_LOW_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)
+PADDING = bytes(64)
+_FIRST_BYTES = np.tri(len(PADDING) + 1, len(PADDING), -1, np.uint8) * np.uint8(255)
+_SEPARATOR = 0x1F
+_SLOTS_PER_CELL = 16
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -20,7 +24,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 class Spans:
     """A column or a matrix of text cells, which is indexed like an array."""
 
-    data: bytes
+    data: bytes | NDArray[np.uint8]
     starts: NDArray[np.int32]
     sizes: NDArray[np.int32]
 
@@ -44,69 +48,99 @@ class Spans:
     def tolist(self) -> list[str]:
         """The cells of a column or of a row."""
         if len(self) > 100 and (longest := int(self.sizes.max())) < len(PADDING):
-            # In one piece, with a NUL after each cell.
-            codes = self.codes(longest + 1)[np.arange(longest + 1) <= self.sizes[:, None]]
-            cells = codes.tobytes().decode("utf-8", "surrogatepass").split("\0")[:-1]
-            if len(cells) == len(self):
+            # In one piece, with a separator after each cell.
+            codes = self.codes(longest + 1)
+            codes[:, -1] = _SEPARATOR
+            whole = codes.tobytes().translate(None, b"\0")
+            cells = whole.decode("utf-8", "surrogatepass").split(chr(_SEPARATOR))
+            cells.pop()
+            if len(cells) == len(self) == len(whole) - self.sizes.sum():
                 return cells
         spans = zip(self.starts.tolist(), (self.starts + self.sizes).tolist(), strict=True)
-        return [self.data[start:end].decode("utf-8", "surrogatepass") for start, end in spans]
+        data = np.frombuffer(self.data, np.uint8).data
+        return [str(data[start:end], "utf-8", "surrogatepass") for start, end in spans]
 
-    def word(self, number: int) -> NDArray[np.uint64]:
-        """Eight bytes of each cell, the first lowest, with zeros past its end."""
-        words = np.ndarray(len(self.data) - 7 - 8 * number, "<u8", self.data, 8 * number, (1,))
-        kept: NDArray[np.uint64] = _LOW_BYTES.take(self.sizes - 8 * number, mode="clip")
-        kept &= words[self.starts]
-        return kept
+    def words(self, count: int) -> NDArray[np.uint64]:
+        """So many times eight bytes of each cell of a column, with zeros past its end."""
+        size = 8 * count
+        stretches = np.ndarray(len(self.data) - size + 1, f"V{size}", self.data, 0, (1,))
+        words: NDArray[np.uint64] = stretches[self.starts].view("<u8").reshape(-1, count)
+        words &= _FIRST_BYTES[: size + 1, :size].view("<u8").take(self.sizes, 0, mode="clip")
+        return words
 
     def codes(self, width: int) -> NDArray[np.uint8]:
         """The first bytes of each cell of a column, as a row of a matrix."""
-        words = np.stack([self.word(number) for number in range(-(-width // 8))], axis=1)
-        return words.astype("<u8", copy=False).view(np.uint8)[:, :width]
+        return self.words(-(-width // 8)).view(np.uint8)[:, :width]
 
     def equal_to(self, cell: str) -> NDArray[np.intp]:
         """The positions in a column of one text."""
         one = Spans.of([cell])
         found = np.flatnonzero(self.sizes == one.sizes[0])
-        found = found[self[found].word(0) == one.word(0)]
+        found = found[self[found].words(1)[:, 0] == one.words(1)[0]]
         return np.compress([each == cell for each in self[found].tolist()], found)
 
     def factorised(self) -> tuple[list[str], NDArray[np.int32]]:
         """The distinct texts of a column, mostly sorted, and each cell's position among them."""
-        count = min(-(-int(self.sizes.max(initial=1)) // 8), _MAX_WORDS)
-        words = list(map(self.word, range(count)))
-        keys = np.zeros(len(self), np.uint64)
-        for word in words:
-            keys ^= word
-            keys ^= keys >> 29
-            keys *= _MIXER
-        # Hashes with the position in their low bits: a plain sort is far quicker than argsort.
-        bits = len(self).bit_length()
-        keys >>= bits
-        keys <<= bits
-        keys |= np.arange(len(self), dtype=np.uint64)
-        keys.sort()
-        order = (keys & (2**bits - 1)).view(np.int64)
-        keys >>= bits
-        is_new = np.ones(len(self), bool)
-        is_new[1:] = keys[1:] != keys[:-1]
-        firsts, positions = order[is_new], np.empty(len(self), np.int32)
-        ranking = np.lexsort([word[firsts].byteswap() for word in reversed(words)])
-        ranks = np.empty(len(firsts), np.int32)
-        firsts, ranks[ranking] = firsts[ranking], np.arange(len(firsts))
-        positions[order] = ranks.take(np.cumsum(is_new, dtype=np.int32) - 1)
+        longest = int(np.clip(self.sizes.max(initial=1), 1, len(PADDING)))
+        words = self.words(-(-longest // 8))
+        counted = _counted(words.view(np.uint8)[:, :longest])
+        firsts, positions = counted or _hashed(words)
         texts = self[firsts].tolist()
         # A cell that only shares its hash, or is too long to tell, is looked up by its text.
-        differs = self.sizes > 8 * _MAX_WORDS
-        parts: list[NDArray[Any]] = [self.sizes, *words]
+        differs = self.sizes > len(PADDING)
+        parts: list[NDArray[Any]] = [self.sizes, *(() if counted else words.T)]
         for part in parts:
             differs |= part != part[firsts].take(positions)
+        if not differs.any():
+            return texts, positions
         known = {texts[at]: at for at in set(positions[differs].tolist())}
         others = self[differs].tolist()
         new = [text for text in dict.fromkeys(others) if text not in known]
         known.update(zip(new, range(len(texts), len(texts) + len(new)), strict=True))
         positions[differs] = list(map(known.__getitem__, others))
         return texts + new, positions
+
+
+def _counted(codes: NDArray[np.uint8]) -> _Numbering | None:
+    """A counting sort, for cells that differ in few characters, such as item1 to item999999."""
+    keys, slots = np.zeros(len(codes), np.int32), 1
+    for column in map(np.ascontiguousarray, codes.T):
+        if column.min(initial=255) < (highest := int(column.max(initial=0))):
+            below = (column - np.uint8(1)).min()  # the zero past a cell's end stands just below all
+            slots *= (radix := highest - int(below) + 1)
+            if slots > min(_SLOTS_PER_CELL * len(codes), 2**26):
+                return None
+            keys *= radix
+            keys += np.maximum(column, below) - below
+    table = np.full(slots, -1, np.int32)
+    table[keys] = np.arange(len(codes), dtype=np.int32)
+    firsts = table.take(used := np.flatnonzero(table >= 0))
+    table[used] = np.arange(len(used), dtype=np.int32)
+    return firsts, table.take(keys)
+
+
+def _hashed(words: NDArray[np.uint64]) -> _Numbering:
+    keys = np.zeros(len(words), np.uint64)
+    for word in words.T:
+        keys ^= word
+        keys ^= keys >> 29
+        keys *= _MIXER
+    # Hashes with the position in their low bits: a plain sort is far quicker than argsort.
+    bits = len(words).bit_length()
+    keys >>= bits
+    keys <<= bits
+    keys |= np.arange(len(words), dtype=np.uint64)
+    keys.sort()
+    order = (keys & (2**bits - 1)).view(np.int64)
+    keys >>= bits
+    is_new = np.ones(len(words), bool)
+    is_new[1:] = keys[1:] != keys[:-1]
+    firsts, positions = order[is_new], np.empty(len(words), np.int32)
+    ranking = np.lexsort(words.take(firsts, 0).byteswap().T[::-1])
+    ranks = np.empty(len(firsts), np.int32)
+    ranks[ranking] = np.arange(len(firsts))
+    positions[order] = ranks.take(np.cumsum(is_new, dtype=np.int32) - 1)
+    return firsts[ranking], positions
 
 
 def encoded(text: str) -> bytes:

@@ -159,7 +159,7 @@ class FileColumn:
             return False
         rows: RowIndices | slice = slice(None)
         if isinstance(self.cells, Spans):  # only a cell that starts 0 and a digit can be a code
-            start = self.cells.word(0)
+            start = self.cells.words(1)[:, 0]
             start = np.where(start & 0xF0 == 0x20, start >> 8, start)  # past a sign
             rows = np.flatnonzero(start & 0xF0FF == 0x3030)
         return not _LEADING_ZERO.search("\n".join(self.texts(rows)))

@@ -97,6 +97,8 @@ def is_amount(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether it is also bare or money. With another unit it may be a name, such as 3A."""
+    if _IS_PLAIN["."](cell):
+        return True
     return is_amount(cell) and (not (unit := unit_of(cell)) or bool(_CURRENCY.fullmatch(unit)))
 
 

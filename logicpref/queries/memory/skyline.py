@@ -1,6 +1,7 @@
 """Shortcuts to the best rows: recognising a skyline query, sieving a table, and the skyline."""
 
 import math
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -31,6 +32,7 @@ _BLOCKS_LEFT_TO_SKYLINE = 1024
 # moocore's time grows more slowly with the rows than the sweep's, but faster with the columns,
 # and no time limit can stop it. It takes over past so many rows, for each number of columns.
 _MOST_ROWS_SWEPT = {2: math.inf, 3: 0, 4: 20_000, 5: 200_000}
+_ROWS_SWEPT_IN_AN_IMPORT = 20_000  # of moocore, which loads an HTTP client
 _ROWS_PER_CELL = 4
 
 
@@ -150,7 +152,8 @@ def skyline(columns: Sequence[NDArray[Any]]) -> Positions:
     floats = list(map(_floats, columns))
     left = _unshadowed(floats)
     floats = [column.take(left) for column in floats]
-    if len(left) <= _MOST_ROWS_SWEPT[len(columns)]:
+    spared = 0 if "moocore" in sys.modules else _ROWS_SWEPT_IN_AN_IMPORT
+    if len(left) <= max(_MOST_ROWS_SWEPT[len(columns)], spared):
         return left[_sweep(floats)]
     import moocore
 
