@@ -13,8 +13,12 @@
 follows(Start, End) :- asked(Start, End), closure(Start, End).
 
 % The detours of two steps. Prefix and suffix read no others.
-last_step(Start, End) :- follows(Start, End).
-last_step(Via, End) :- asked(Start, End), closure(Start, Via), closure(Via, End).
+last_leg(Via, End) :- asked(Start, End), closure(Start, Via), closure(Via, End).
+last_step(Via, End) :- last_leg(Via, End).
+
+% The asked pairs that follow, found here with no further search.
+last_step(Start, End) :- asked(Start, End), pref(Start, End).
+last_step(Start, End) :- asked(Start, End), pref(Start, Via), last_leg(Via, End).
 
 outer_step(Via, End) :- last_step(Via, End).
 outer_step(Start, Via) :- asked(Start, End), closure(Start, Via), closure(Via, End).

@@ -92,7 +92,7 @@ def _as_keys(graph: Digraph, most: int | None) -> Matrix | None:
         if suits_bits(graph.size, work := work + coming):
             return None
         taken = (pack(rows[owners], further) for owners, further in keys.expand(pool, where))
-        found = keys.collect(chain([edges], taken))
+        found = keys.collect(chain([edges], taken), in_runs=True)
         require_pairs(count + len(found), most)
         if count + len(found) > len(pool):
             larger = np.empty(2 * (count + len(found)), np.int64)
@@ -102,7 +102,8 @@ def _as_keys(graph: Digraph, most: int | None) -> Matrix | None:
         first, lengths[items] = keys.spans(found, items)
         starts[items], count = count + first, count + len(found)
     pool.resize(count, refcheck=False)
-    pool.sort()
+    # Each level is a sorted run.
+    pool.sort(kind="stable")
     return Matrix(graph.size, keys=pool)
 
 

@@ -35,6 +35,10 @@ class Digraph:
         return bool(self.levels.min(initial=0) >= 0)
 
     @cached_property
+    def most_followers(self) -> int:
+        return int(np.diff(self.offsets).max(initial=0))
+
+    @cached_property
     def reversed(self) -> "Digraph":
         """An acyclic graph with every edge turned round."""
         levels = self.levels.max(initial=0) - self.levels

@@ -95,12 +95,15 @@ def expand(keys: Keys, where: Spans) -> Iterator[tuple[Keys, Keys]]:
         first = last
 
 
-def collect(chunks: Iterator[Keys]) -> Keys:
-    """The distinct keys of all chunks, merged often enough that repeats never pile up."""
+def collect(chunks: Iterator[Keys], *, in_runs: bool = False) -> Keys:
+    """The distinct keys of all chunks, merged often enough that repeats never pile up.
+
+    in_runs: a chunk is made of sorted runs, which the stable sort only has to merge.
+    """
     merged = NO_KEYS
     waiting: list[Keys] = []
     for chunk in chunks:
-        waiting.append(distinct(chunk))
+        waiting.append(without_repeats(np.sort(chunk, kind="stable" if in_runs else None)))
         if sum(map(len, waiting)) > max(len(merged), 4 * _CHUNK):
             merged = union(merged, np.concatenate(waiting))
             waiting = []

@@ -6,7 +6,7 @@ which goes no further than the level of the last item that it is asked about.
 
 import heapq
 from bisect import bisect_left
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -28,6 +28,8 @@ Masks = dict[int, int]
 
 # The bits of one sweep. More would save sweeps, but take memory at every item reached.
 _BLOCK = 2048
+# The favourite of a race gets this many turns for each of its rival's, so a tie wastes little.
+_HANDICAP = 4
 # With this many edges for each item, and so few items, the whole closure as bits is quicker.
 _DENSE_DEGREE, _DENSE_ITEMS = 8, 10_000
 
@@ -49,9 +51,9 @@ def bypassed(steps: Matrix, within: Matrix) -> Matrix:
     graph = digraph_of(steps)
     asked = _far_apart(graph, within.keys)
     starts, ends = rows_of(asked), columns_of(asked)
-    # A hierarchy is quick to search upwards and slow downwards, whichever way its edges point.
-    is_joined = _race(_reaches(graph, starts, ends), _reaches(graph.reversed, ends, starts))
-    return Matrix(steps.size, keys=asked[is_joined])
+    ways = _reaches(graph, starts, ends), _reaches(graph.reversed, ends, starts)
+    favourite = int(_breadth(graph, starts) > 2 * _breadth(graph.reversed, ends))
+    return Matrix(steps.size, keys=asked[_race(ways, favourite)])
 
 
 def first_legs(steps: Matrix, pairs: Matrix) -> Matrix:
@@ -84,13 +86,18 @@ def _far_apart(graph: Digraph, pairs: Keys) -> Keys:
     return pairs[graph.levels[columns_of(pairs)] - graph.levels[rows_of(pairs)] > 1]
 
 
-def _race(*ways: Work[T]) -> T:
-    """The result of whichever way has the least to do, for at most that much work on each."""
+def _breadth(graph: Digraph, starts: Keys) -> int:
+    """A guess at the work. A hierarchy is quick to search upwards, and slow downwards."""
+    return int(np.count_nonzero(np.bincount(starts))) * graph.most_followers
+
+
+def _race(ways: Sequence[Work[T]], favourite: int) -> T:
+    """The result of whichever way ends first, as they take turns."""
     spent = [0] * len(ways)
     while True:
         turn = spent.index(min(spent))
         try:
-            spent[turn] += next(ways[turn])
+            spent[turn] += next(ways[turn]) * (1 if turn == favourite else _HANDICAP)
         except StopIteration as done:
             result: T = done.value
             return result
@@ -190,7 +197,8 @@ def _legs(down: Digraph, up: Digraph, pairs: Keys) -> Iterator[tuple[Keys, Keys]
         horizons = _furthest(len(block), bit, down.levels[ends]) - 1
         from_above = _Search(down, block, np.arange(len(block)), horizons)
         from_below = _Search(up, ends, bit, up.levels[block] - 1)
-        between = _race(_both(from_above, from_below), _both(from_below, from_above))
+        ways = _both(from_above, from_below), _both(from_below, from_above)
+        between = _race(ways, int(down.most_followers > 2 * up.most_followers))
         vias = np.fromiter(between, np.int64, len(between))
         found = bits.to_keys(_as_bits(list(between.values()), len(block)))
         yield block[columns_of(found)], vias[rows_of(found)]
@@ -199,4 +207,4 @@ def _legs(down: Digraph, up: Digraph, pairs: Keys) -> Iterator[tuple[Keys, Keys]
 def _both(first: _Search, second: _Search) -> Work[Masks]:
     reached = yield from first.run()
     # The second search stays among the items of the first, so the race is over.
-    return _race(second.run(reached))
+    return _race([second.run(reached)], 0)
