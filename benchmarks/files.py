@@ -15,7 +15,7 @@ import polars as pl
 from benchmarks.harness import ROOT, duration, print_table, ratio, require_same
 
 ROWS = 1_000_000
-ROUNDS = 5
+ROUNDS = 7
 PANDAS = """
 import sys, moocore, pandas
 table = pandas.read_csv(sys.argv[1])

@@ -52,7 +52,7 @@ def note_read(file: PathOrDescriptor, name: str) -> None:
     """Protect a file, unless it is our own output and nobody has changed it since."""
     known = _known(file)
     is_same = known and known.version in (None, _identity(file)[1])
-    _keep(file, replace(known, name=name) if known and is_same else _now(file, name))
+    _keep(file, replace(known, name=name, obstacle=None) if known and is_same else _now(file, name))
 
 
 def note_written(file: PathOrDescriptor) -> None:

@@ -41,6 +41,7 @@ def refused(logicpref, line, victim, given=FILES):
         ("contract p.csv --drop d.csv --method smallest --weights w.csv --show kept -o", "w.csv"),
         ("contract p.csv --drop d.csv --rules own.lp --show kept -o", "own.lp"),
         ("contract p.csv --drop d.csv --rules own.lp --show kept -o", "part.lp"),
+        ("contract p.csv --drop p.csv --show kept -o", "p.csv"),
         ("enumerate p.csv --drop d.csv --format text -o", "p.csv"),
         ("revise p.csv --add k.csv -o", "k.csv"),
         ("winnow t.csv --prefer low(x) -o", "t.csv"),

@@ -108,6 +108,7 @@ def test_ordinary_pairs_need_no_option(answer, name, content, pairs):
         ("n,p,q\na,1,10\nb,2,20\nc,3,30\n", "high(p)", "c"),
         ("n,p,gb,users\nBasic,10,100,5\nPlus,20,200,10\nPro,30,300,15\n", "high(gb)", "Pro"),
         ("name,secs\na,1.125\nb,2\nc,30.375\nd,120\n", "low(secs)", "a"),
+        ("name,secs\na,1.255\nb,12\nc,3.402\n", "low(secs)", "a"),
         ("name,secs\na,12.345\nb,13\n", "low(secs)", "a"),
         ("name;kg;m\na;1,299;2,5\nb;950;3,5\n", "low(kg)", "a"),
         ("name;p;m\na;1.299;2,5\nb;950;3,5\n", "low(p)", "b"),
@@ -182,7 +183,9 @@ def test_a_row_that_a_total_includes_is_no_total(answer):
     assert answer("t.csv", text, "high(gb)", "--totals skip") == "Pro"
 
 
-@pytest.mark.parametrize("text", ["a > b\nDesserts\nc > d\n", "better,worse\na,b\n# c,d\ne,f\n"])
+@pytest.mark.parametrize(
+    "text", ["a > b\nDesserts\nc > d\n", "better,worse\na,b\n# c,d\ne,f\n", "a,b\nb,c\nc,d,e\n"]
+)
 def test_no_hint_skips_pairs(answer, text):
     message = answer("file", text)
     assert "line" in message and "--skip" not in message

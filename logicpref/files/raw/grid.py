@@ -206,11 +206,11 @@ class Grid:
         if self.delimiter is None or not (is_wider := block.filled_from(len(first.cells))).any():
             return
         row = block.row(int(is_wider.argmax()))
+        title = f" If line {first.line} is a title, pass {self.options.hint('skip', first.line)}."
         raise FileError(
             f"{self.name}, line {row.line} has {len(row.cells)} cells ({row}), but line "
             f"{first.line} has {len(first.cells)}. Put a cell that holds {self.delimiter!r} in "
-            f"double quotes, or name every column. If line {first.line} is a title, pass "
-            f"{self.options.hint('skip', first.line)}."
+            "double quotes, or name every column." + title * bool(is_wider[0])
         )
 
     def full_rows(self, block: Block, width: int) -> NDArray[np.bool_]:

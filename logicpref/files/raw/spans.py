@@ -87,10 +87,10 @@ class Spans:
         firsts, positions = counted or _hashed(words)
         texts = self[firsts].tolist()
         # A cell that only shares its hash, or is too long to tell, is looked up by its text.
-        differs = self.sizes > len(PADDING)
-        parts: list[NDArray[Any]] = [self.sizes, *(() if counted else words.T)]
-        for part in parts:
-            differs |= part != part[firsts].take(positions)
+        differs = (self.sizes > len(PADDING)) | (self.sizes != self.sizes[firsts].take(positions))
+        if not counted:
+            unlike = np.flatnonzero(words != words.take(firsts, 0).take(positions, 0))
+            differs[unlike // words.shape[1]] = True
         if not differs.any():
             return texts, positions
         known = {texts[at]: at for at in set(positions[differs].tolist())}

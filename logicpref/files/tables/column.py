@@ -250,5 +250,6 @@ def _may_be_grouped(cells: Sequence[str], mark: str, unit: str) -> bool:
         return False
     is_money = unit not in ("", "$") and numerals.is_number(f"1{unit}")
     is_odd = bool(unit) or any(number.endswith("0") for number in marked)
-    out_of_scale = 0 if is_odd else np.clip(4 * min(map(float, marked)), 10, 100)
+    sizes = sorted(map(float, marked))
+    out_of_scale = 0 if is_odd else max(10, min(10 * sizes[0], 4 * sizes[-1], 100))
     return is_money or any(number >= out_of_scale for number in whole)

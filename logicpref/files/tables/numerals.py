@@ -190,16 +190,22 @@ def _decimals(cells: Spans) -> tuple[NDArray[np.float64], Mask, Mask]:
     whole = np.zeros(len(cells), np.int64)
     digits, points, scale = np.zeros((3, len(cells)), np.uint8)
     fits = np.ones(len(cells), bool)
-    for position, character in enumerate(characters):
-        digit = character - np.uint8(ord("0"))
-        is_digit = (digit < 10).view(np.uint8)
-        if position > 17:
-            fits &= (whole < 10**17) | (is_digit == 0)
-        whole *= 1 + 9 * is_digit
-        whole += digit * is_digit
-        points += character == ord(".")
-        digits += is_digit
-        scale += is_digit * points
+    for start in range(0, width, 4):  # four digits fit 16 bits, which is far quicker than 64
+        part, shift = np.zeros(len(cells), np.uint16), np.ones(len(cells), np.uint16)
+        for character in characters[start : start + 4]:
+            digit = character - np.uint8(ord("0"))
+            is_digit = (digit < 10).view(np.uint8)
+            step = (1 + 9 * is_digit).astype(np.uint16)
+            part *= step
+            part += digit * is_digit
+            shift *= step
+            points += character == ord(".")
+            digits += is_digit
+            scale += is_digit * points
+        if start + 4 > 18:
+            fits &= whole < 1e18 / shift
+        whole *= shift
+        whole += part
     is_negative = characters[0] == ord("-")
     is_done = fits & (digits > 0) & (points < 2) & (digits + points + is_negative == cells.sizes)
     whole *= is_done
