@@ -16,6 +16,7 @@ NAMES = (
     "repair",
     "formulas",
     "winnow",
+    "winnow_duckdb",
     "files",
 )
 

@@ -110,25 +110,6 @@ def against_duckdb() -> Iterator[Row]:
         yield [*_sizes(spread, table, best), *times]
 
 
-def inside_duckdb() -> Iterator[Row]:
-    """Both start from a stored table. One fetches it as a DataFrame, and winnows that."""
-    for name, table in pareto_tables():
-        if name == "anti-correlated" and table.shape[1] > 3:  # quadratic in the many best rows
-            continue
-        with duckdb.connect() as connection, lp.Database(connection) as db:
-            connection.from_df(table).create("t")
-            prefs = pareto_of(table)
-            best, fetched = timed(partial(_winnow_fetched, connection, prefs))
-            stored, inside = timed(partial(lp.winnow, db.table("t"), prefs))
-            require_same(name, list(stored), best.to_dict("records"))
-        times = duration(inside), duration(fetched), ratio(inside / fetched)
-        yield [*_sizes(name, table, best), *times]
-
-
-def _winnow_fetched(connection: duckdb.DuckDBPyConnection, prefs: str) -> pd.DataFrame:
-    return lp.winnow(connection.table("t").df(), prefs)
-
-
 def _not_exists(
     table: pd.DataFrame, rivals: pd.DataFrame, formula: Any, seconds: float | None
 ) -> list[int] | None:
@@ -212,11 +193,6 @@ def main() -> None:
         "Contracted Pareto preferences",
         [*sizes, "logicpref", "DuckDB, NOT EXISTS", "faster by"],
         against_duckdb(),
-    )
-    print_table(
-        "Pareto preferences on a table in DuckDB",
-        [*sizes, "inside", "fetched", "of that"],
-        inside_duckdb(),
     )
     print_table(
         "Peak memory of the process, on anti-correlated rows (a growth of 2x is linear)",

@@ -10,6 +10,7 @@ from fractions import Fraction
 import pytest
 
 import logicpref as lp
+from logicpref.queries.sql import in_process
 from logicpref.queries.sql import stored as level_search
 from tests.databases.backends import NUMBERED_PAIRS, only, without_spark
 
@@ -134,11 +135,59 @@ def test_a_sieved_pareto_winnow_equals_the_definition(backend, db, monkeypatch, 
         pytest.skip("the other mode runs the same statements")
     monkeypatch.setattr(level_search, "SAMPLE_POINTS", 60)
     monkeypatch.setattr(level_search, "_SAMPLES_LEFT", 1)
+    monkeypatch.setattr(in_process, "MOST_ROWS", 2)  # so that DuckDB falls back on the sieve
     rows = random_rows(random.Random(4), size=150)
     table = stored(backend, db, rows)
     for text in list(FORMULAS)[: 1 if backend.name == "spark" else 2]:
         expected = by_definition(rows, *FORMULAS[text], missing=missing)
         assert levels_of(table, text, missing=missing) == expected
+
+
+@only("duckdb")
+@pytest.mark.parametrize("most", [25, 100, 150])
+def test_a_pareto_winnow_holds_few_rows_in_memory(backend, db, monkeypatch, most):
+    """Whole, in chunks, or in SQL when the chunks leave too many."""
+    sizes, ranking = [], in_process.Ranking
+    monkeypatch.setattr(in_process, "MOST_ROWS", most)
+    monkeypatch.setattr(
+        in_process, "Ranking", lambda rows, query: sizes.append(len(rows)) or ranking(rows, query)
+    )
+    draw = random.Random(most)
+    rows = random_rows(draw, size=150)
+    table = stored(backend, db, rows)
+    backend.run("SET default_order = 'desc'; SET preserve_insertion_order = false")
+    for round, text in enumerate(list(FORMULAS)[:2] * 4):
+        options = random_options(draw) | ({"top": None, "ties": True} if round < 5 else {})
+        expected = by_definition(rows, *FORMULAS[text], **options)
+        assert levels_of(table, text, **options) == expected, (text, options)
+    assert max(sizes) == most
+
+
+@only("duckdb")
+@pytest.mark.parametrize(
+    ("type", "less", "more"),
+    [
+        ("boolean", "false", "true"),
+        ("real", "1", "1.0000001"),
+        ("double", "-inf", "-0.0"),
+        ("bigint", -(2**63), 1 - 2**63),
+        ("ubigint", 2**64 - 2, 2**64 - 1),
+        ("hugeint", 2**127 - 2, 2**127 - 1),
+        ("uhugeint", 2**128 - 2, 2**128 - 1),
+        ("decimal(18, 0)", 10**18 - 2, 10**18 - 1),
+        ("decimal(38, 25)", "0.1", "0.1" + "0" * 23 + "1"),
+    ],
+)
+def test_a_pareto_winnow_tells_the_nearest_values_apart(backend, db, type, less, more):
+    cells = f"(0, '{less}'), (1, '{more}'), (2, NULL), (3, '{more}')"
+    backend.run(f"CREATE TABLE t AS SELECT n, v::{type} AS v, 1 AS w FROM (VALUES {cells}) t(n, v)")
+    table = db.table("t")
+    assert levels_of(table, "pareto(high(v), low(w))", missing="drop") == [(1, 1), (3, 1)]
+    assert levels_of(table, "low(v)", missing="incomparable") == [(0, 1), (2, 1)]
+    # The same preference as low(v), with a constant that is no rank.
+    assert levels_of(table, "x.v < y.v or x.v < 2 and y.v >= 2", missing="drop") == [(0, 1)]
+    idle = "x.n < y.n and (x.v < 1 or x.v >= 1)"
+    assert levels_of(table, idle, missing="incomparable") == [(0, 1), (2, 1)]
 
 
 def test_winnow_by_pairs_equals_the_definition(backend, db, monkeypatch):

@@ -95,12 +95,10 @@ class DuckDBSession(Session):
             raise FileError(f"{name} is no DuckDB database. Load it into one first.")
         return session
 
-    def fetch_integers(self, query: str) -> Any:
-        """The one column of a query, as an array."""
+    def fetch_arrays(self, query: str) -> dict[str, Any]:
+        """The columns of a query by name, as arrays in which NULL is masked."""
         with self.turn():
-            columns = self._interruptibly(lambda: self._connection.execute(query).fetchnumpy())
-        [integers] = columns.values()
-        return integers
+            return self._interruptibly(lambda: self._connection.execute(query).fetchnumpy())
 
     def _fetch(self, query: str, parameters: object = None) -> list[Record]:
         return self._interruptibly(lambda: self._connection.execute(query, parameters).fetchall())

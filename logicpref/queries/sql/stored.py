@@ -1,6 +1,7 @@
 """The winnow of a stored table, level by level, inside the database.
 
 Rows of one group that the preference cannot tell apart are one *point*, and only points compete.
+A Pareto preference on DuckDB takes a shortcut, in `in_process`.
 """
 
 import itertools
@@ -10,7 +11,7 @@ from typing import Any
 
 from logicpref.backends.formula.formula import Formula
 from logicpref.backends.sql.database import Database
-from logicpref.backends.sql.dialects import Column
+from logicpref.backends.sql.dialects import DUCKDB, Column
 from logicpref.backends.sql.numbering import Numbering
 from logicpref.backends.sql.relation import StoredRelation, session_of, stored_pairs
 from logicpref.backends.sql.session import Scratch, Session
@@ -116,13 +117,8 @@ def winnow_stored(table: StoredTable, query: Query) -> StoredTable:
     copy = _copied(given)
     if query.missing.is_refused:
         _require_values(copy, query)
-    if isinstance(query.prefs, Formula):
-        contest = _by_formula(copy, query.prefs, query)
-    else:
-        contest = _by_pairs(copy, query.prefs, query)
     added = {} if query.level_column is None else {query.level_column: Column("tier", "integer")}
-    found = _levelled(copy.session, contest, query)
-    return StoredTable(replace(copy, rows=found, columns={**copy.columns, **added}))
+    return StoredTable(replace(copy, rows=_found(copy, query), columns={**copy.columns, **added}))
 
 
 def winnow_spark(frame: Any, query: Query) -> Any:
@@ -132,6 +128,21 @@ def winnow_spark(frame: Any, query: Query) -> Any:
         return winnow_stored(table, query).to_spark()
     with Database(frame.sparkSession) as db:
         return winnow_stored(db.table(frame), query).to_spark()
+
+
+def _found(table: Storage, query: Query) -> Scratch:
+    """The rows that the query asks for, by the quickest route that it allows."""
+    if isinstance(query.prefs, PairsById):
+        return _levelled(table.session, _by_pairs(table, query.prefs, query), query)
+    shape = Shape(query.prefs)
+    if table.session.dialect is DUCKDB and shape.is_pareto:
+        from logicpref.queries.sql.in_process import skyline_rows  # loads duckdb
+
+        # A column that decides nothing can still have missing values, which count.
+        reads_no_more = set(query.kinds) == set(shape.directions)
+        if reads_no_more and (found := skyline_rows(table, shape.directions, query)) is not None:
+            return found
+    return _levelled(table.session, _by_formula(table, query.prefs, shape, query), query)
 
 
 def _require_columns(table: Storage, query: Query) -> None:
@@ -184,7 +195,7 @@ def _by_pairs(table: Storage, prefs: PairsById, query: Query) -> Contest:
     return Contest(rows, ["f0"], "x.worse = y.f0", _BEATEN_IDS, pairs)
 
 
-def _by_formula(table: Storage, formula: Formula, query: Query) -> Contest:
+def _by_formula(table: Storage, formula: Formula, shape: Shape, query: Query) -> Contest:
     dialect, features = table.session.dialect, [f"f{at}" for at in range(len(query.kinds))]
 
     def value(alias: str, name: str) -> Column:
@@ -197,7 +208,7 @@ def _by_formula(table: Storage, formula: Formula, query: Query) -> Contest:
         return Column(f"{side}.f{list(query.kinds).index(name)}", value(side, name).type)
 
     assert isinstance(table.rows, Scratch)
-    shape, is_large = Shape(formula), table.rows.size > SAMPLE_POINTS
+    is_large = table.rows.size > SAMPLE_POINTS
     if is_large and query.levels == 1 and not query.by and shape.is_pareto:
         table = replace(table, rows=_sieved(table, table.rows, shape.directions, query))
     rows = _pointed(table, [value("t", name).name for name in query.kinds], query)

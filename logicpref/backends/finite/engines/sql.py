@@ -28,5 +28,5 @@ def run(
 def _matrix(session: DuckDBSession, pairs: PairTable, size: int) -> Matrix:
     if not pairs:
         return Matrix.empty(size)
-    keys = session.fetch_integers(f"SELECT (better << 32) + worse FROM {pairs}")
+    keys = session.fetch_arrays(f"SELECT (better << 32) + worse AS pair FROM {pairs}")["pair"]
     return Matrix(size, keys=np.sort(keys))
