@@ -98,7 +98,8 @@ class DuckDBSession(Session):
     def fetch_arrays(self, query: str) -> dict[str, Any]:
         """The columns of a query by name, as arrays in which NULL is masked."""
         with self.turn():
-            return self._interruptibly(lambda: self._connection.execute(query).fetchnumpy())
+            # Not `execute`, which streams its result, and so takes four times as long.
+            return self._interruptibly(lambda: self._connection.sql(query).fetchnumpy())
 
     def _fetch(self, query: str, parameters: object = None) -> list[Record]:
         return self._interruptibly(lambda: self._connection.execute(query, parameters).fetchall())
