@@ -31,3 +31,8 @@ def shared():
     if not (folder / "cases").is_dir():
         pytest.skip("the reference data in ../shared is absent")
     return folder
+
+
+def pytest_make_parametrize_id(val):
+    """Packed files hold the time, and every worker must collect the same names."""
+    return "bytes" if isinstance(val, bytes) else None

@@ -88,7 +88,7 @@ class Rules:
         program = _load(self.own, self.folder) if self.own else self._concept(concept)
         interface = [(name, 2) for name in (*OPERATOR_INPUTS, OPERATOR_OUTPUT)]
         if not program.shipped:
-            _require_two_arguments(program)
+            _require_interface(program)
         return self._given(program, self.background.without(interface))
 
     def concept(self, concept: str) -> Program:
@@ -155,8 +155,11 @@ def _path(entry: Path | RuleText) -> Path:
     return entry if isinstance(entry, Path) else entry.path
 
 
-def _require_two_arguments(program: Program) -> None:
+def _require_interface(program: Program) -> None:
     for file in program.files:
+        if shown := file.shown_terms.get(OPERATOR_OUTPUT):
+            problem = "this shows another removed/2 than the rules derive. Derive the one you mean"
+            raise RuleError(shown.report(problem))
         for (name, arity), place in [*file.defined.items(), *file.used.items()]:
             if name in (*OPERATOR_INPUTS, OPERATOR_OUTPUT) and arity != 2:
                 raise RuleError(place.report(f"{name} takes two arguments, Better and Worse"))

@@ -105,7 +105,12 @@ def _add(file: ParsedFile, statement: AST, place: Place) -> None:
     if statement.ast_type == ASTType.Definition:
         file.constants[statement.name] = str(statement.value)
     if statement.ast_type == ASTType.ShowTerm:
-        file.shown_terms.add(parts_of(str(statement.term))[0])
+        name, arguments = parts_of(term := str(statement.term))
+        variables = {each for each in arguments if each[0].isupper() and each.isalnum()}
+        if len(variables) == len(arguments) and list(map(str, statement.body)) == [term]:
+            file.shown.add((name, len(arguments)))  # the long way to write #show name/arity
+        else:
+            file.shown_terms.setdefault(name, place)
     for name, atom, is_head in walked.atoms:
         atom_place = file.source.place(atom.location.begin.line)
         (file.defined if is_head else file.used).setdefault((name, len(atom.arguments)), atom_place)

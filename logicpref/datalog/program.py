@@ -96,7 +96,7 @@ class ParsedFile:
     declared: set[Signature] = field(default_factory=set)
     used: dict[Signature, Place] = field(default_factory=dict)
     shown: set[Signature] = field(default_factory=set)
-    shown_terms: set[str] = field(default_factory=set)
+    shown_terms: dict[str, Place] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     flows: list[Flow] = field(default_factory=list)
     optimises: bool = False

@@ -151,7 +151,7 @@ def _exact(request: Request[Any], pair: Pair, weight: object) -> Fraction:
         raise LogicPrefError(f"Cannot weigh {show(backend, pair)}: {why}", pair)
     try:
         # Through its text, so that the float 0.1 weighs one tenth.
-        exact = Fraction(str(weight))
+        exact = Fraction(weight if isinstance(weight, int | Fraction) else str(weight))
     except (ValueError, ZeroDivisionError):
         exact = Fraction(-1)
     if exact < 0:

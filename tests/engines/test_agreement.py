@@ -18,6 +18,7 @@ CLINGO_ONLY = {
     "minimal_cuts",
     "minimal_room",
     "prefix_room",
+    "repair",
     "suffix_room",
     "smallest_room",
     "smallest",

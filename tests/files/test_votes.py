@@ -93,3 +93,9 @@ def test_self_pairs_can_be_skipped():
     text = "better,worse\n2,2\n2,1\n1,1\n"
     assert "--self-pairs skip" in read(text).is_order().reason
     assert read(text, self_pairs="skip") == {("2", "1")}
+
+
+def test_a_draw_between_a_nominal_winner_and_loser_is_no_preference(caplog):
+    text = "loser,winner,result\nB,A,2-0\nC,B,draw\nC,A,\n"
+    assert lp.read_relation(io.StringIO(text)) == {("A", "B"), ("A", "C")}
+    assert "skipped 1 tie" in caplog.text

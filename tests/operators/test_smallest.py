@@ -178,3 +178,9 @@ def test_items_of_any_kind_pass_through_the_hints():
     items = [1, "1", 2.5, None, ("a", 2**40), "Not a word"]
     result = lp.contract(lp.Relation.chain(items), [(1, "Not a word")], method="smallest")
     assert (result.cost, result.optimal) == (5, True)
+
+
+def test_a_weight_may_have_thousands_of_digits():
+    request = lp.Relation.chain("abc"), [("a", "c")]
+    result = lp.contract(*request, method="smallest", weights={("a", "b"): 10**5000})
+    assert result.removed == {("a", "c"), ("b", "c")}

@@ -218,3 +218,26 @@ def test_rules_as_text_and_as_a_list():
     claim = "violation :- removed(A,B), not drop(A,B)."
     assert verdict("removed(A,B) :- drop(A,B).", claim, items=2) == ("proved", 2)
     assert verdict(["prefix", "removed(A,B) :- pref(A,B)."], claim) == ("refuted", 2)
+
+
+def test_a_shown_term_cannot_stand_in_for_the_answer():
+    made_up = '#include "prefix.lp". #show removed(A,B) : pref(A,B).'
+    with pytest.raises(lp.RuleError, match="shows another removed/2"):
+        lp.prove(made_up, "minimal")
+    with pytest.raises(lp.RuleError, match="shows another removed/2"):
+        lp.contract([], [], rules=made_up)
+    same = '#include "prefix.lp". #show. #show removed(A,B) : removed(A,B).'
+    assert lp.contract([(1, 2)], [(1, 2)], rules=same).removed == {(1, 2)}
+
+
+def test_a_stronger_claim_about_protection_is_refuted_too():
+    claim = 'violation("x",A,B) :- protect(A,B), removed(A,B). violation(A,A) :- drop(A,A).'
+    proof = lp.prove("prefix.lp", claim)
+    assert (proof.status, proof.items, proof.counterexample.reason) == ("refuted", 3, "x")
+
+
+def test_a_faulty_further_request_is_shown_as_the_claim_made_it():
+    claim = "s_drop(B,A) :- drop(A,B). violation(A) :- s_removed(A,B), not pref(A,B)."
+    found = lp.prove("prefix.lp", claim).counterexample
+    assert found.beside == {"s_drop": {(b, a) for a, b in found.drop}}
+    assert found.reason.endswith("s_drop has a pair that is no preference")

@@ -448,6 +448,8 @@ def contest_in(
         found = _recognised(header, options)
         is_plain = any(not _has_winner_column(header, columns) for columns in found)
         is_by_name = options.earlier_columns and _named_columns(header, options.earlier_columns)
+        if is_plain and len(found) == 1 and not is_by_name:
+            return votes.with_draws(header, *found[0])
         return None if is_plain or is_by_name else votes.recognised(header)
     if len(options.columns) == 2 or (not is_header and sum(map(bool, header)) < 2):
         return None

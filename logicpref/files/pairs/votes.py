@@ -33,10 +33,14 @@ _TIED, _OPEN = 2, 3
 
 @dataclass(frozen=True)
 class Contest:
-    """The positions of the two contestants, and then of the winner or of their two scores."""
+    """The positions of the two contestants, and then of the winner or of their two scores.
+
+    first_wins: they are the winner and the loser, unless the third column says that they tied.
+    """
 
     header: Sequence[str]
     positions: Sequence[int]
+    first_wins: bool = False
 
     @property
     def titles(self) -> list[str]:
@@ -70,6 +74,13 @@ def recognised(header: Sequence[str]) -> Contest | None:
         if choices:
             return Contest(header, contestants + choices[0]) if len(choices) == 1 else None
     return None
+
+
+def with_draws(header: Sequence[str], winner: int, loser: int) -> Contest | None:
+    """The contest under a header such as winner, loser, result."""
+    results = [at for at, title in enumerate(header) if _RESULT_WORDS & set(_words(title))]
+    is_match = "winner" in _words(header[winner]) and len(results) == 1
+    return Contest(header, [winner, loser, *results], first_wins=True) if is_match else None
 
 
 def read_votes(
@@ -115,6 +126,8 @@ class _Rows:
         """A whole column names the winners themselves, or else their sides."""
         labels = _labels(self.contest.titles[:2])
         cells = list(map(_text, self.columns[2]))
+        if self.contest.first_wins:
+            return [_TIED if _undecided(cell) == _TIED else 0 for cell in cells]
         undecided = {cell: _undecided(cell) for cell in set(cells)}
         by_side = [labels.get(cell.casefold(), undecided[cell]) for cell in cells]
         by_name = [

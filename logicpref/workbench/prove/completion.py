@@ -54,7 +54,7 @@ def attempt(question: Question) -> set[str] | str:
     for text in [*texts, question.text]:
         rules = flat_rules(text, VIOLATION)
         if not all(rule.is_exact for rule in rules):
-            return "the rules count, compute or use terms, and z3 is given only plain rules"
+            return "the rules count, compute or have a constant, and z3 is given only variables"
         theory = _Theory(question, text, rules)
         goals = [x.body for x in rules if x.head and x.head.predicate in _GOALS]
         if not all(map(theory.excludes, goals)):

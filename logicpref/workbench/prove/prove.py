@@ -174,7 +174,8 @@ def _counterexample(reading: Reading, finding: search.Finding) -> Counterexample
     )
     if finding.violation is not None:
         witness = _names(finding.violation)
-        is_worded = witness and finding.violation[0][0] == '"' and len(witness[0]) > 1
+        items = {item for pair in prefs for item in pair}
+        is_worded = witness and finding.violation[0][0] == '"' and witness[0] not in items
         reason, witness = (witness[0], witness[1:]) if is_worded else ("a violation", witness)
         beside = {name: frozenset(map(_names, each)) for name, each in finding.beside.items()}
         return Counterexample(prefs, drop, protect, removed, reason, witness, beside)

@@ -15,13 +15,13 @@ VIOLATION = "claim_violation"
 GIVEN = ("given_pref/2", "given_drop/2", "given_protect/2")
 
 # What `contract` demands of its input. A cycle would give a pair that is preferred to itself.
-_FAULTS = (
-    "{0}pref(A,A)",
-    "{0}pref(A,B), {0}pref(B,C), not {0}pref(A,C)",
-    "{0}drop(A,B), not {0}pref(A,B)",
-    "given_protect(A,B), not {0}pref(A,B)",
-    "{0}drop(A,B), given_protect(A,B)",
-)
+_FAULTS = {
+    "{0}pref(A,A)": "pref has a loop",
+    "{0}pref(A,B), {0}pref(B,C), not {0}pref(A,C)": "pref is not transitive",
+    "{0}drop(A,B), not {0}pref(A,B)": "drop has a pair that is no preference",
+    "given_protect(A,B), not {0}pref(A,B)": "pref lacks a protected pair",
+    "{0}drop(A,B), given_protect(A,B)": "drop has a protected pair",
+}
 # The constraints that make the given pairs a request. Every operator gets `protect` closed.
 REQUEST = "".join(f":- {fault.format('given_')}.\n" for fault in _FAULTS) + (
     ":- given_protect(A,B), given_protect(B,C), not given_protect(A,C).\n"
@@ -154,4 +154,6 @@ def _asking(run: Run, inputs: str) -> str:
             f"{inputs}{role}(A,B) :- given_{role}(A,B), {faulty}.",
         ]
     why = f"contract would refuse the request for {run.label}removed"
-    return "\n".join([*lines, f'{VIOLATION}("{why}") :- {faulty}.'])
+    for fault, cause in _FAULTS.items():
+        lines += [f'{VIOLATION}("{why}: {run.label}{cause}") :- {fault.format(raw)}.']
+    return "\n".join(lines)

@@ -12,9 +12,9 @@ from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_INPUTS, OPERATOR_OUTPUT
 from logicpref.errors import LogicPrefError, RuleError, suggestion
 from logicpref.operators.methods import METHODS, PREFIX, Method
-from logicpref.workbench.prove.question import VIOLATION, Operator, Question, Run
+from logicpref.workbench.prove.question import Operator, Question, Run
 from logicpref.workbench.prove.symmetry import compares_items
-from logicpref.workbench.prove.syntax import dependencies, flat_rules, renamed, statements
+from logicpref.workbench.prove.syntax import dependencies, flat_rules, statements
 
 # The rows of the table, each a file in rules/claims/.
 CLAIMS = (
@@ -82,7 +82,9 @@ def read(subject: Subject, claim: RulePath, other: Subject | None) -> Reading:
     deaf = [
         x.name for x in subjects.values() if x.rules.own and not _reads_protect(x.program(True))
     ]
-    is_protecting = not deaf or _needs_protection(program)
+    # With nothing protected, a claim about protection would hold for no better reason than that.
+    is_about_protection = name == "protects" if name in (*CLAIMS, SAME) else _reads_protect(program)
+    is_protecting = not deaf or is_about_protection
     if not is_protecting:
         assumptions.append(f"nothing is protected, since {deaf[0]} does not read protect/2.")
 
@@ -203,15 +205,6 @@ def _require_sound_claim(claim: Program, asks: dict[str, tuple[str, ...]]) -> No
             problem = f"makes the request for {circular[0]}removed depend on its own answer"
     if problem:
         raise RuleError(f"{claim.name} {problem}.")
-
-
-def _needs_protection(claim: Program) -> bool:
-    """With nothing protected, such a claim would hold for no better reason than that."""
-    return all(
-        any(x.predicate == "claim_protect/2" and not x.negations for x in rule.body)
-        for rule in flat_rules(renamed(_codes(claim), "claim_"), VIOLATION)
-        if rule.head and rule.head.predicate == f"{VIOLATION}/0"
-    )
 
 
 def _notes(operator: Operator, program: Program) -> list[str]:

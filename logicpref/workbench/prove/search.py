@@ -147,6 +147,7 @@ def _violation(question: Question, requests: str) -> Finding | None:
     for number in range(len(question.runs)):
         for name in (f"asked{number}_pref", f"asked{number}_drop", f"run{number}_removed"):
             lines += [f"#show {name}/2. #project {name}/2."]
+        lines += [f"#show asked{number}_raw_{role}/2." for role in ("pref", "drop")]
     lines += [_SHOW_REQUEST.replace("#show", "#project")]
     with closing(_models("\n".join(lines), "--project=project")) as models:
         return next(filter(None, (_confirmed(question, atoms) for atoms in models)), None)
@@ -164,8 +165,10 @@ def _confirmed(question: Question, atoms: Atoms) -> Finding | None:
                 return None
             raise unconfirmed(run.operator)
         if run.label:
-            beside |= {run.label + role: getattr(asked, role) for role in run.asks}
-            beside[f"{run.label}removed"] = removed
+            stated = _case(atoms, f"asked{number}_raw_") if run.asks else asked
+            beside |= {run.label + role: getattr(stated, role) for role in run.asks}
+            if stated == asked:  # else the request is faulty, and has no answer to show
+                beside[f"{run.label}removed"] = removed
     if question.compares_answers and all(
         _is_answer(run.operator, case, removed)
         for run, removed in zip(question.runs, answers[::-1], strict=True)
