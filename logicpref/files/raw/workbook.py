@@ -179,6 +179,8 @@ def _sheets(content: bytes, name: str) -> list[_Sheet]:
                 )
         if not re.search(rb"purl\.oclc\.org|\.bin", main):
             return list(_xlsx_sheets(content, name))
+    elif not content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise FileError(f"{name} is no workbook. If it is text, read it as CSV.")
     # A damaged size makes calamine abort its process, so that must not be this one.
     try:
         with closing(child.stream(_calamine_sheets, (content, name), None)) as found:
