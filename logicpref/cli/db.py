@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from logicpref import originals
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.sql.table import StoredTable
 from logicpref.cli import files, query_options, report, sql
@@ -108,6 +109,7 @@ def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Databas
         raise LogicPrefError("--replace applies to the table of --into. Give both or neither.")
     if arguments.into is not None and (arguments.output or arguments.format != "text"):
         raise LogicPrefError("--into saves the result in the database. Leave out --format and -o.")
+    _protect_logs(arguments.database, arguments.output)
     with progress(activity), time_limited(arguments.time_limit):
         session = connect(arguments.database, only_reads=arguments.into is None)
         with Database(session) as db:
@@ -116,12 +118,25 @@ def _database(arguments: argparse.Namespace, activity: str) -> Iterator["Databas
                 _require_known_sources(session, arguments.output)
 
 
+def _protect_logs(database: str, output: str | None) -> None:
+    """DuckDB keeps its latest changes beside the file, and takes whatever is there for them."""
+    for file in (database, os.path.realpath(database)):
+        for log in (f"{file}.wal", f"{file}.wal.checkpoint", f"{file}.wal.recovery"):
+            name = f"the write-ahead log of {database}"
+            originals.note_read(log, name)
+            if output and os.path.realpath(output) == os.path.realpath(log):
+                raise FileError(f"The output would replace the input, {name}. Name another file.")
+
+
 def _require_known_sources(session: "Session", output: str) -> None:
     """A view of DuckDB's can read any file, also the one that is about to be replaced."""
     for source, name in session.sources.items():
-        if unknown := session.footprint(source).unknown:
+        read = session.footprint(source)
+        for file in read.files:
+            originals.note_read(file, file)
+        if read.unknown:
             raise FileError(
-                f"{output} exists, and may be an input: {name!r} reads {unknown}. "
+                f"{output} exists, and may be an input: {name!r} reads {read.unknown}. "
                 "Name another file."
             )
 

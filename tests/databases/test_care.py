@@ -48,7 +48,7 @@ def test_the_table_behind_an_input_view_is_not_replaced(backend, db, prefs):
     prefs.save("bas")
     backend.run("CREATE VIEW seen AS SELECT a.* FROM base a JOIN base b USING (better, worse)")
     few = db.relation("seen") & [(0, 1)]
-    with pytest.raises(lp.LogicPrefError, match="is an input"):
+    with pytest.raises(lp.LogicPrefError, match="may be an input: 'seen' reads it"):
         few.save("base", replace=True)
     few.save("bas", replace=True)
     assert (sorted(backend.rows("base")), backend.rows("bas")) == (CHAIN, [(0, 1)])

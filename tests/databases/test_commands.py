@@ -102,6 +102,22 @@ def test_the_output_never_replaces_the_database(run, original, tmp_path):
     assert copy.read_bytes() == original.read_bytes()
 
 
+def test_the_output_never_replaces_the_log_of_the_database(run, tmp_path):
+    command, log = "db winnow shop.db cars --prefer 'low(price)' -o", tmp_path / "shop.db.wal"
+    assert "write-ahead log" in run(f"{command} shop.db.wal", 2) and not log.exists()
+    with duckdb.connect("shop.db") as connection:
+        connection.execute("PRAGMA disable_checkpoint_on_shutdown; CREATE TABLE late AS SELECT 1")
+    (tmp_path / "link").hardlink_to(log)
+    for output in ("shop.db.wal", "link"):
+        assert "write-ahead log" in run(f"{command} {output}", 2)
+    assert rows("FROM late") == [(1,)]
+
+
+def test_a_csv_file_is_no_database(run):
+    shutil.copy(ROOT / "examples/cars.csv", "cars.csv")
+    assert "is no DuckDB database" in run("db winnow cars.csv cars --prefer true", 2)
+
+
 def test_a_query_that_may_not_be_the_intended_one_gets_a_note(original, capsys):
     main(shlex.split(f"db winnow {original} cars --prefer 'x.price <= y.price'"))
     assert "no strict partial order" in capsys.readouterr().err

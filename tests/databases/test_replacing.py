@@ -84,9 +84,46 @@ def test_no_output_replaces_the_file_behind_a_view(tmp_path, capsys, reader):
     def run(table, output):
         return main(["db", "winnow", str(shop), table, "--prefer", "low(a)", "-o", str(output)])
 
-    assert run("cars", file) == 2 and "may be an input" in capsys.readouterr().err
+    (tmp_path / "link.csv").symlink_to(file)
+    for output in (file, tmp_path / "link.csv"):
+        assert run("cars", output) == 2 and "would replace the input" in capsys.readouterr().err
     assert file.read_text().split() == ["a", "1", "2"]
-    assert run("cars", tmp_path / "new.csv") == run("base", tmp_path / "new.csv") == 0
+    assert run("cars", tmp_path / "new.csv") == run("cars", tmp_path / "new.csv") == 0
+    with lp.Database(shop) as db:
+        lp.winnow(db.table("cars"), "low(a)").save("base", replace=True)
+        assert list(db.table("base")) == [{"a": 1}]
+
+
+@pytest.mark.parametrize(
+    "reader", ["'*.csv'", "read_csv('a' || '.csv')", "read_csv('b.csv'), read_csv('[a].csv')"]
+)
+def test_no_file_is_replaced_when_a_view_does_not_name_its_own(
+    tmp_path, monkeypatch, capsys, reader
+):
+    monkeypatch.chdir(tmp_path)
+    for name in ("a.csv", "b.csv", "[a].csv"):
+        (tmp_path / name).write_text("a\n1\n2\n")
+    with duckdb.connect("shop.db") as connection:
+        connection.execute(f"CREATE VIEW v AS SELECT 1 AS a FROM {reader}")
+    assert main(["db", "winnow", "shop.db", "v", "--prefer", "low(a)", "-o", "a.csv"]) == 2
+    assert "may be an input" in capsys.readouterr().err
+
+
+@only("duckdb")
+def test_a_namesake_is_not_called_an_input(backend):
+    backend.run(f"{BASE}; CREATE SCHEMA s; CREATE TABLE s.base (a int)")
+    backend.run("CREATE VIEW seen AS FROM main.base")
+    with pytest.raises(lp.LogicPrefError, match="may be an input"):
+        replace(backend, "seen", ("s", "base"))
+
+
+@only("postgres")
+def test_postgres_functions_with_a_tracked_body_let_a_table_be_replaced(backend):
+    backend.run(f"{BASE}; CREATE FUNCTION g(int) RETURNS int IMMUTABLE RETURN $1 * 2")
+    backend.run("CREATE DOMAIN d AS int CHECK (g(VALUE) > 0)")
+    backend.run("CREATE VIEW seen AS SELECT g(4)::d AS a")
+    replace(backend, "seen", "base")
+    assert backend.rows("base") == [(8,)]
 
 
 @only("postgres")
@@ -118,12 +155,23 @@ def test_no_partition_and_no_parent_is_replaced(backend):
         "CREATE TABLE seen (a int); ALTER TABLE base INHERIT seen",
         "CREATE TABLE seen (a int); CREATE POLICY p ON seen USING (a = g(a))",
         "CREATE MATERIALIZED VIEW seen AS TABLE base",
+        "CREATE VIEW seen AS SELECT 1::d AS a",
+        "CREATE DOMAIN e AS d; CREATE VIEW seen AS SELECT CARDINALITY('{1}'::text::e[]) AS a",
+        "CREATE TYPE c AS (x d); CREATE VIEW seen AS SELECT ('(1)'::text::c).x + 0 AS a",
+        "CREATE FUNCTION h(date) RETURNS int LANGUAGE sql AS 'TABLE base';"
+        "CREATE CAST (date AS int) WITH FUNCTION h; CREATE VIEW seen AS SELECT CURRENT_DATE::int a",
+        "CREATE FUNCTION h() RETURNS int STABLE RETURN g(1); CREATE VIEW seen AS SELECT h() AS a",
+        "CREATE FUNCTION h() RETURNS int STABLE RETURN (SELECT MAX(a) FROM base);"
+        "CREATE VIEW seen AS SELECT h() AS a",
+        "CREATE DOMAIN e AS int CHECK (QUERY_TO_XML('TABLE base', TRUE, TRUE, '') IS NOT NULL);"
+        "CREATE VIEW seen AS SELECT 1::e AS a",
     ],
 )
 def test_postgres_sources_that_hide_their_table(backend, setup):
     backend.run(BASE)
     backend.run("CREATE FUNCTION f() RETURNS SETOF int LANGUAGE sql AS 'TABLE base'")
     backend.run("CREATE FUNCTION g(int) RETURNS int IMMUTABLE LANGUAGE sql AS 'TABLE base'")
+    backend.run("CREATE DOMAIN d AS int CHECK (g(VALUE) > 0)")
     backend.run(setup)
     require_refused(backend, "seen", "an input|inherits")
 

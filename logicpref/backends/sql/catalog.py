@@ -55,12 +55,11 @@ def destination(session: Session, table: TableName, replace: bool) -> tuple[Tabl
 
 def _require_replaceable(session: Session, table: TablePath) -> None:
     """Refuse unless it is a plain table, and it is certain that no source reads it."""
-    is_input = LogicPrefError(
-        f"The table {table[-1]!r} is an input, and inputs are never changed. "
-        "Save under another name."
-    )
     if table in session.sources:
-        raise is_input
+        raise LogicPrefError(
+            f"The table {table[-1]!r} is an input, and inputs are never changed. "
+            "Save under another name."
+        )
     if kind := session.kind(table):
         raise LogicPrefError(
             f"{table[-1]!r} is {kind}, and only a plain table is ever replaced. "
@@ -70,7 +69,10 @@ def _require_replaceable(session: Session, table: TablePath) -> None:
     for source, name in list(session.sources.items()):
         read = session.footprint(source)
         if read.overlaps(doomed):
-            raise is_input
+            raise LogicPrefError(
+                f"The table {table[-1]!r} may be an input: {name!r} reads it, or one that cannot "
+                "be told from it. Save under another name."
+            )
         if read.unknown:
             raise LogicPrefError(
                 f"The table {table[-1]!r} exists, and may be an input: {name!r} reads "

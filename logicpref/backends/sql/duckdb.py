@@ -3,6 +3,7 @@
 import itertools
 import os
 import pathlib
+import re
 import secrets
 import tempfile
 import threading
@@ -50,6 +51,8 @@ _DEFINITIONS = """
 _FUNCTIONS = "SELECT DISTINCT LOWER(function_name), function_type, internal FROM duckdb_functions()"
 # The table functions that are sure to read no table and no file.
 _SELF_CONTAINED = {"range", "generate_series", "unnest", "repeat", "pandas_scan"}
+_FILE_READER = re.compile(r"read_(csv|json|ndjson)(_auto)?|read_parquet|parquet_scan")
+_DATA_FILE = re.compile(r".*\.(csv|tsv|parquet|json|jsonl|ndjson)(\.gz|\.zst)?", re.IGNORECASE)
 
 
 class DuckDBSession(Session):
@@ -81,9 +84,12 @@ class DuckDBSession(Session):
             raise FileError(f"There is no DuckDB file {name}. Name one that exists.")
         # Absolute, so that no part of the name is read as a scheme such as md:.
         path = pathlib.Path(name).absolute()
+        no_database = FileError(f"{name} is no DuckDB database. Load it into one first.")
         try:
             connection = _connect_to_file(path, only_reads or not os.access(path, os.W_OK))
         except duckdb.Error as error:
+            if "in-memory database in read-only mode" in str(error):
+                raise no_database from None
             raise FileError(
                 f"Cannot open {name}: {error}\n"
                 "If this program has it open already, pass that connection."
@@ -92,7 +98,7 @@ class DuckDBSession(Session):
         # DuckDB opens a CSV or Parquet file as a database in memory, where saved tables are lost.
         if not session.fetch("FROM duckdb_databases() WHERE path NOT NULL AND type = 'duckdb'"):
             session.close()
-            raise FileError(f"{name} is no DuckDB database. Load it into one first.")
+            raise no_database
         return session
 
     def fetch_arrays(self, query: str) -> dict[str, Any]:
@@ -164,26 +170,31 @@ class DuckDBSession(Session):
         # DuckDB tracks no dependencies of views, so this follows the names in their definitions.
         known = {row[:3]: row[3:] for row in self._fetch(_DEFINITIONS)}
         reached, unknown = [table], []
+        files: set[str] = set()
         for path in reached:
             definition, type = known.get(path, (None, None))
             if type != "duckdb":
                 unknown.append(f"{path[-1]!r}, which is no table of DuckDB's own")
             elif definition is not None:
-                unknown += (f"the function {name}" for name in self._opaque_calls(definition))
+                calls, passed = _calls(definition)
+                unknown += (f"the function {name}" for name in self._opaque(definition, calls))
                 if (names := _tables_named(definition)) is None:
                     unknown.append(f"the view {path[-1]!r}")
                     continue
-                read, local = names
+                spelled, local = names
+                named = {each for each in spelled if _DATA_FILE.fullmatch(each) and _is_file(each)}
+                files |= named | passed
+                read = {each.lower() for each in spelled}
                 found = [each for each in known if each[-1].lower() in read]
                 reached += [each for each in found if each not in reached]
-                others = read - local - {each[-1].lower() for each in found}
+                tables = local | {each[-1].lower() for each in found}
+                others = {each for each in spelled - named if each.lower() not in tables}
                 unknown += (f"the file or variable {name!r}" for name in sorted(others))
-        return Footprint(set(reached), next(iter(unknown), None))
+        return Footprint(set(reached), next(iter(unknown), None), files)
 
-    def _opaque_calls(self, definition: str) -> list[str]:
+    def _opaque(self, definition: str, called: set[str]) -> list[str]:
         """The macros, Python functions and table functions in a view, which may read anything."""
         words = [token.text.lower() for token in sqlglot.tokenize(definition, read="duckdb")]
-        called = {word for word, after in itertools.pairwise(words) if after == "("}
         built_in = _built_in_functions()
         return sorted(
             name
@@ -217,15 +228,36 @@ class DuckDBSession(Session):
             super()._release()
 
 
+def _is_file(name: str) -> bool:
+    """Whether DuckDB takes this for just the one file that Python does."""
+    return not re.search(r"[*?[]|^~|^file:|://", name) and os.path.isfile(name)
+
+
+def _calls(definition: str) -> tuple[set[str], set[str]]:
+    """The functions that a view calls, but for readers of one named file; and those files."""
+    tokens = sqlglot.tokenize(definition, read="duckdb")
+    called, files = set(), set()
+    for at, (word, after) in enumerate(itertools.pairwise(tokens)):
+        if after.token_type == sqlglot.TokenType.L_PAREN:
+            name, argument = word.text.lower(), tokens[at + 2]
+            is_text = argument.token_type == sqlglot.TokenType.STRING
+            is_literal = is_text and tokens[at + 3].text in (",", ")")
+            if is_literal and _FILE_READER.fullmatch(name) and _is_file(argument.text):
+                files.add(argument.text)
+            else:
+                called.add(name)
+    return called, files
+
+
 def _tables_named(definition: str) -> tuple[set[str], set[str]] | None:
-    """In lower case: the names that a view reads, and those of its WITH. None if unreadable."""
+    """The names that a view reads, and in lower case those of its WITH. None if unreadable."""
     try:
         view = sqlglot.parse_one(definition, read="duckdb", error_level=sqlglot.ErrorLevel.RAISE)
     except sqlglot.ParseError:
         return None
     if not isinstance(view, exp.Create) or view.expression is None or view.find(exp.Command):
         return None
-    read = {table.name.lower() for table in view.expression.find_all(exp.Table)} - {""}
+    read = {table.name for table in view.expression.find_all(exp.Table)} - {""}
     return read, {each.alias.lower() for each in view.find_all(exp.CTE)}
 
 

@@ -36,24 +36,36 @@ _KIND = """
     SELECT relkind, EXISTS (SELECT FROM pg_inherits WHERE oid IN (inhrelid, inhparent))
     FROM pg_class WHERE oid = TO_REGCLASS({})
 """
-# What a table's rows come from: its children, and all that its rules and policies depend on.
+# What a table's rows come from: its children, and all that its rules and policies depend on, on
+# through functions, operators, the parts of types and the checks of domains. Each row ends in a
+# definition, which is NULL for a function whose body the server does not track, or that may write.
 _REACHED = """
-    WITH RECURSIVE step(parent, class, id) AS (
-        SELECT inhparent, CAST('pg_class' AS REGCLASS), inhrelid FROM pg_inherits
-        UNION ALL SELECT ev_class, refclassid, refobjid FROM pg_rewrite AS r JOIN pg_depend
-            ON classid = CAST('pg_rewrite' AS REGCLASS) AND objid = r.oid AND ev_type = '1'
-        UNION ALL SELECT polrelid, refclassid, refobjid FROM pg_policy AS p JOIN pg_depend
-            ON classid = CAST('pg_policy' AS REGCLASS) AND objid = p.oid
+    WITH RECURSIVE step(parent_class, parent, class, id) AS (
+        SELECT CAST('pg_class' AS REGCLASS), inhparent, CAST('pg_class' AS REGCLASS), inhrelid
+        FROM pg_inherits
+        UNION ALL SELECT 'pg_class', ev_class, refclassid, refobjid FROM pg_rewrite AS r
+            JOIN pg_depend ON classid = r.tableoid AND objid = r.oid AND ev_type = '1'
+        UNION ALL SELECT 'pg_class', polrelid, refclassid, refobjid FROM pg_policy AS p
+            JOIN pg_depend ON classid = p.tableoid AND objid = p.oid
+        UNION ALL SELECT 'pg_type', contypid, tableoid, oid FROM pg_constraint WHERE contypid <> 0
+        UNION ALL SELECT 'pg_type', t.oid, 'pg_type', atttypid FROM pg_type AS t
+            JOIN pg_attribute ON attrelid = typrelid AND attnum > 0
+        UNION ALL SELECT classid, objid, refclassid, refobjid FROM pg_depend
+        WHERE classid = ANY(CAST('{{pg_proc, pg_operator, pg_constraint}}' AS REGCLASS[]))
+            OR classid = CAST('pg_type' AS REGCLASS) AND refclassid = classid
     ), reached(class, id) AS (
         SELECT CAST('pg_class' AS REGCLASS), CAST(TO_REGCLASS({}) AS OID)
         UNION SELECT step.class, step.id FROM reached JOIN step
-            ON reached.class = CAST('pg_class' AS REGCLASS) AND parent = reached.id
+            ON parent_class = reached.class AND parent = reached.id
     )
-    SELECT c.oid, relname, relkind, PG_GET_VIEWDEF(c.oid)
+    SELECT c.oid, relname, relkind, COALESCE(PG_GET_VIEWDEF(c.oid), '')
     FROM reached JOIN pg_class AS c ON class = c.tableoid AND id = c.oid
-    UNION ALL SELECT NULL, proname, NULL, NULL
-    FROM reached LEFT JOIN pg_operator AS o ON class = o.tableoid AND id = o.oid
-        JOIN pg_proc AS p ON p.oid = oprcode OR class = p.tableoid AND id = p.oid
+    UNION ALL SELECT NULL, conname, NULL, PG_GET_CONSTRAINTDEF(c.oid)
+    FROM reached JOIN pg_constraint AS c ON class = c.tableoid AND id = c.oid
+    UNION ALL SELECT NULL, proname, NULL, CASE
+        WHEN lanname = 'sql' AND prosrc = '' AND provolatile <> 'v' THEN PG_GET_FUNCTIONDEF(p.oid)
+    END
+    FROM reached JOIN pg_proc AS p ON class = p.tableoid AND id = p.oid
         JOIN pg_language AS l ON l.oid = prolang
     WHERE NOT (lanname IN ('c', 'internal') AND provolatile = 'i' AND prokind = 'f')
 """
@@ -194,8 +206,8 @@ class PostgresSession(Session):
     def _footprint(self, table: TablePath) -> Footprint:
         reached = self._fetch(_REACHED.format(POSTGRES.text(POSTGRES.identifier(*table))))
         unknown = [] if reached else [f"{table[-1]!r}, which is gone"]
-        for number, name, kind, definition in reached:
-            calls = _READS_BY_NAME.findall(definition or "") if number else [name]
+        for _, name, kind, definition in reached:
+            calls = [name] if definition is None else _READS_BY_NAME.findall(definition)
             unknown += [f"the function {each}" for each in calls]
             unknown += [f"the foreign table {name!r}"] * (kind == "f")
         return Footprint({(str(row[0]),) for row in reached if row[0]}, min(unknown, default=None))

@@ -24,10 +24,12 @@ class Footprint(NamedTuple):
 
     places: the storage that is known to be read. A place holds those that it is a prefix of.
     unknown: something else that is read and could stand for any table, such as "the macro m".
+    files: the files of data that a view of DuckDB's names outright.
     """
 
     places: Set[tuple[str, ...]] = frozenset()
     unknown: str | None = None
+    files: Set[str] = frozenset()
 
     def overlaps(self, other: "Footprint") -> bool:
         return any(a[: len(b)] == b[: len(a)] for a in self.places for b in other.places)
