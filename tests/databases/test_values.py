@@ -96,6 +96,21 @@ def test_a_domain_over_singles(backend):
     assert len(backend.run(lp.to_sql("first(p = 211066.88)", "cells", dialect="postgres"))) == 1
 
 
+@only("duckdb")
+@pytest.mark.parametrize("type", ["date", "timestamp", "timestamptz", "timestamp_ns"])
+@pytest.mark.parametrize("end", ["infinity", "-infinity"])
+def test_infinite_items_are_not_fetched(backend, db, type, end):
+    pairs = [(end, "2020-01-01"), ("2020-01-01", "2021-01-01")]
+    backend.create("prefs", {"better": type, "worse": type}, pairs)
+    backend.run("CREATE VIEW finite AS FROM prefs WHERE ISFINITE(better)")
+    prefs = db.relation("prefs")
+    with pytest.raises(lp.LogicPrefError, match="is infinite"):
+        list(prefs)
+    assert len(list(prefs & db.relation("finite"))) == 1
+    prefs.save("copy")
+    assert backend.run("SELECT COUNT(*) FROM copy WHERE ISINF(better)") == [(1,)]
+
+
 NANOS = np.datetime64("2020-01-01", "ns") + np.arange(3)
 
 

@@ -69,7 +69,9 @@ class Numbering:
             return fetch_cells(self.session, cells, rest)
         numbers = [Column(f"{side}.id", "bigint") for side in "bw"]
         rows = fetch_cells(self.session, cells + numbers, rest)
-        self._require_distinct({row[at + 2]: row[at] for row in rows for at in (0, 1)}.values())
+        items = {row[at + 2]: row[at] for row in rows for at in (0, 1)}
+        self._require_finite(items)
+        self._require_distinct(items.values())
         return [row[:2] for row in rows]
 
     def items(self) -> list[Any]:
@@ -115,6 +117,17 @@ class Numbering:
         return (
             self._item.family == "single" and cell is not None and item == float(np.float32(cell))
         )
+
+    def _require_finite(self, numbers: Collection[int]) -> None:
+        """DuckDB's driver gives infinity as 9999-12-31, which matches nothing when passed back."""
+        type, known = self._item.type, self.table
+        if "DATE" in type or "TIMESTAMP" in type:
+            query = f"SELECT id FROM {known} WHERE CAST(item AS TEXT) LIKE '%infinity%'"
+            if any(number in numbers for (number,) in self.session.fetch(query)):
+                raise LogicPrefError(
+                    f"An item of the type {type} is infinite, and Python has no such value. "
+                    "Save the pairs, or cast the columns to text, for instance in a view."
+                )
 
     def _require_distinct(self, items: Collection[Any]) -> None:
         try:
