@@ -27,7 +27,16 @@ _RELEASED = """
 """
 # These judge a user's rules, so an edit never reaches them there.
 _JUDGES = ("order", "contractor", "minimality", "paths", "blame", "repair_faults")
-_ON_REQUEST = ("best", "strata", "prefix_by_strata", "detours", "q_set", "c_p_plus", "outer_edges")
+_ON_REQUEST = (
+    "best",
+    "strata",
+    "prefix_by_strata",
+    "detours",
+    "q_set",
+    "c_p_plus",
+    "outer_edges",
+    "patch",
+)
 
 
 @functools.lru_cache(maxsize=256)
