@@ -10,6 +10,7 @@ from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
+from logicpref.files.pairs.edges import notice_lone_items
 from logicpref.operators.contraction import Contraction, request_of
 from logicpref.operators.weights import decimal_text
 
@@ -57,9 +58,11 @@ def run(arguments: argparse.Namespace) -> int:
     elif part == "patch":
         report.emit_json(arguments, {**facts, "patch": {"remove": shown.remove, "add": shown.add}})
     elif part != "edges":
+        if part == "kept" and (arguments.output or arguments.format not in ("text", "json")):
+            notice_lone_items(shown)
         report.emit(arguments, [*lines, f"{arguments.show.capitalize()}:"], facts, part, shown)
     elif not files.emit_edited(result.patch.remove, result.patch.add, arguments):
-        files.notice_lone_items(shown)
+        notice_lone_items(shown)
         report.emit(arguments, [*lines, "Edges:"], facts, "prefs", shown)
     return 0
 

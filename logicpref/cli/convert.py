@@ -7,6 +7,7 @@ from logicpref.cli import files
 from logicpref.cli.command import Commands, new_command
 from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.files.options import ROLES
+from logicpref.files.pairs.edges import notice_lone_items
 
 
 def add_command(commands: Commands) -> None:
@@ -31,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Writing only {role}. Use --role for: {', '.join(others)}.", file=sys.stderr)
     relation = relation.closure() if arguments.close else relation
     relation = relation.reduction() if arguments.reduce else relation
-    files.notice_lone_items(relation)
+    notice_lone_items(relation)
     for each in files.case_background(arguments).facts:
         if not each.is_used and each.signature[0] not in ROLES:
             print("Leaving out {}/{}, which is no role.".format(*each.signature), file=sys.stderr)

@@ -13,7 +13,6 @@ from typing import IO, Any
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
-from logicpref.backends.select import backend_of
 from logicpref.datalog.background import NO_BACKGROUND, Background, Supplied
 from logicpref.datalog.terms import Digits, is_name, spelling
 from logicpref.errors import FileError, LogicPrefError
@@ -21,7 +20,7 @@ from logicpref.files.api import RelationFile, allow_update, save_relation, table
 from logicpref.files.background import read_facts
 from logicpref.files.formats import FORMATS, PAIR_INPUTS, format_of_ending
 from logicpref.files.options import ROLES, TABLE_OPTIONS, Options, notice
-from logicpref.files.pairs.edges import Edges, notice_left_out
+from logicpref.files.pairs.edges import Edges
 from logicpref.files.pairs.facts import require_no_lost_pairs
 from logicpref.files.pairs.leftovers import holds_only_a_formula
 from logicpref.files.raw.content import LoadedFile, load, with_line_feeds
@@ -363,9 +362,13 @@ def emit_relation(
 
 def emit_edited(remove: Relation, add: Relation, arguments: argparse.Namespace) -> bool:
     """Write the main file with just this change, if it is CSV or TSV and so is the output."""
-    if (main := _inputs(arguments).main) is None or main[0].format != arguments.format:
+    if (main := _inputs(arguments).main) is None:
         return False
     file, options, edges = main
+    if file.format != arguments.format:
+        if len(edges.header) > 2:
+            notice(f"Writing only the pairs of {edges.name}, not its further columns.")
+        return False
     as_read = [Relation((str(a), str(b)) for a, b in pairs) for pairs in (remove, add)]
     text = None if arguments.guard_cells else file.edited(options, edges, *as_read)
     if text is None:
@@ -374,11 +377,6 @@ def emit_edited(remove: Relation, add: Relation, arguments: argparse.Namespace) 
     with output_stream(arguments, is_update=True) as stream:
         stream.write(text)
     return True
-
-
-def notice_lone_items(relation: Any) -> None:
-    """Name the items that writing these pairs will lose."""
-    notice_left_out([item for item, _ in backend_of(relation).lone_items(relation) or ()])
 
 
 def emit_table(table: Table, arguments: argparse.Namespace) -> None:

@@ -11,6 +11,7 @@ from logicpref.cli.command import Commands, new_command, progress
 from logicpref.errors import LogicPrefError
 from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.files.pairs import rankings
+from logicpref.files.pairs.edges import notice_lone_items
 from logicpref.operators.repair import Repair, repair, tally
 from logicpref.operators.repair_search import DEFAULT_SECONDS
 from logicpref.operators.weights import decimal_text
@@ -57,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(*summary, sep="\n", file=sys.stderr)
     if part != "cycles":
         if part != "removed":
-            files.notice_lone_items(shown)
+            notice_lone_items(shown)
         # What stays is read back as the preferences, whether or not it is closed.
         role = "removed" if part == "removed" else "kept"
         report.emit(arguments, [*summary, f"{part.capitalize()}:"], _details(result), role, shown)

@@ -16,7 +16,7 @@ from logicpref.files import formats
 from logicpref.files.formats import FORMATS
 from logicpref.files.options import TABLE_OPTIONS, Options, notice, without_notices
 from logicpref.files.pairs import edge_list, leftovers
-from logicpref.files.pairs.edges import EdgeCollector, Edges, notice_left_out
+from logicpref.files.pairs.edges import EdgeCollector, Edges, notice_left_out, notice_lone_items
 from logicpref.files.pairs.editing import edited_text
 from logicpref.files.pairs.facts import Case, require_no_lost_pairs
 from logicpref.files.raw.content import (
@@ -173,6 +173,9 @@ class RelationFile:
             return None
         if again.relation() != (edges.relation() - remove) | add:
             return None
+        if remove and len(edges.header) > 2 and edge_list.has_parents(edges.titles):
+            children = ", ".join(sorted({child for _, child in remove}))
+            notice(f"{name}: the removed rows of {children} lose their other cells too.")
         notice_left_out(sorted({*edges.items} - {*again.items}))
         return text
 
@@ -235,6 +238,8 @@ def write_relation(
     others = map(os.path.realpath, backend_of(pairs).history(pairs).no_update_of)
     is_other = isinstance(path, str | os.PathLike) and os.path.realpath(path) in others
     save_relation(pairs, path, options, is_update=role != "removed" and not is_other)
+    if role != "removed":
+        notice_lone_items(pairs)
 
 
 def save_relation(pairs: Relation, path: Writable, options: Options, is_update: bool) -> None:

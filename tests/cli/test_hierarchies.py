@@ -29,10 +29,11 @@ def test_the_edited_edges_read_back_and_can_be_edited_in_place(logicpref, ending
     assert lp.read_relation(f"new.{ending}") == edges ^ {("juice", "cola"), ("juice", "water")}
 
 
-def test_an_edited_csv_file_keeps_its_other_rows_as_they_are(logicpref):
+def test_an_edited_csv_file_keeps_its_other_rows_as_they_are(logicpref, caplog):
     Path("tree.csv").write_bytes(TREE.encode())
     line = "contract tree.csv --close --drop d.txt --show edges -o new.csv"
     assert logicpref(line, {"d.txt": "root > a"}) == (0, "", "")
+    assert "the removed rows of a lose their other cells" in caplog.text
     assert Path("new.csv").read_bytes().decode() == (
         "child;note;parent\r\nroot;top;\r\nb;;a\r\nc;kept;b\r\nc;short;root\r\nb;;root\r\na;;\r\n"
     )
@@ -88,3 +89,23 @@ def test_the_english_wordnet_as_its_editors_changed_it(logicpref, shared):
             len(lp.contract(edges, lost - edges, method=method, close=True).patch.remove & lost)
             == found
         )
+
+
+def test_what_a_written_list_cannot_hold_is_named(logicpref, caplog):
+    given = {"t.csv": "parent,child,note\nx,y,n\nx,z,m\n", "d.txt": "x > y"}
+    line = "contract t.csv --drop d.txt --show"
+    assert logicpref(f"{line} removed -o r.csv", given).status == 0
+    assert not caplog.text
+    logicpref(f"{line} kept -o k.csv")
+    assert "in no pair: y." in caplog.text
+    logicpref(f"{line} edges -o e.json")
+    assert "not its further columns" in caplog.text
+
+
+def test_python_names_the_items_that_it_does_not_write(tmp_path, caplog):
+    result = lp.contract([("x", "y"), ("x", "z")], [("x", "y")])
+    lp.write_relation(result.removed, tmp_path / "removed.csv")
+    assert not caplog.text
+    lp.write_relation(result.kept, tmp_path / "kept.csv")
+    lp.to_frame(result.kept)
+    assert caplog.text.count("in no pair: y.") == 2

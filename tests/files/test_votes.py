@@ -1,8 +1,11 @@
 """Files with two contestants and a winner or two scores, and self-pairs."""
 
+import copy
 import io
 import json
+import pickle
 
+import networkx
 import pandas
 import polars
 import pytest
@@ -77,6 +80,9 @@ def test_a_plain_header_goes_before_scores():
         ("left,right,winner\nx,y,1\n", "does not say who won"),
         ("player1,player2,winner\nx,y,1\nx,z,0\n", "line 3 has '0'"),
         ("player1,player2,winner\n2,1,1\n", "could be a contestant or a column"),
+        ("model_a,model_b,winner\nb,a,a\nb,c,model_a\n", "line 2: the winner 'a' could be"),
+        ("a;b;score_a;score_b\nX;Y;1.250;900\n", "could group thousands"),
+        ("employee,manager\nann,\nbob,ann\n", "columns.*manager.*employee"),
         ("a,b,winner\nx,,x\n", "line 2 lacks a contestant"),
         ("a,b,winner\nx,y\n", "is short"),
         ("a,b,score_a,score_b\nx,y,1,\n", "which is no score"),
@@ -89,13 +95,55 @@ def test_a_doubt_is_refused(text, message):
         read(text)
 
 
-def test_self_pairs_can_be_skipped():
+def test_self_pairs_can_be_skipped(caplog):
     text = "better,worse\n2,2\n2,1\n1,1\n"
     assert "--self-pairs skip" in read(text).is_order().reason
     assert read(text, self_pairs="skip") == {("2", "1")}
+    assert "skipped 2 self-pairs" in caplog.text
 
 
 def test_a_draw_between_a_nominal_winner_and_loser_is_no_preference(caplog):
     text = "loser,winner,result\nB,A,2-0\nC,B,draw\nC,A,\n"
     assert lp.read_relation(io.StringIO(text)) == {("A", "B"), ("A", "C")}
     assert "skipped 1 tie" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "twin", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
+@pytest.mark.parametrize(("most", "few"), ["ab", "ba"])
+def test_votes_survive_copies_and_multigraphs(twin, most, few):
+    pairs = [(most, few)] * 3 + [(few, most)]
+    text = "winner,loser\n" + "".join(f"{a},{b}\n" for a, b in pairs)
+    for votes in (read(text), lp.from_networkx(networkx.MultiDiGraph(pairs))):
+        assert lp.repair(twin(votes)).removed == {(few, most)}
+
+
+def test_unused_weights_of_graphs_and_frames_are_named(caplog):
+    lp.repair(lp.from_networkx(networkx.DiGraph([("a", "b", {"weight": 3})])))
+    lp.repair(lp.from_frame(pandas.DataFrame({"winner": [1], "loser": [2], "weight": [3]})))
+    assert caplog.text.count("'weight' was not used") == 2
+
+
+@pytest.mark.parametrize(
+    ("titles", "won", "level"),
+    [("draw", "false", "TRUE"), ("is_tie", "", "1"), ("winner_score,loser_score", "2,1", "1,1.0")],
+)
+def test_a_flag_or_level_scores_make_a_draw(titles, won, level, caplog):
+    assert read(f"winner,loser,{titles}\nA,B,{won}\nB,C,{level}\n") == {("A", "B")}
+    assert "skipped 1 tie" in caplog.text
+
+
+def test_another_score_shows_that_the_dot_is_decimal():
+    assert read("a,b,score_a,score_b\nX,Y,1.250,900\nX,Z,0.5,0\n") == {("Y", "X"), ("X", "Z")}
+
+
+def test_a_winner_column_that_is_passed_over_is_named(caplog):
+    assert read("a,b,winner\nx,y,y\n", columns=("a", "b")) == {("x", "y")}
+    assert caplog.text.count("without regard to 'winner'") == 1
+
+
+def test_a_missing_winner_among_integers(caplog):
+    frame = pandas.DataFrame({"a": [1, 2], "b": [2, 3], "winner": [1, None]})
+    assert lp.from_frame(frame) == {(1, 2)}
+    assert "skipped 1 row with no result" in caplog.text

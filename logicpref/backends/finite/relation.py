@@ -187,9 +187,11 @@ class Relation(Set[Pair]):
         return hash(frozenset(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        state = None, {"_history": self._history}  # the origin holds the votes
         if self._listed is None:
-            return from_ids, to_ids(self)
-        return partial(Relation, items=self.items), (from_matrix(self._items, self._matrix),)
+            return from_ids, to_ids(self), state
+        pairs = from_matrix(self._items, self._matrix)
+        return partial(Relation, items=self.items), (pairs,), state
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         from logicpref.pictures.draw import notebook_display

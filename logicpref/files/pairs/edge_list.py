@@ -366,7 +366,13 @@ def _sides(grid: Grid, block: Block, layout: _Layout) -> Spans:
     better, worse = map(block.column, layout.columns)
     is_half = (worse.sizes == 0) | ((better.sizes == 0) & (not has_parents(layout.pair)))
     if is_half.any():
-        raise _half_pair(grid, block.row(int(is_half.argmax())))
+        row = block.row(int(is_half.argmax()))
+        if has_parents(swapped := layout.pair[::-1]) and row.cell(layout.columns[0]):
+            raise FileError(
+                f"{grid.name}, line {row.line} ({row}) has no {swapped[0]!r}. If it is a root, "
+                f"put that column first: pass {grid.options.hint('columns', swapped)}."
+            )
+        raise _half_pair(grid, row)
     if block.comments.any():
         raise _comment_doubt(grid, block.row(int(block.comments.argmax())))
     return block.cells[:, list(layout.columns)]
@@ -451,6 +457,13 @@ def contest_in(
         if is_plain and len(found) == 1 and not is_by_name:
             return votes.with_draws(header, *found[0])
         return None if is_plain or is_by_name else votes.recognised(header)
+    if len(options.columns) == 2 and (named := _named_columns(header, options.columns)):
+        contest = votes.with_draws(header, *named) or votes.recognised(header)
+        if contest and set(contest.positions[:2]) == set(named):
+            notice(
+                f"{place}: {header[named[0]]!r} is read as the better in every row, without "
+                f"regard to {' and '.join(map(repr, contest.titles[2:]))}."
+            )
     if len(options.columns) == 2 or (not is_header and sum(map(bool, header)) < 2):
         return None
     positions = [at for name in options.columns if (at := _position(header, name)) is not None]

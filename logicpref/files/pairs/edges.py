@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from logicpref.backends.finite.items import item_name
 from logicpref.backends.finite.relation import Relation, from_ids, to_ids
+from logicpref.backends.select import backend_of
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files import limits
@@ -55,6 +56,8 @@ class Edges:
     def without_self_pairs(self) -> "Edges":
         """The same, less each pair of an item with itself."""
         keep = self.better != self.worse
+        if skipped := int((~keep).sum()):
+            notice(f"{self.name}: skipped {skipped:,} self-pair{'s' * (skipped > 1)}.")
         return replace(
             self, better=self.better[keep], worse=self.worse[keep], lines=self.lines[keep]
         )
@@ -162,6 +165,11 @@ def notice_left_out(lone: Sequence[Any]) -> None:
         names = ", ".join(map(item_name, lone[:_NAMES_LISTED]))
         more = f" and {len(lone) - _NAMES_LISTED:,} more" * (len(lone) > _NAMES_LISTED)
         notice(f"Left out, as they are in no pair: {names}{more}.")
+
+
+def notice_lone_items(relation: Any) -> None:
+    """Name the items that writing these pairs will lose."""
+    notice_left_out([item for item, _ in backend_of(relation).lone_items(relation) or ()])
 
 
 def spelled_pairs(

@@ -9,13 +9,15 @@ from logicpref.files.frames import values_of
 from logicpref.files.options import Options
 from logicpref.files.pairs import votes
 from logicpref.files.pairs.edge_list import contest_in, has_parents, header_columns
-from logicpref.files.pairs.edges import EdgeCollector, is_integer, paired_items
+from logicpref.files.pairs.edges import EdgeCollector, is_integer, notice_lone_items, paired_items
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
 
 
 def from_networkx(graph: Any) -> Relation:
     """The edges of a directed graph, each from the better node to the worse, and all its nodes.
+
+    Parallel edges count as votes in `repair`.
 
     >>> import networkx
     >>> list(from_networkx(networkx.DiGraph([("tea", "cola")])))
@@ -25,7 +27,22 @@ def from_networkx(graph: Any) -> Relation:
         raise LogicPrefError(f"Expected a networkx graph, not {type(graph).__name__}.")
     if not graph.is_directed():
         raise LogicPrefError("An undirected graph does not say which is better. Use a DiGraph.")
-    return Relation(graph.edges(), items=graph.nodes)
+    attributes = sorted({str(key) for *_, data in graph.edges(data=True) for key in data})
+    return _with_votes("The graph", list(graph.edges()), graph.nodes, attributes)
+
+
+def _with_votes(
+    name: str, pairs: Sequence[tuple[Any, Any]], items: Iterable[Any], further: Sequence[str]
+) -> Relation:
+    """As for a file, repeats and the names of further columns are remembered, for `repair`."""
+    relation = Relation(pairs, items=items)
+    if not pairs or (len(relation) == len(pairs) and not further):
+        return relation
+    collector = EdgeCollector(name)
+    collector.ids(relation.items)
+    better, worse = zip(*pairs, strict=True)
+    collector.extend(better, worse, 0)
+    return collector.edges(header=further).relation()
 
 
 def to_networkx(relation: Iterable[tuple[Any, Any]]) -> Any:
@@ -82,21 +99,15 @@ def from_frame(frame: Any, *, columns: Sequence[str | int] | None = None) -> Rel
                 f"The frame has missing values in column {series.name!r}. Drop those rows first."
             )
         sides.append(items)
+    further = [title for at, title in enumerate(titles) if at not in positions]
     if allows_roots:
         # A missing parent makes pandas hold the others as floats, so each is spelled as its child.
         children = dict(zip(sides[1], sides[1], strict=True))
-        pairs = ((children.get(a, a), b) for a, b in zip(*sides, strict=True) if a is not None)
-        return Relation(pairs, items=children)
-    no_lines = [0] * len(eager)
+        pairs = [(children.get(a, a), b) for a, b in zip(*sides, strict=True) if a is not None]
+        return _with_votes("The frame", pairs, children, further)
     if contest:
-        return votes.read_votes(contest, sides, no_lines, "The frame", options).relation()
-    relation = Relation(zip(*sides, strict=True))
-    if len(relation) == len(eager):
-        return relation
-    # As those of a file, repeated rows are remembered, for `repair` to count.
-    collector = EdgeCollector("The frame")
-    collector.extend(sides[0], sides[1], no_lines)
-    return collector.edges().relation()
+        return votes.read_votes(contest, sides, [0] * len(eager), "The frame", options).relation()
+    return _with_votes("The frame", list(zip(*sides, strict=True)), (), further)
 
 
 def to_frame(relation: Iterable[tuple[Any, Any]], *, library: str = "pandas") -> Any:
@@ -109,7 +120,8 @@ def to_frame(relation: Iterable[tuple[Any, Any]], *, library: str = "pandas") ->
 
     require_choice("library", library, _FRAME_LIBRARIES)
     module = import_optional(library, "Making this frame")
-    items, better, worse = paired_items(Relation(relation))
+    notice_lone_items(pairs := Relation(relation))
+    items, better, worse = paired_items(pairs)
     columns = {
         title: [items[index] for index in side.tolist()]
         for title, side in (("better", better), ("worse", worse))
