@@ -16,6 +16,7 @@ from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.backends.select import backend_of
 from logicpref.errors import LogicPrefError, require_choice
 from logicpref.operators.contraction import Contraction
+from logicpref.queries.stand_ins import StandIn, stand_in_of
 
 if TYPE_CHECKING:
     from logicpref.backends.sql.relation import StoredRelation
@@ -34,12 +35,16 @@ class MissingMode:
     is_dropped: bool = False  # it is left out before all else
     # It beats no row and no row beats it: it is at level 1 of its group, and counts towards `top`.
     is_incomparable: bool = False
+    # Under a formula, the cell is `Query.stand_in`. Under pairs, every row of its group that has
+    # an id beats it, and it beats none.
+    is_worst: bool = False
 
 
 MISSING = {
     "error": MissingMode(is_refused=True),
     "drop": MissingMode(is_dropped=True),
     "incomparable": MissingMode(is_incomparable=True),
+    "worst": MissingMode(is_worst=True),
 }
 
 
@@ -63,11 +68,12 @@ class Query:
         count within each such group. A missing key is one more value, whatever `missing` says.
     levels: level 1 is the rows that no row beats, itself included. Level n + 1 is level 1 of the
         rows without a level up to n. So a row on a cycle, or below one, has no level and is never
-        returned. Levels 1 to `levels` are returned. None, which needs `top`, sets no bound.
+        returned. Levels 1 to `levels` are returned. None sets no bound.
     top: of those rows, keep the ones with fewer than `top` rows at earlier levels: whole levels,
         until there are at least `top` rows. Without `ties`, the last of these levels is cut so
         that there are at most `top`. Its earlier rows stay; in a table without an order, any do.
     level_column: the name of a last column to add, with each row's level. It must be a new name.
+    earlier: the formulas that `prefs` was contracted from, the oldest first.
     """
 
     prefs: Formula | PairsById
@@ -77,6 +83,7 @@ class Query:
     ties: bool
     level_column: str | None
     missing: MissingMode
+    earlier: tuple[Formula, ...] = ()
 
     @staticmethod
     def of(
@@ -84,7 +91,7 @@ class Query:
         *,
         id: str | None = None,
         by: str | Iterable[str] = (),
-        levels: int | None = None,
+        levels: int | Literal["all"] | None = None,
         top: int | None = None,
         ties: bool = True,
         level_column: str | None = None,
@@ -101,9 +108,14 @@ class Query:
         if top is None and not ties:
             raise LogicPrefError("Only the top rows can be cut within a level. Give top as well.")
         stated, groups = _preferences(prefs, id), tuple(dict.fromkeys(keys))
-        levels = 1 if levels is None and top is None else _count("levels", levels)
+        if isinstance(levels, str) and levels == "all":
+            depth = None
+        else:
+            depth = 1 if levels is None and top is None else _count("levels", levels, ' or "all"')
         top = _count("top", top)
-        return Query(stated, groups, levels, top, ties, level_column, MISSING[missing])
+        is_contracted = isinstance(prefs, Contraction) and isinstance(stated, Formula)
+        earlier = (prefs.prefs,) if is_contracted else ()  # type: ignore[attr-defined]
+        return Query(stated, groups, depth, top, ties, level_column, MISSING[missing], earlier)
 
     @property
     def kinds(self) -> Mapping[str, ColumnKind]:
@@ -111,9 +123,19 @@ class Query:
         return kinds_of(self.prefs) if isinstance(self.prefs, Formula) else {self.prefs.id: "label"}
 
     def under(self, prefs: object) -> "Query":
-        """The same query under other preferences of the same kind."""
-        id = None if isinstance(self.prefs, Formula) else self.prefs.id
-        return replace(self, prefs=_preferences(prefs, id))
+        """The same query, with the same stand-ins, under other preferences of the same kind."""
+        if isinstance(self.prefs, PairsById):
+            return replace(self, prefs=_preferences(prefs, self.prefs.id))
+        return replace(self, prefs=_preferences(prefs, None), earlier=(*self.earlier, self.prefs))
+
+    def stand_in(self, attribute: str) -> StandIn:
+        """What a missing value stands for if it is worst, by the oldest formula that reads it.
+
+        It is an error if no value is worst, so ask only about attributes that may lack one.
+        """
+        assert isinstance(self.prefs, Formula)
+        readers = (each for each in self.earlier if attribute in kinds_of(each))
+        return stand_in_of(next(readers, self.prefs), attribute)
 
     def require_new_column(self, has: Callable[[str], bool], table: str = "The table") -> None:
         """Refuse a level column under a name that the table `has`."""
@@ -166,9 +188,9 @@ def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:
     return PairsById(relation, id)
 
 
-def _count(option: str, value: object) -> int | None:
+def _count(option: str, value: object, others: str = "") -> int | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise LogicPrefError(f"{option} is a whole number from 1 up, not {value!r}.")
+        raise LogicPrefError(f"{option} is a whole number from 1 up{others}, not {value!r}.")
     return int(value)

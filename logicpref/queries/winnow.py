@@ -1,7 +1,7 @@
 """Winnow: the rows of a table that no other row is preferred to."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 from logicpref.backends.sql.table import StoredTable
 from logicpref.backends.values import is_spark_frame
@@ -17,7 +17,7 @@ def winnow(
     *,
     id: str | None = None,
     by: str | Iterable[str] = (),
-    levels: int | None = None,
+    levels: int | Literal["all"] | None = None,
     top: int | None = None,
     ties: bool = True,
     level_column: str | None = None,
@@ -31,12 +31,12 @@ def winnow(
     prefs: a formula; or pairs (better, worse) of the values in the column `id`; or a contraction,
         which stands for what it kept. It need not be a strict partial order.
     by: compare only rows that agree in these columns. `levels` and `top` count in each group.
-    levels: return this many levels. Each is the best of the rows that the earlier ones left.
+    levels: return this many levels, or "all". Each is the best of what the earlier ones left.
     top: return whole levels until there are this many rows. Without `ties`, cut the last level
         to its earliest rows, so that there are no more.
     level_column: the name of a column to add, with each row's level from 1.
-    missing: for rows without a value in a column that `prefs` reads: `error`, `drop`, or
-        `incomparable`, which keeps them at level 1.
+    missing: for rows without a value in a column that `prefs` reads: `error`; `drop`;
+        `incomparable`, which keeps them at level 1; or `worst`, which ranks the value last.
     time_limit: seconds. Then TimeLimitError is raised.
 
     >>> cars = [dict(year=2007, price=15), dict(year=2006, price=9), dict(year=2006, price=20)]

@@ -11,7 +11,7 @@ from logicpref.backends.finite.matrix.keys import Keys
 from logicpref.backends.finite.relation import Relation, matrix_of, numbering_of
 from logicpref.backends.values import plain
 from logicpref.errors import LogicPrefError
-from logicpref.queries.memory.cells import Positions
+from logicpref.queries.memory.cells import Mask, Positions
 from logicpref.queries.memory.sources import TableSource
 from logicpref.queries.query import PairsById
 
@@ -129,3 +129,31 @@ class ByRelation:
             wanted = keys.pack(groups[owners], items)
             found = self._nodes.searchsorted(wanted)
             yield found[self._nodes.take(found, mode="clip") == wanted]
+
+
+class WithoutIdLast:
+    """A relation on rows, and below all rows of a group that have an id, those that have none."""
+
+    def __init__(self, order: ByRelation, lacks_id: Mask, groups: Positions | None) -> None:
+        self._order, self._lacks_id = order, lacks_id
+        self._groups = np.zeros(len(lacks_id), np.intp) if groups is None else groups
+        self.ends = order.ends  # no contraction removes the added pairs
+
+    def unbeaten(self, xs: Positions, ys: Positions) -> Positions:
+        xs = xs[~self._lacks_id[xs]]
+        has_rival = np.isin(self._groups[ys], self._groups[xs])
+        return self._order.unbeaten(xs, ys[~(self._lacks_id[ys] & has_rival)])
+
+    def beating(self, xs: Positions, y: int) -> Positions:
+        xs = xs[~self._lacks_id[xs]]
+        if self._lacks_id[y]:
+            return np.compress(self._groups[xs] == self._groups[y], xs)
+        return self._order.beating(xs, y)
+
+    def levels(self, rows: Positions, depth: int, top: int | None) -> tuple[Positions, Positions]:
+        named, last = rows[~self._lacks_id[rows]], rows[self._lacks_id[rows]]
+        placed, levels = self._order.levels(named, depth, top)
+        last = self.unbeaten(np.setdiff1d(named, placed, assume_unique=True), last)
+        deepest = np.zeros_like(self._groups)
+        np.maximum.at(deepest, self._groups[placed], levels)
+        return np.append(placed, last), np.append(levels, deepest[self._groups[last]] + 1)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ from logicpref.backends.formula.language.syntax import Value
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
 from logicpref.queries.query import ColumnKind, float_meaning, float_neighbours, note_false_digits
+from logicpref.queries.stand_ins import StandIn
 
 Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
@@ -53,11 +55,11 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class KeyColumn:
-    """Keys that are the numbers themselves, or else indices into `distinct`."""
+    """Keys that are the numbers themselves, unless a `locator` says what they stand for."""
 
     keys: NDArray[Any]
     missing: Mask
-    distinct: Sequence[Any] | None = None
+    locator: Callable[[Any], tuple[Any, bool]] | None = None
 
     @staticmethod
     def of(cells: Cells, name: str, kind: ColumnKind, place: Callable[[int], str]) -> "KeyColumn":
@@ -84,7 +86,7 @@ class KeyColumn:
         index = dict(zip(distinct, range(len(distinct)), strict=True))
         keys = np.zeros(len(cells.values), np.intp)
         keys[rows] = np.fromiter(map(index.__getitem__, values), np.intp, len(rows))
-        return KeyColumn(keys, cells.missing, distinct)
+        return KeyColumn(keys, cells.missing, partial(_index_in, distinct))
 
     def locate(self, constant: Value) -> tuple[Any, bool]:
         """The least key that stands for the constant or more, and whether for just that.
@@ -92,15 +94,39 @@ class KeyColumn:
         >>> KeyColumn(np.array([0.5]), np.array([False])).locate(Fraction(1, 10))
         (np.float64(0.1), True)
         """
-        if self.distinct is not None:
-            key = bisect.bisect_left(self.distinct, constant)
-            return key, key < len(self.distinct) and self.distinct[key] == constant
+        if self.locator is not None:
+            return self.locator(constant)
         assert not isinstance(constant, str)
         if self.keys.dtype.kind != "f":
             return math.ceil(constant), constant.denominator == 1
         note_false_digits(constant, self.keys.dtype.type)
         below, above = float_neighbours(constant, self.keys.dtype.type)
         return above, bool(below == above)
+
+    def filled(self, stand_in: StandIn) -> "KeyColumn":
+        """The column with a value in each missing cell. Its keys are ranks."""
+        present, ranks = np.unique(self.keys[~self.missing], return_inverse=True)
+
+        def rank_of(constant: Value) -> tuple[int, bool]:
+            key, is_exact = self.locate(constant)
+            rank = bisect.bisect_left(present, True, key=lambda each: each >= key)
+            return rank, is_exact and rank < len(present) and bool(present[rank] == key)
+
+        if stand_in.constant is None:
+            place, is_present = len(present) * (stand_in.offset > 0), False
+        else:
+            place, is_present = rank_of(stand_in.constant)
+            place += is_present and stand_in.offset > 0
+        is_new = not is_present or stand_in.offset != 0
+
+        def locate(constant: Value) -> tuple[int, bool]:
+            rank, is_exact = rank_of(constant)
+            sign = stand_in.sign(constant)
+            return (place, True) if sign == 0 else (rank + (is_new and sign < 0), is_exact)
+
+        keys = np.full(len(self.keys), place)
+        keys[~self.missing] = ranks + is_new * (ranks >= place)
+        return KeyColumn(keys, np.zeros_like(self.missing), locator=locate)
 
 
 def objects(values: Iterable[Any]) -> NDArray[Any]:
@@ -129,6 +155,11 @@ def groups_of(columns: Iterable[KeyColumn]) -> Positions:
         else:
             parts.append(column.keys)
     return combinations(parts)
+
+
+def _index_in(ascending: Sequence[Any], constant: Value) -> tuple[int, bool]:
+    index = bisect.bisect_left(ascending, constant)
+    return index, index < len(ascending) and ascending[index] == constant
 
 
 def _unrounded(values: Sequence[Any], types: set[type]) -> NDArray[Any] | None:

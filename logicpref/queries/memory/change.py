@@ -92,7 +92,7 @@ class RankingChange:
     def __init__(self, before: Ranking, contraction: Contraction[Any]) -> None:
         self.before = before
         self.after = Ranking(before.source, before.query.under(contraction.kept), before)
-        self._removed = before.query.under(contraction.removed)
+        self._removed = self.after.query.under(contraction.removed)
         # The rows differ if the contraction brings in a column with missing values.
         self._has_same_rows = np.array_equal(before.rows, self.after.rows)
 

@@ -40,7 +40,7 @@ def materialise(
         query, source = Query.of(formula, missing=missing), source_of(table)
         items = range(len(source)) if id is None else _distinct_ids(source, id)
         ranking = Ranking(source, query)
-        dominance = Dominance.of(formula, ranking.columns(query.kinds), len(source))
+        dominance = Dominance.of(formula, ranking.compared(query), len(source))
         count = 0
         for _, _, bits in _steps(dominance, ranking.rows):
             require_pairs(count := count + int(np.bitwise_count(bits).sum()))

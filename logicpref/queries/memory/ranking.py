@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from logicpref.backends.formula.formula import Formula
 from logicpref.errors import LogicPrefError
 from logicpref.queries.memory.by_formula import ByFormula
-from logicpref.queries.memory.by_relation import ByRelation, in_memory
+from logicpref.queries.memory.by_relation import ByRelation, WithoutIdLast, in_memory
 from logicpref.queries.memory.cells import KeyColumn, Positions, groups_of
 from logicpref.queries.memory.sources import TableSource
 from logicpref.queries.query import ColumnKind, PairsById, Query
+
+Order: TypeAlias = ByFormula | ByRelation | WithoutIdLast
 
 
 class Ranking:
@@ -36,21 +38,24 @@ class Ranking:
             self.groups = groups_of(self.columns(dict.fromkeys(query.by, "label")).values())
 
     @cached_property
-    def order(self) -> ByFormula | ByRelation:
+    def order(self) -> Order:
         """The query's own preferences on the table."""
         return self.under(self.query)
 
-    def under(self, query: Query) -> ByFormula | ByRelation:
+    def under(self, query: Query) -> Order:
         """The preferences of any query, on the same table and groups."""
         if isinstance(query.prefs, Formula):
-            return ByFormula(query.prefs, self.columns(query.kinds), len(self.source), self.groups)
-        return ByRelation(query.prefs, self.source, self.groups)
+            return ByFormula(query.prefs, self.compared(query), len(self.source), self.groups)
+        order = ByRelation(query.prefs, self.source, self.groups)
+        if query.missing.is_worst:
+            lacks_id = self.columns(query.kinds)[query.prefs.id].missing
+            return WithoutIdLast(order, lacks_id, self.groups)
+        return order
 
     def levels(self) -> tuple[Positions, Positions]:
         """The rows that the query returns, in order, and their levels."""
         query = self.query
-        depth = min(bound for bound in (query.levels, query.top) if bound is not None)
-        depth = max(1, min(depth, len(self.rows)))
+        depth = min(filter(None, (query.levels, query.top, len(self.rows) or 1)))
         rows, levels = self.order.levels(self.rows, depth, query.top)
         rows = np.append(rows[levels <= depth], self.incomparable)
         levels = np.append(levels[levels <= depth], np.ones_like(self.incomparable))
@@ -70,6 +75,15 @@ class Ranking:
                 self._read[name, kind] = self.source.keys(name, kind)
         return {name: self._read[name, kind] for name, kind in kinds.items()}
 
+    def compared(self, query: Query) -> dict[str, KeyColumn]:
+        """The attributes of a formula, with the stand-ins if missing values are worst."""
+        return {
+            name: column.filled(query.stand_in(name))
+            if query.missing.is_worst and column.missing.any()
+            else column
+            for name, column in self.columns(query.kinds).items()
+        }
+
     def _top(self, rows: Positions, levels: Positions, top: int) -> Positions:
         """The indices of the rows that have fewer than `top` before them in their group."""
         groups = np.zeros_like(rows) if self.groups is None else self.groups[rows]
@@ -83,7 +97,7 @@ class Ranking:
         """The rows with a value in each column read, and the others if those are allowed."""
         columns = self.columns(self.query.kinds)
         gaps = {name: column.missing for name, column in columns.items() if column.missing.any()}
-        if not gaps:
+        if not gaps or self.query.missing.is_worst:
             return np.arange(len(self.source)), np.arange(0)
         has_gap = np.logical_or.reduce(list(gaps.values()))
         if self.query.missing.is_refused:
@@ -94,8 +108,9 @@ class Ranking:
             )
             raise LogicPrefError(
                 f"{self.source.place(int(has_gap.argmax()))} cannot be compared: {listed}.\n"
-                "Pass --missing drop to leave such rows out, or --missing incomparable to keep "
-                "them (in Python, missing='drop' or missing='incomparable').",
+                "Pass --missing worst to rank a missing value last, --missing drop to leave such "
+                "rows out, or --missing incomparable to keep them all (in Python, missing='worst', "
+                "missing='drop' or missing='incomparable').",
                 gaps,
             )
         return np.flatnonzero(~has_gap), np.flatnonzero(has_gap)
