@@ -77,6 +77,8 @@ _READING_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
 }
 _TABLE_OPTIONS: dict[str, tuple[str, str, Callable[[str], Any], str]] = {
     "--decimal": ("decimal", ".|,", str, "the decimal mark of a table's numbers"),
+    "--dates": ("dates", "dmy|mdy|ymd", str, "the order of day, month and year in 01/02/2024"),
+    "--first-year": ("first_year", "YEAR", int, "the earliest year that two digits stand for"),
     "--footer": ("footer", "ROWS", int, "how many rows, such as totals, stand below a table"),
     "--totals": ("totals", "skip|keep", str, "for rows that are the sum of others"),
     "--text": ("text", "A,B,...", names_in, "columns that are text, though they look like numbers"),

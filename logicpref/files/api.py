@@ -268,6 +268,8 @@ def read_table(
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    dates: Literal["dmy", "mdy", "ymd"] | None = None,
+    first_year: int | None = None,
     header: bool | None = None,
     skip: int = 0,
     footer: int | None = None,
@@ -285,6 +287,8 @@ def read_table(
     replaces the names of all columns, which are c1, c2, ... in a file without a header. `text`
     names columns that only look like numbers, such as the versions 3.1 and 3.10. `totals` is for
     rows that are the sum of others, and `short_rows` for those with fewer cells than the header.
+    `dates` is the order of day, month and year in 01/02/2024, and `first_year` the earliest year
+    that two digits stand for.
 
     >>> import io
     >>> cars = read_table(io.StringIO("make,price\nVW,15000\nKia,\n"))
@@ -296,6 +300,8 @@ def read_table(
         encoding=encoding,
         delimiter=delimiter,
         decimal=decimal,
+        dates=dates,
+        first_year=first_year,
         header=header,
         skip=skip,
         footer=footer,

@@ -13,7 +13,7 @@ from typing import Literal
 from logicpref.errors import LogicPrefError, require_choice, without_controls
 
 ROLES = ("prefs", "drop", "protect", "add", "removed", "kept")
-TABLE_OPTIONS = ("decimal", "footer", "totals", "text", "names")
+TABLE_OPTIONS = ("decimal", "footer", "totals", "text", "names", "dates", "first_year")
 
 _is_quiet = ContextVar("is_quiet", default=False)
 
@@ -26,6 +26,8 @@ class Options:
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
+    dates: str | None = None
+    first_year: int | None = None
     header: bool | None = None
     skip: int = 0
     footer: int | None = None
@@ -55,6 +57,13 @@ class Options:
         self._require("encoding", _is_text_encoding(self.encoding), "the name of a text encoding")
         self._require("delimiter", _is_delimiter(self.delimiter), "one character")
         self._require("decimal", self.decimal in (None, ".", ","), "a point or a comma")
+        self._require("dates", self.dates in (None, "dmy", "mdy", "ymd"), "dmy, mdy or ymd")
+        self._require(
+            "first_year",
+            self.first_year is None
+            or (_is_count(self.first_year, 1000) and self.first_year < 9900),
+            "a year of four digits",
+        )
         self._require("header", self.header in (None, True, False), "true or false")
         self._require("labels", self.labels in (None, True, False), "true or false")
         self._require("totals", self.totals in (None, "skip", "keep"), "skip or keep")

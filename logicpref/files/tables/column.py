@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from logicpref.errors import FileError
 from logicpref.files.options import Options, notice
 from logicpref.files.raw.content import excerpt, notice_lookalikes
 from logicpref.files.raw.spans import TEXT, Spans
-from logicpref.files.tables import numerals
+from logicpref.files.tables import dates, numerals
 from logicpref.files.tables.numerals import MISSING, Numbers
 
 RowIndices = NDArray[np.intp]
@@ -59,6 +59,7 @@ class FileColumn:
 
     A file that types its columns gives `sql_type`, and marks the absent cells in `nulls`.
     `has_floats` says that the file stored real fractions here, which were spelled with a point.
+    `per_second` says that its integers are durations. `order` reads the order that it declares.
     """
 
     name: str
@@ -67,6 +68,8 @@ class FileColumn:
     sql_type: str | None = None
     nulls: NDArray[np.bool_] | None = None
     has_floats: bool = False
+    per_second: int | None = None
+    order: Callable[[], Sequence[str] | None] | None = None
 
     def texts(self, rows: RowIndices | slice) -> list[str]:
         """Some cells as they were written; an absent one is empty."""
@@ -97,6 +100,30 @@ class FileColumn:
                 [cell],
             )
         return Numbers(numbers.values[rows], numbers.missing[rows])
+
+    def times(self, is_asked: bool) -> dates.Times | None:
+        """All cells as times, if the first look so. `2 days` is a number, unless time is asked."""
+        if self.per_second is not None and self.nulls is not None:
+            return dates.Times(np.asarray(self.cells), self.per_second, "duration", self.nulls)
+        first = self._first_times
+        if not first or (
+            not is_asked and all(map(numerals.is_amount, first)) and not self._parsed[1].any()
+        ):
+            return None
+        return self._times
+
+    @cached_property
+    def _first_times(self) -> list[str]:
+        """The first cells that are not missing, if most of them look like times."""
+        starts = range(0, len(self.cells), _SAMPLE_CELLS)
+        cells = (cell for at in starts for cell in self.texts(slice(at, at + _SAMPLE_CELLS)))
+        first = list(islice((cell for cell in cells if cell.strip() not in dates.MISSING), 25))
+        return first if dates.are_times(first) else []
+
+    @cached_property
+    def _times(self) -> dates.Times:
+        cells = self.cells if isinstance(self.cells, Spans) else Spans.of(self.texts(slice(None)))
+        return dates.parse(cells, self.name, self.context.options, self.context.place)
 
     def amounts(self) -> NDArray[np.float64]:
         """All cells as rough numbers that can be added up, with 0 for any other."""

@@ -3,17 +3,21 @@
 import json
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
 from logicpref.deadline import check_deadline
-from logicpref.errors import FileError
+from logicpref.errors import FileError, import_optional
 from logicpref.files import limits
-from logicpref.files.options import Options
+from logicpref.files.options import Options, notice
+from logicpref.files.raw import arrow_schema
 from logicpref.files.raw.spans import TEXT
 from logicpref.files.tables.column import FileColumn, FileContext, RowIndices, column_names
 from logicpref.files.tables.table import Table, batches_of, column_of, table_of
@@ -41,6 +45,7 @@ def read_table(content: bytes, name: str, options: Options) -> Table:
         limits.require_within(limits.MAX_CELLS, count * len(types), "cells", name)
         context, columns, size = FileContext(name, options), [], 0
         titles = column_names(_titles(database, path), name, options)
+        declared = arrow_schema.fields_of(_arrow_schema(database, path), len(titles))
         for number, (title, sql_type) in enumerate(zip(titles, types, strict=True), 1):
             check_deadline()
             cells = stored.project(f"#{number}::{_HELD_AS.get(sql_type, 'VARCHAR')} AS cell")
@@ -52,9 +57,14 @@ def read_table(content: bytes, name: str, options: Options) -> Table:
             if sql_type == "FLOAT":  # It means what NumPy prints; DuckDB can print more digits.
                 values = values.astype(TEXT).astype(np.float64)
             nulls = np.ma.getmaskarray(fetched)
-            columns.append(
-                FileColumn(title, values, context, sql_type, nulls, sql_type != "VARCHAR")
-            )
+            column = FileColumn(title, values, context, sql_type, nulls, sql_type != "VARCHAR")
+            field = declared[number - 1]
+            if field.is_ordered:
+                order = partial(_declared_order, column, field, content, number - 1)
+                column = replace(column, order=cache(order))
+            elif sql_type == "BIGINT":
+                column = replace(column, per_second=field.per_second)
+            columns.append(column)
     return table_of(name, columns)
 
 
@@ -121,6 +131,36 @@ def _titles(database: "DuckDBPyConnection", path: Path) -> list[str]:
             titles.append(title)
         nested += children or 0
     return titles
+
+
+def _arrow_schema(database: "DuckDBPyConnection", path: Path) -> bytes:
+    query = "SELECT value FROM parquet_kv_metadata(?) WHERE key = 'ARROW:schema'::BLOB"
+    return b"".join(value for (value,) in database.execute(query, [str(path)]).fetchall())
+
+
+def _declared_order(
+    column: FileColumn, field: arrow_schema.Field, content: bytes, position: int
+) -> Sequence[str] | None:
+    """Polars states the order in the schema. Other writers leave it to a dictionary of texts."""
+    place = f"{column.context.name}, column {column.name!r}"
+    order = field.categories
+    if order is None and column.sql_type == "VARCHAR":
+        arrow = import_optional("pyarrow", f"Reading the declared order of {place}")
+        with suppress(arrow.ArrowException, OSError):
+            file = import_module("pyarrow.parquet").ParquetFile(arrow.BufferReader(content))
+            title, groups = file.schema_arrow.names[position], range(file.num_row_groups)
+            leaf = [each.path for each in file.schema].index(title)
+            # Without a page for it, pyarrow makes up a dictionary in the order of the rows.
+            if all(file.metadata.row_group(at).column(leaf).has_dictionary_page for at in groups):
+                chunks = file.read([title]).column(0).chunks
+                orders = {tuple(chunk.dictionary.to_pylist()) for chunk in chunks if len(chunk)}
+                order = orders.pop() if len(orders) == 1 else None
+    if order is None:
+        notice(
+            f"{place} is an ordered categorical, but the file does not keep its order, so only "
+            "its values count. State the order with ranked(...), or pass the data frame itself."
+        )
+    return order
 
 
 def _spelled(column: FileColumn, rows: RowIndices) -> list[str | None]:

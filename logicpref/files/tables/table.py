@@ -1,7 +1,8 @@
 """Table: the rows of a file, held by column, with every cell as it was written."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, overload
+from dataclasses import replace
+from typing import Any, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from logicpref.errors import FileError, column_named
 from logicpref.files.options import Options
 from logicpref.files.raw.spans import TEXT
 from logicpref.files.tables.column import FileColumn, FileContext, RowIndices
+from logicpref.files.tables.dates import TimeKind, Times
 from logicpref.files.tables.numerals import Numbers
 
 _BATCH_ROWS = 2**13
@@ -118,6 +120,26 @@ def column_from(values: Iterable[Any], name: str, table_name: str) -> FileColumn
 def column_of(table: Table, name: str) -> tuple[FileColumn, RowIndices]:
     """A whole column of the file, and the positions in it of the table's rows."""
     return table._columns[column_named(name, table._columns, table._name, FileError)]
+
+
+def times_of(table: Table, name: str, kind: str = "ordered") -> Times | None:
+    """A column as exact times; None if it holds none, and an error if they are in doubt.
+
+    `kind` is what the formula needs. Only if that is a kind of time are cells such as `2 days` no
+    numbers. It also settles whether 01:30:00 is a time of day or a duration.
+    """
+    column, rows = column_of(table, name)
+    if kind == "number" or (times := column.times(kind in get_args(TimeKind))) is None:
+        return None
+    if times.is_clock and kind in ("time", "duration"):
+        times = replace(times, kind="time" if kind == "time" else "duration")
+    return replace(times, ticks=times.ticks[rows], missing=times.missing[rows])
+
+
+def order_of(table: Table, name: str) -> Sequence[str] | None:
+    """The texts of a column from least to greatest, if its file declares such an order."""
+    order = column_of(table, name)[0].order
+    return order() if order else None
 
 
 def place_of(table: Table, row: int) -> str:
