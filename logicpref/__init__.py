@@ -21,6 +21,7 @@ _HOMES = {
     "operators.contraction": "Contraction",
     "operators.enumeration": "minimal_contractors count_minimal_contractors",
     "operators.verification": "verify_meet",
+    "operators.promote": "promote",
     "operators.repair": "repair",
     "operators.revise": "revise revise_state contract_state",
     "workbench.run": "run",
@@ -64,6 +65,7 @@ if TYPE_CHECKING:
     )
     from logicpref.operators.enumeration import minimal_contractors as minimal_contractors
     from logicpref.operators.explorer import Explorer as Explorer
+    from logicpref.operators.promote import promote as promote
     from logicpref.operators.repair import repair as repair
     from logicpref.operators.revise import contract_state as contract_state
     from logicpref.operators.revise import revise as revise

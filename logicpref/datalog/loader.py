@@ -126,7 +126,7 @@ class Rules:
 
 SHIPPED_RULES = Rules()
 # A copy of an earlier release lacks these, and is complete all the same.
-_LATER_OPERATORS = ("protecting_prefix_by_strata", "repair")
+_LATER_OPERATORS = ("protecting_prefix_by_strata", "repair", "promote")
 
 
 def has_edits(program: Program) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from logicpref.datalog.background import ANY_ARITY, NO_BACKGROUND, Background, Signature
+from logicpref.datalog.schema import ITEM_SETS
 from logicpref.datalog.source import Place, RuleText
 from logicpref.errors import RuleError, suggestion
 
@@ -160,7 +161,8 @@ class Program:
 
     def missing_inputs(self, given: Collection[str]) -> Iterator[str]:
         """A message on each predicate that nothing supplies, which clingo takes to be empty."""
-        known = {(name, 2) for name in given} | {each.signature for each in self.background.facts}
+        known = {(name, 1 if name in ITEM_SETS else 2) for name in given}
+        known |= {each.signature for each in self.background.facts}
         for file in self.files:
             known |= file.declared | file.defined.keys()
         for file in self.files:

@@ -20,11 +20,13 @@ class Facts(TypedDict, Generic[V], total=False):
     first: V  # the first steps of two-step paths
     second: V  # and the second
     item: V  # items that are in no pair, as pairs (Item, Item)
+    promoted: V  # an item that nothing is to beat, in the same form
 
 
 class Derived(Enum):
     """What is read back, each from the rule file of its concept. A set of items has arity 1."""
 
+    ABOVE = "promote", "above", 2
     ADDED = "patch", "added", 2
     ANY_STEP = "nearby", "any_step", 2
     AS_FIRST = "blame", "as_first", 2
@@ -54,6 +56,7 @@ class Derived(Enum):
     OPPOSED = "conflicts", "opposed", 2
     OUTER = "outer_edges", "outer", 2
     OUTER_STEP = "nearby", "outer_step", 2
+    OVER = "promote", "removed", 2
     PROTECTED = "protection", "protected", 2
     Q_SET = "q_set", "q_set", 2
     REACHED = "paths", "reached", 2
@@ -72,8 +75,8 @@ class Derived(Enum):
 # Every operator reads the first three, and defines the last.
 OPERATOR_INPUTS = ("pref", "drop", "protect")
 OPERATOR_OUTPUT = "removed"
-# The one fact that is a set of items.
-ITEM = "item"
+# The facts that are sets of items.
+ITEM_SETS = ("item", "promoted")
 # What losing a pair costs: weight(Better, Worse, Weight).
 WEIGHT = "weight", 3
 # What the method `smallest` tells its rules, to save them work.

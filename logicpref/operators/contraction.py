@@ -53,7 +53,7 @@ class Patch(Generic[V]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contraction(Generic[V]):
-    """What `contract` returns. Every relation in it is of the same type as the preferences.
+    """What `contract` and `promote` return. Its relations have the type of the preferences.
 
     removed: the contractor: the dropped pairs, and all that go with them.
     method: the method's name; for an operator of your own, the name of its file.
@@ -71,6 +71,7 @@ class Contraction(Generic[V]):
     optimal: bool | None = None
     cost: Fraction | None = None
     lower_bound: Fraction | None = None
+    _promoted: tuple[V, ...] = ()
 
     def __post_init__(self) -> None:
         self._sparing(self.removed, self._request.prefs, self.drop, self.protect)
@@ -176,6 +177,13 @@ class Contraction(Generic[V]):
         """Why a preference went, or why it could stay. For formulas, give a pair of rows."""
         request, pair = self._request, require_pair(pair)
         found = explain(request.about(pair), self.removed, pair)
+        backend, worse = request.backend, pair[1]
+        if found.removed and any(holds(backend, x, (worse, worse)) for x in self._promoted):
+            reason = f"{show(backend, pair)} goes: nothing may beat what was promoted."
+            found = replace(found, reason=reason)
+        elif not found.removed and self.method == "promote":
+            reason = f"{show(backend, pair)} stays: only preferences over what was promoted go."
+            found = replace(found, reason=reason)
         if request.stated is None or not request.backend.in_memory or self._edges is None:
             return found
         return _by_stated_edges(request.backend, self._edges, found)
@@ -260,6 +268,11 @@ class Contraction(Generic[V]):
 
 def request_of(contraction: Contraction[V]) -> Request[V]:
     return contraction._request
+
+
+def with_promoted(contraction: Contraction[V], promoted: tuple[V, ...]) -> Contraction[V]:
+    """The contraction, knowing the sets of items for whose sake some pairs were dropped."""
+    return replace(contraction, _promoted=promoted) if promoted else contraction
 
 
 def explain(request: Request[V], removed: V, pair: Pair) -> Explanation:

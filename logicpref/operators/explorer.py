@@ -1,28 +1,52 @@
 """The paper's loop: drop, look, protect, try an alternative, undo, save (section 1)."""
 
+import logging
 from collections.abc import Generator, Mapping
 from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
+from logicpref.backends.order import closure, show
+from logicpref.backends.protocol import Backend
 from logicpref.backends.select import gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice
+from logicpref.datalog.schema import Derived
 from logicpref.errors import LogicPrefError, RuleError
 from logicpref.files.api import write_relation
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.raw.output import Writable, whole_text_file
 from logicpref.operators.contract import contract, run_method
-from logicpref.operators.contraction import Contraction, request_of
+from logicpref.operators.contraction import Contraction, request_of, with_promoted
 from logicpref.operators.enumeration import contractors_of
 from logicpref.operators.methods import PREFIX, SUFFIX, method_for, using
+from logicpref.operators.promote import alone, item_of, require_unprotected
+from logicpref.operators.request import within
+from logicpref.operators.revise import revise
+
+
+@dataclass(frozen=True)
+class _State:
+    """A contraction, and the requests behind it.
+
+    dropped: the pairs that were dropped by name. They stay so, even once they are no preference.
+    held: the added pairs that an earlier request would have cost. They yield to a later one.
+    promoted: each item, and the set of it alone.
+    """
+
+    result: Contraction[Any]
+    dropped: Any
+    protect: Any
+    held: Any
+    promoted: tuple[tuple[Any, Any], ...] = ()
 
 
 class Explorer:
     """Preferences under change. Every step contracts the original ones by all requests so far.
 
-    So `drop` and `protect` leave a chosen alternative; protect what must stay of it. A step that
-    fails changes nothing. Use it in a `with` block, or call `close`, to end the search for
-    alternatives.
+    So a step leaves a chosen alternative; protect what must stay of it. `add` revises those
+    original preferences. A step that fails changes nothing. Use it in a `with` block, or call
+    `close`, to end the search for alternatives.
 
     >>> from logicpref import Relation
     >>> explorer = Explorer(Relation.chain("abc"))
@@ -47,8 +71,11 @@ class Explorer:
     ) -> None:
         self._ignore_extra = ignore_extra
         with using(rules, facts, constants) as source:
+            self._rules = source
             self._contract = partial(contract, method=method, engine=engine, rules=source)
-            self._history: list[Contraction[Any]] = [self._contract(prefs, ())]
+            self._revise = partial(revise, resolve=True, method=method, engine=engine, rules=source)
+            first: Contraction[Any] = self._contract(prefs, ())
+            self._history = [_State(first, first.drop, first.drop, first.drop)]
             # Later steps may protect, so an edit to that file is not an unused one.
             with suppress(RuleError):
                 method_for(method, source).program(source, is_protecting=True)
@@ -57,15 +84,54 @@ class Explorer:
     @property
     def result(self) -> Contraction[Any]:
         """The contraction as it stands."""
-        return self._history[-1]
+        return self._history[-1].result
 
     def drop(self, pairs: object) -> Contraction[Any]:
         """Give up these preferences too."""
-        return self._step(pairs, ())
+        given = self._preferences(pairs, "drop")
+        return self._give_up(given, dropped=self._history[-1].dropped | given)
 
     def protect(self, pairs: object) -> Contraction[Any]:
         """Insist on these preferences too."""
-        return self._step((), pairs)
+        now = self._history[-1]
+        protect = now.protect | self._preferences(pairs, "protect")
+        return self._step(now.result.prefs, now.result.drop, replace(now, protect=protect))
+
+    def promote(self, row: object) -> Contraction[Any]:
+        """Give up every preference over this row or item too, as `promote` does."""
+        now, (backend, _) = self._history[-1], self._gathered(())
+        item = item_of(backend, now.result.prefs, row)
+        promoted, over = self._over(backend, now.result.prefs, item)
+        require_unprotected(backend, over, now.protect)
+        return self._give_up(over, promoted=(*now.promoted, (item, promoted)))
+
+    def add(self, pairs: object) -> Contraction[Any]:
+        """Revise the original preferences by these, with `resolve`, and contract them again.
+
+        The new pairs hold afterwards. Where that overrules an earlier drop or promotion, a
+        warning says so. The result's `prefs` are the revised preferences.
+        """
+        now, (backend, added) = self._history[-1], self._gathered(pairs)
+        prefs = self._revise(now.result.prefs, added, protect=now.protect).kept
+        held = now.held & prefs if now.held else now.held
+        certain = closure(backend, added | held | now.protect)
+        notes, dropped, promoted = [], now.dropped, []
+        if pair := backend.example(dropped & certain):
+            dropped = dropped - certain
+            notes.append(f"This brings back what was dropped, such as {show(backend, pair)}.")
+        drop = dropped & prefs
+        for item, _ in now.promoted:
+            itself, over = self._over(backend, prefs, item)
+            if pair := backend.example(over & certain):
+                notes.append(f"This ends the promotion of {backend.name(pair[1])}.")
+            else:
+                drop = drop | over
+                promoted.append((item, itself))
+        state = replace(now, dropped=dropped, held=held, promoted=tuple(promoted))
+        result = self._step(prefs, drop, state, added)
+        for note in notes:
+            logging.getLogger("logicpref").warning("%s", note)
+        return result
 
     def next_alternative(self) -> Contraction[Any] | None:
         """Move to a minimal contractor not yet seen for these requests; None if there is none.
@@ -78,9 +144,7 @@ class Explorer:
         except BaseException:
             self.close()
             raise
-        if found is not None:
-            self._history.append(found)
-        return found
+        return found and self._push(found, self._history[-1])
 
     def undo(self) -> Contraction[Any]:
         """Take back the last step."""
@@ -113,18 +177,47 @@ class Explorer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _step(self, drop: object, protect: object) -> Contraction[Any]:
-        now = self.result
-        # With the earlier requests, as their attributes count in a pair of rows.
-        _, (*_, dropped, protected) = gather(now.prefs, now.drop, now.protect, drop, protect)
-        drop, protect = now.drop | dropped, now.protect | protected
-        result = self._contract(now.prefs, drop, protect, ignore_extra=self._ignore_extra)
+    def _give_up(self, pairs: Any, **changes: Any) -> Contraction[Any]:
+        now = self._history[-1]
+        prefs, held = now.result.prefs, now.held
+        if held:
+            held = held - self._contract(prefs, pairs, now.protect).removed
+        return self._step(prefs, now.result.drop | pairs, replace(now, held=held, **changes))
+
+    def _step(self, prefs: Any, drop: Any, state: _State, added: Any = None) -> Contraction[Any]:
+        protect = state.protect | state.held if state.held else state.protect
+        result = self._contract(prefs, drop, protect)
+        if added is not None and result.removed & added:
+            return self._step(prefs, drop, replace(state, held=state.held | added))
         self.close()
-        self._history.append(result)
+        return self._push(result, state)
+
+    def _push(self, result: Contraction[Any], state: _State) -> Contraction[Any]:
+        result = with_promoted(result, tuple(each for _, each in state.promoted))
+        self._history.append(replace(state, result=result))
         return result
 
+    def _gathered(self, pairs: object) -> tuple[Backend[Any], Any]:
+        """With the earlier requests, as their attributes count in a pair of rows."""
+        now = self.result
+        backend, (*_, given) = gather(now.prefs, now.drop, now.protect, pairs)
+        return backend, given
+
+    def _preferences(self, pairs: object, verb: str) -> Any:
+        backend, given = self._gathered(pairs)
+        return (
+            within(backend, self.result.prefs, given, verb, True) if self._ignore_extra else given
+        )
+
+    def _over(self, backend: Backend[Any], prefs: Any, item: object) -> tuple[Any, Any]:
+        """The set of one item, and the preferences over it."""
+        promoted = alone(backend, prefs, item)
+        [over] = backend.derive(Derived.OVER, rules=self._rules, pref=prefs, promoted=promoted)
+        return promoted, over
+
     def _unseen(self, now: Contraction[Any]) -> Generator[Contraction[Any], None, None]:
-        seen = [each.removed for each in self._history if request_of(each) is request_of(now)]
+        earlier = (each.result for each in self._history)
+        seen = [each.removed for each in earlier if request_of(each) is request_of(now)]
         with closing(self._minimal(now)) as candidates:
             for candidate in candidates:
                 if candidate.removed not in seen:

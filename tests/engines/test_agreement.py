@@ -38,6 +38,8 @@ def random_facts(rng, program):
         *portable_rules(program)
     }
     facts = {name: [p for p in prefs if rng.random() < 0.3] for name in sorted({"drop", *inputs})}
+    if "promoted" in facts:
+        facts["promoted"] = [(item, item) for item in ranking[-2:]]
     if "add" in facts:
         facts["add"] = [tuple(rng.sample(range(9), 2))]
     return {name: lp.Relation(pairs) for name, pairs in {"pref": prefs, **facts}.items()}

@@ -18,10 +18,11 @@ from logicpref.datalog.encoding import Encoding, no_items
 from logicpref.datalog.evaluate import evaluate
 from logicpref.datalog.planner import portable_rules
 from logicpref.datalog.program import Program
-from logicpref.errors import LogicPrefError, column_named
+from logicpref.errors import LogicPrefError, column_named, suggestion
 from logicpref.verdict import Verdict
 
 _SetOperation = Callable[[TableAlgebra, PairTable, PairTable], PairTable]
+_SUGGESTING = 10_000  # pairs fetched to find the item that a mistyped one stands for
 _COPY = "SELECT $better AS better, $worse AS worse FROM $table AS t"
 
 
@@ -135,6 +136,15 @@ class StoredBackend(Backend[StoredRelation]):
 
     def record(self, relation: StoredRelation, history: History[StoredRelation]) -> None:
         relation._history = history
+
+    def unknown_item(self, prefs: StoredRelation, pair: Pair, where: str) -> str:
+        for item in pair:
+            alone = self.single((item, item))._pairs
+            query = f"SELECT 1 FROM {prefs._pairs} AS p JOIN {alone} AS i ON i.better IN"
+            if not (prefs and self.numbering.session.fetch(f"{query} (p.better, p.worse) LIMIT 1")):
+                some = {x for each in self.numbering.fetch(prefs._pairs, _SUGGESTING) for x in each}
+                return f"there is no item {item!r} in {where}.{suggestion(item, some)}"
+        return ""
 
     def adopted(self, pairs: object) -> StoredRelation:
         """Any pairs, stored or not, in this numbering."""

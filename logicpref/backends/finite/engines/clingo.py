@@ -14,7 +14,7 @@ from logicpref.backends.finite.matrix.matrix import Matrix
 from logicpref.datalog.encoding import Encoding, no_items
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
-from logicpref.datalog.schema import ITEM
+from logicpref.datalog.schema import ITEM_SETS
 from logicpref.datalog.solver import keyed_models
 from logicpref.datalog.solving import count_facts, job_for, solve
 from logicpref.datalog.terms import parts_of
@@ -54,7 +54,7 @@ def search(
     program.require_inputs(facts)
     count = count_facts(program, sum(map(len, facts.values())))
     arities = {name: program.arity(name) for name in wanted}
-    inputs = {name: 1 if name == ITEM else 2 for name in facts}
+    inputs = {name: 1 if name in ITEM_SETS else 2 for name in facts}
     encoding = Encoding(program, items.values, inputs | arities)
     given = [fact_text(name, each, encoding.items, inputs[name]) for name, each in facts.items()]
     given += [encoding.code(), *(f"#show {name}/{arity}." for name, arity in arities.items())]

@@ -12,7 +12,7 @@ from logicpref.backends.finite.matrix.matrix import Matrix
 from logicpref.datalog.encoding import Encoding, no_items
 from logicpref.datalog.planner import portable_rules
 from logicpref.datalog.program import Program
-from logicpref.datalog.schema import ITEM
+from logicpref.datalog.schema import ITEM_SETS
 
 Engine = Callable[[Program, Items, Mapping[str, Matrix], Sequence[str]], dict[str, Matrix]]
 
@@ -24,7 +24,7 @@ def run(
         return _engine(engine)(program, items, facts, wanted)
     portable_rules(program)
     program.require_inputs(facts)
-    relations = {name: 1 if name == ITEM else 2 for name in facts}
+    relations = {name: 1 if name in ITEM_SETS else 2 for name in facts}
     relations |= {name: program.arity(name) for name in wanted}
     tables, others = Encoding(program, items.values, relations).tables(len(items))
     values = items.extended(others.values())

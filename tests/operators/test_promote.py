@@ -1,0 +1,151 @@
+"""Promotion against every subset of small orders, and as steps of an Explorer."""
+
+import itertools
+import random
+
+import duckdb
+import pandas as pd
+import polars as pl
+import pytest
+
+import logicpref as lp
+from tests import oracle
+from tests.oracle import pairs
+
+DRINKS = lp.Relation.chain(["tea", "coffee", "juice", "cola"])
+PARETO = "pareto(low(a), low(b))"
+GRID = [{"a": a, "b": b} for a in range(3) for b in range(3)]
+
+
+def random_order(rng):
+    return oracle.closure(rng.sample(sorted(oracle.chain(rng.sample("abcde", 5))), 5))
+
+
+def best(items, relation):
+    return set(items) - {worse for _, worse in relation}
+
+
+@pytest.mark.parametrize("engine", ["clingo", "matrix"])
+def test_it_is_the_one_least_change_and_promotes_no_other(engine):
+    rng = random.Random(1)
+    for _ in range(10):
+        prefs = random_order(rng)
+        items = sorted({*itertools.chain(*prefs)})
+        orders = [x for x in oracle.subsets(prefs) if oracle.is_transitive(prefs - x)]
+        edges = prefs - oracle.compose(prefs, prefs)
+        for item in items:
+            [least] = oracle.least(x for x in orders if item in best(items, prefs - x))
+            result = lp.promote(edges, item, close=True, engine=engine)
+            assert lp.promote(prefs, item, engine=engine).removed == result.removed == least
+            assert set(result.best) == best(items, prefs) | {item}
+            assert oracle.closure(result.patch.edges) == result.kept == prefs - least
+
+
+@pytest.mark.parametrize("prefs", [PARETO, "prior(high(a), low(b))", "x.a = y.a and x.b < y.b"])
+def test_a_formula_loses_just_the_pairs_over_the_row(prefs):
+    before, row = lp.Formula(prefs), GRID[4]
+    kept = lp.promote(prefs, {**row, "unread": "anything"}).kept
+    assert kept.is_order()
+    assert all(kept(x, y) == (before(x, y) and y != row) for x in GRID for y in GRID)
+
+
+def test_rows_that_agree_in_all_that_is_read_are_promoted_together():
+    rows = [{"p": 1, "id": "a"}, {"p": 2, "id": "b"}, {"p": 2, "id": "c"}, {"p": 3, "id": "d"}]
+    assert lp.winnow(rows, lp.promote("low(p)", rows[1])) == rows[:3]
+
+
+def test_a_row_comes_in_any_form():
+    frame, expected = pd.DataFrame(GRID), lp.Formula(PARETO) & "y.a = 1 and y.b = 2"
+    for row in (
+        frame.iloc[5],
+        frame.iloc[[5]],
+        pl.DataFrame(GRID)[5],
+        GRID[5:6],
+        [*frame.itertuples()][5],
+    ):
+        assert lp.promote(PARETO, row).removed == expected
+    for row, message in ((frame, "table of 9"), (5, "compares rows"), ({"a": 1}, "attribute 'b'")):
+        with pytest.raises(lp.LogicPrefError, match=message):
+            lp.promote(PARETO, row)
+
+
+def test_a_contraction_stands_for_what_it_kept():
+    result = lp.promote(lp.promote(DRINKS, "cola"), "juice")
+    assert result.best == ("cola", "juice", "tea")
+    assert not lp.promote(result, "cola").removed
+
+
+def test_what_cannot_be_promoted_is_named():
+    with pytest.raises(lp.LogicPrefError, match=r"no item 'cofee'.*Did you mean 'coffee'"):
+        lp.promote(DRINKS, "cofee")
+    with pytest.raises(lp.LogicPrefError, match="give the row's id"):
+        lp.promote(DRINKS, {"name": "tea"})
+    with pytest.raises(lp.ProtectionError, match="Cannot promote cola: tea > cola is protected"):
+        lp.promote(DRINKS, "cola", protect=[("tea", "cola")])
+    with pytest.raises(lp.OrderError, match="cycle"):
+        lp.promote(pairs("ab ba"), "a", close=True)
+    with pytest.raises(lp.OrderError, match="not transitive"):
+        lp.promote(pairs("ab bc"), "c")
+
+
+def test_it_explains_itself():
+    result = lp.promote(DRINKS, "juice")
+    assert "goes: nothing may beat what was promoted" in str(result.explain(("tea", "juice")))
+    assert "stays: only preferences over" in str(result.explain(("tea", "coffee")))
+    assert "promoted" in str(lp.promote(PARETO, GRID[4]).explain((GRID[0], GRID[4])))
+
+
+def test_a_stored_relation_stays_in_its_database():
+    connection = duckdb.connect()
+    connection.sql("FROM (VALUES ('tea', 'milk'), ('milk', 'cola')) t(better, worse)").create("p")
+    with lp.Database(connection) as db:
+        result = lp.promote(db.relation("p"), "cola", close=True)
+        assert (result.engine, set(result.kept)) == ("sql", {("tea", "milk")})
+        assert not lp.promote(result, "cola").removed
+        with pytest.raises(lp.LogicPrefError, match="Did you mean 'cola'"):
+            lp.promote(result, "colla")
+
+
+def test_own_rules_run_and_are_checked():
+    isolating = '#include "promote.lp". removed(I, W) :- promoted(I), pref(I, W).'
+    result = lp.promote(DRINKS.reduction(), "juice", rules=isolating, close=True)
+    assert result.kept == oracle.chain(["tea", "coffee", "cola"])
+    with pytest.raises(lp.RuleError, match="wrong set"):
+        lp.promote(DRINKS, "juice", rules="removed(I, W) :- promoted(I), pref(I, W).")
+
+
+def test_after_any_steps_the_last_holds_and_no_request_lapses_unsaid(caplog):
+    rng = random.Random(2)
+    for _ in range(25):
+        explorer = lp.Explorer(lp.Relation(random_order(rng), items=[*"abcde"]), engine="matrix")
+        dropped, promoted = set(), set()
+        for _ in range(7):
+            before, pair = explorer.result, tuple(rng.sample("abcde", 2))
+            caplog.clear()
+            step = rng.choice(["add", "add", "drop", "promote"])
+            if step == "add":
+                assert pair in explorer.add([pair]).kept
+            elif step == "promote":
+                explorer.promote(pair[0])
+                promoted.add(pair[0])
+            elif before.kept:
+                dropped.add(pair := rng.choice(list(before.kept)))
+                explorer.drop([pair])
+            kept = set(explorer.result.kept)
+            assert oracle.is_order(kept)
+            assert ("brings back" in caplog.text) == bool(dropped & kept)
+            for item in promoted - best("abcde", kept):
+                assert f"ends the promotion of {item}" in caplog.text
+            dropped -= kept
+            promoted = {x for x in promoted if f"promotion of {x}" not in caplog.text}
+
+
+def test_an_added_pair_outlasts_earlier_requests_and_yields_to_later_ones():
+    explorer = lp.Explorer(lp.Relation.chain("abc") | pairs("de"))
+    explorer.drop(pairs("ac"))
+    assert explorer.add(pairs("ab")).removed == pairs("ac bc")
+    assert explorer.promote("e").removed == pairs("ac bc de")
+    assert "promoted" in str(explorer.result.explain(("d", "e")))
+    assert explorer.promote("b").kept == pairs("bc")
+    explorer.undo(), explorer.undo()
+    assert explorer.undo().removed == pairs("ab ac")
