@@ -32,7 +32,7 @@ def scatter(
     table = source.take(np.arange(len(source)), {})
     formulas = [each for each in (before, after) if isinstance(each, Formula)]
     kinds = {name: kind for each in formulas for name, kind in kinds_of(each).items()}
-    names = columns or [name for name, kind in kinds.items() if kind == "number"][:2]
+    names = columns or [name for name, kind in kinds.items() if kind in ("number", "ordered")][:2]
     if isinstance(names, str) or len(names) != 2:
         raise LogicPrefError(
             "A scatter plot needs two numeric columns. Name them with --axes X Y "

@@ -55,7 +55,7 @@ def test_constants_are_exact():
 
 def test_kinds_are_inferred():
     formula = Formula("x.a = y.a and x.b != y.b and x.c = y.c and x.b < 1 and y.c = 'p' and low(d)")
-    assert formula._kinds == {"a": "open", "b": "number", "c": "text", "d": "number"}
+    assert formula._kinds == {"a": "open", "b": "number", "c": "text", "d": "ordered"}
 
 
 @pytest.mark.parametrize(
@@ -71,12 +71,29 @@ def test_kinds_are_inferred():
         ("x.a < y.a ^&& true", "Write `and`"),
         ("x.a < y.a ^| true", "Write `or`"),
         ("^!(x.a < y.a)", "Write `not`"),
-        ("x.a ^+ 1 < y.a", "no arithmetic"),
-        ("x.a < y.a ^-1", "no arithmetic"),
-        ("x.a < 2 ^* y.a", "no arithmetic"),
-        ("x.a < 5^%", "no arithmetic"),
-        ("x.a < 1.5^/2", "no arithmetic"),
-        ("x.day < 2020^-01-01", "no arithmetic"),
+        ("^x.a + 5 < y.a", r"low\(floor\(a / 5\)\)"),
+        ("^x.a < y.a -0.5", r"low\(floor\(a / 0.5\)\)"),
+        ("^x.a - y.a < 5", "one tuple only"),
+        ("^x.a < 2 * y.a", "different expressions"),
+        ("x.a < 5^%", "Arithmetic has only"),
+        ("low(a *^* 2)", "Arithmetic has only"),
+        ("low(^sqrt(a))", "The functions are"),
+        ("low(^max(a))", "two or more"),
+        ("low(^a / 0)", "divides by zero"),
+        ("low(^1 + 2)", "is a constant"),
+        ("low(^'unit price' / 2)", "backquotes"),
+        ("^abs(x.a)", "neither true nor false"),
+        ("^-low(a)", "reverse"),
+        ("between(a, ^5, 1)", "lower bound first"),
+        ("^around(a)", "Wrong number of arguments"),
+        ("ranked(m, {1, 2}, {^2})", "ranked twice"),
+        ("first(^make = VW)", "quoted text"),
+        ("x.day < ^2020-1-5", "no date or time"),
+        ("x.day < ^2020-02-30", "no date or time"),
+        ("x.day < ^24:30", "no date or time"),
+        ("x.day < ^2020-01-01 + 1", "a duration P3D"),
+        ("x.day < 2020-01-01 and ^y.day < 2020-01-01T10:00Z", "a zone"),
+        ("x.day < 2020-01-01 and ^y.day < 5", "both as a number and as a date"),
         ("low(a) ^* low(b)", "pareto"),
         ("x.a < ^12k", "no number"),
         ("x.a < ^1.2.3", "no number"),

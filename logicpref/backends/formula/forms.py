@@ -4,7 +4,7 @@ Each has a text, a tree and a diagram, and works out those it was not given only
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -29,7 +29,7 @@ from logicpref.backends.formula.language.syntax import (
     negate,
     require_shallow,
 )
-from logicpref.backends.formula.language.values import Kinds, merge_kinds
+from logicpref.backends.formula.language.values import UNORDERED, Kinds, merge_kinds
 
 ExactRow: TypeAlias = Mapping[str, Value]
 Word: TypeAlias = Literal["and", "or", "and not"]
@@ -42,9 +42,9 @@ _STRUCTURE = re.compile(rf"\bo'\.|{_QUOTED}|([()]|(?<![^\W\d])or\b)", re.IGNOREC
 class Written:
     """A formula as its user wrote it."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.tree, self.kinds = parse(text)
+    def __init__(self, text: str, ordered: tuple[str, ...] = ()) -> None:
+        self.text, self._ordered = text, ordered
+        self.tree, self.kinds = parse(text, ordered)
         self.depth = self.tree.depth
 
     @cached_property
@@ -54,8 +54,8 @@ class Written:
     def holds(self, x: ExactRow, y: ExactRow) -> bool:
         return holds(self.tree, x, y)
 
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return Written, (self.text,)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Written, (self.text, self._ordered)
 
 
 class Computed:
@@ -138,10 +138,23 @@ class Combined:
 Form: TypeAlias = Written | Computed | Combined
 
 
+def reconciled(forms: Sequence[Form]) -> list[Form]:
+    """The forms, with a quoted date read as one wherever another of them orders its attribute."""
+    ordered = {name for form in forms for name, kind in form.kinds.items() if kind not in UNORDERED}
+
+    def reread(form: Form) -> Form:
+        if isinstance(form, Written) and any(form.kinds.get(name) == "text" for name in ordered):
+            return Written(form.text, tuple(ordered))
+        return form
+
+    return list(map(reread, forms))
+
+
 def combine(left: Form, operation: Word, right: Form) -> Form:
     """The two joined by a word. A long run of one operation stays flat."""
     if operation == "and not" and left is right:
         return Computed(build_diagram(FALSE, {}))
+    left, right = reconciled([left, right])
     word: Literal["and", "or"] = "or" if operation == "or" else "and"
     parts: tuple[Form, ...] = ()
     excluded: tuple[Form, ...] = ()

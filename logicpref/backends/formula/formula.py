@@ -14,18 +14,22 @@ from logicpref.backends.formula.diagrams.diagram import (
 )
 from logicpref.backends.formula.diagrams.witness import witness
 from logicpref.backends.formula.diagrams.workspace import NOTHING, Workspace
-from logicpref.backends.formula.forms import Computed, Form, Word, Written, combine
+from logicpref.backends.formula.forms import Computed, Form, Word, Written, combine, reconciled
+from logicpref.backends.formula.language.expressions import columns_of
 from logicpref.backends.formula.language.printer import show_row
+from logicpref.backends.formula.language.rows import read_rows
 from logicpref.backends.formula.language.syntax import Bound, Node, all_of
-from logicpref.backends.formula.language.values import Kinds, kind_of, merge_kinds, read_rows
+from logicpref.backends.formula.language.values import Kinds, kind_of, merge_kinds
 from logicpref.backends.protocol import Backend, Pair, declared_backend, require_pair
 from logicpref.datalog.evaluate import evaluate
 from logicpref.datalog.planner import portable_rules
 from logicpref.datalog.program import Program
+from logicpref.deadline import check_deadline
 from logicpref.errors import FormulaError, LimitError, LogicPrefError, RuleError, suggestion
 from logicpref.verdict import Verdict
 
 _REPR_LENGTH = 1000
+_SUMMARY_LENGTH = 240
 
 
 @final
@@ -60,12 +64,12 @@ class Formula:
 
     @property
     def attributes(self) -> tuple[str, ...]:
-        """The attributes that it reads from a row, in order of first use.
+        """The names that it reads from a row, in order of first use.
 
         >>> Formula("prior(high(year), low(price))").attributes
         ('year', 'price')
         """
-        return tuple(self._kinds)
+        return columns_of(self._kinds)
 
     def __call__(self, better: Mapping[str, Any], worse: Mapping[str, Any], /) -> bool:
         """Whether the first row is preferred to the second. The float 0.1 means one tenth."""
@@ -175,9 +179,10 @@ class Formula:
         return self._source.diagram
 
     def _compare(self, other: "Formula", both_ways: bool) -> Verdict:
-        kinds = merge_kinds([self._kinds, other._kinds])
-        workspace = workspace_for(kinds, [self._diagram, other._diagram])
-        first, second = load(workspace, self._diagram), load(workspace, other._diagram)
+        forms = reconciled([self._source, other._source])
+        diagrams = [form.diagram for form in forms]
+        workspace = workspace_for(merge_kinds(form.kinds for form in forms), diagrams)
+        first, second = (load(workspace, diagram) for diagram in diagrams)
         which, excess = "first", workspace.difference(first, second)
         if excess == NOTHING and both_ways:
             which, excess = "second", workspace.difference(second, first)
@@ -202,6 +207,10 @@ class FormulaBackend(Backend[Formula]):
         self, prefs: Formula, others: Sequence[object]
     ) -> tuple["FormulaBackend", list[Formula]]:
         given = [Formula(each) if isinstance(each, str) else each for each in (prefs, *others)]
+        forms = {at: each._source for at, each in enumerate(given) if isinstance(each, Formula)}
+        for at, form in zip(forms, reconciled(list(forms.values())), strict=True):
+            if form is not forms[at]:
+                given[at] = _from_form(form)
         stated = FormulaBackend([each for each in given if isinstance(each, Formula)])
         formulas = [each if isinstance(each, Formula) else stated._of_pairs(each) for each in given]
         return FormulaBackend(formulas), formulas
@@ -234,7 +243,7 @@ class FormulaBackend(Backend[Formula]):
         return from_diagram(build_diagram(all_of(pinned), kinds))
 
     def name(self, item: Mapping[str, Any]) -> str:
-        return show_row({attribute: item[attribute] for attribute in self._kinds})
+        return show_row(read_rows(self._kinds, item, item)[0])
 
     def compact(self, relation: Formula) -> Formula:
         return relation.simplified()
@@ -243,6 +252,13 @@ class FormulaBackend(Backend[Formula]):
         for name in pairs.attributes:
             if name not in prefs.attributes and (hint := suggestion(name, prefs.attributes)):
                 return f" The preferences do not mention {name!r}.{hint}"
+        for name in pairs._kinds:
+            for other in prefs._kinds if name not in prefs._kinds else ():
+                if set(columns_of([name])) & set(columns_of([other])):
+                    return (
+                        f" Here {name} is an attribute of its own, which says nothing of the "
+                        f"preferences' {other}. Write that one, or give pairs of rows."
+                    )
         return ""
 
     def _of_pairs(self, pairs: object) -> Formula:
@@ -260,6 +276,20 @@ class FormulaBackend(Backend[Formula]):
 
 
 declared_backend.register(Formula, lambda formula: FormulaBackend([formula]))
+
+
+def summary_of(formula: Formula) -> str:
+    """The text if it is short, and else a line on it for people."""
+    columns = ", ".join(formula.attributes)
+    try:
+        text = str(formula)
+    except LimitError:
+        check_deadline()
+        return f"a formula on {columns} that is too large to write out"
+    if len(text) <= _SUMMARY_LENGTH:
+        return text
+    start = " ".join(text[: _SUMMARY_LENGTH // 2].split()[:-1])
+    return f"a formula of {len(text):,} characters on {columns}: {start} ..."
 
 
 def kinds_of(formula: Formula) -> Kinds:

@@ -27,6 +27,7 @@ _EXACT_TYPES = {str, int, bool, Decimal, Fraction}
 _NUMBER_TYPES = {int, bool, Decimal, Fraction}
 _WHOLE_FLOATS = 2**53
 _NEEDS = {"number": "a number", "text": "text", "open": "all text or all numbers"}
+_NEEDS["ordered"] = _NEEDS["number"]
 
 
 @dataclass(frozen=True, eq=False)

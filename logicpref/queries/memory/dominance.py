@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from logicpref.backends.formula.diagrams.diagram import Diagram
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING, NOTHING
-from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, tree_of
+from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, kinds_of, tree_of
 from logicpref.backends.formula.language.syntax import (
     TESTS,
     And,
@@ -145,7 +145,7 @@ class Dominance:
     @staticmethod
     def of(formula: Formula, columns: KeyColumns, size: int) -> "Dominance":
         circuit, shared = _circuit_of(formula, columns)
-        keys = {name: columns[name].keys for name in formula.attributes}
+        keys = {name: columns[name].keys for name in kinds_of(formula)}
         return Dominance(circuit, keys, size, min(_STEP_BYTES, _ALL_STEPS_BYTES // (shared + 1)))
 
     def among(self, rows: Positions) -> "Dominance":

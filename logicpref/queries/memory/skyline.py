@@ -77,7 +77,7 @@ class Shape:
     def _means(self, combine: Callable[[list[Preference]], Preference]) -> bool:
         def is_equivalent() -> object:
             kinds = diagram_of(self._formula).kinds if self.directions else {}
-            if set(kinds.values()) != {"number"}:
+            if not kinds or {"open", "text"} & set(kinds.values()):
                 return False
             parts = [(high if is_high else low)(name) for name, is_high in self.directions.items()]
             return self._formula.equivalent(

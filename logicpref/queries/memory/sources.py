@@ -212,7 +212,11 @@ class _FileSource(TableSource):
     def cells(self, name: str, kind: ColumnKind) -> Cells:
         table = self._table
         is_boolean = column_of(table, name)[0].sql_type == "BOOLEAN"
-        if kind != "text" and not is_boolean and (kind == "number" or table.is_numeric(name)):
+        if (
+            kind != "text"
+            and not is_boolean
+            and (kind not in ("open", "label") or table.is_numeric(name))
+        ):
             numbers = table.numbers(name)
             return Cells(numbers.values, numbers.missing)
         cells = Cells.of(self.labels(name))

@@ -21,6 +21,7 @@ _HAS_VALUE = {
     "number": "COALESCE(LOWER(CAST($cell AS TEXT)), 'nan') <> 'nan'",
     "text": "NOT $cell IS NULL",
 }
+_HAS_VALUE["ordered"] = _HAS_VALUE["number"]
 
 
 def to_sql(

@@ -28,7 +28,8 @@ _SAMPLES_LEFT = 16
 
 _NUMBERS = ("boolean", "integer", "decimal", "single", "double")
 _ACCEPTED = {"number": _NUMBERS, "text": ("text",), "open": ("text", *_NUMBERS)}
-_NEEDS = {"number": "numbers", "text": "text", "open": "text or numbers"}
+_ACCEPTED["ordered"] = _NUMBERS
+_NEEDS = {"ordered": "numbers", "number": "numbers", "text": "text", "open": "text or numbers"}
 
 _COPY = "SELECT $place AS place, $cells FROM $table AS t"
 _GROUPED = "SELECT t.*, $more FROM $rows AS t WHERE $wanted"

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from logicpref.backends.formula.language.syntax import Number, Operator, Value
+from logicpref.backends.formula.language.times import MOMENTS
 from logicpref.backends.formula.language.values import AttributeKind, Kinds
 from logicpref.backends.formula.limits import MAX_CONSTANTS
 from logicpref.errors import LimitError
@@ -50,18 +51,23 @@ class NumberAxis:
         index = cell // 2
         if cell % 2:
             return self.constants[index], self.constants[index]
-        if not self.constants:
-            return 0, 1
-        if index == 0:
-            top = math.ceil(self.constants[0]) - 1
-            return top - 1, top
-        low = self.constants[index - 1]
-        start: Number = math.floor(low) + 1
-        if index == len(self.constants) or start + 1 < (high := self.constants[index]):
-            return start, start + 1
-        if start >= high:
-            start = Fraction(low + high, 2)
-        return start, Fraction(start + high, 2)
+        ends = (None, *self.constants, None)[index : index + 2]
+        if (time := MOMENTS.get(self.kind)) is None:
+            return _two_between(*ends)
+        lower, upper = _two_between(*(end and Fraction(end, time.step) for end in ends))
+        return time(lower * time.step), time(upper * time.step)
+
+
+def _two_between(low: Number | None, high: Number | None) -> tuple[Number, Number]:
+    if low is None:
+        top = 1 if high is None else math.ceil(high) - 1
+        return top - 1, top
+    start: Number = math.floor(low) + 1
+    if high is None or start + 1 < high:
+        return start, start + 1
+    if start >= high:
+        start = Fraction(low + high, 2)
+    return start, Fraction(start + high, 2)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from logicpref.backends.formula.diagrams.masks import (
     members,
 )
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING, NOTHING, Workspace
+from logicpref.backends.formula.language.values import UNORDERED
 from logicpref.deadline import check_deadline
 
 
@@ -62,7 +63,7 @@ class Coverer:
     def _plainer(self, level: int, term: Term, core: Term) -> Term:
         """A term between these two that is shorter to write."""
         masks = self._workspace.masks[level]
-        if self._workspace.axes[level].kind == "number":
+        if self._workspace.axes[level].kind not in UNORDERED:
             term = Term(_touching(term.xs, core.xs), term.orders, _touching(term.ys, core.ys))
         if any(side.bit_count() == 1 and not side & masks.infinite_cells for side in term[::2]):
             # Against a single value, an order is just a bound on the other side.
@@ -80,7 +81,7 @@ class Coverer:
                 types |= self._workspace.branches(node, level)[1]
             table = masks.table(types)
             orders = sum(order for order in (LESS, EQUAL, GREATER) if types & masks.ordered(order))
-            if self._workspace.axes[level].kind != "number" and orders & _UNEQUAL:
+            if self._workspace.axes[level].kind in UNORDERED and orders & _UNEQUAL:
                 orders |= _UNEQUAL
             terms.append(Term(table.xs, orders, table.ys))
             nodes = self._below(nodes, level, types)
@@ -162,7 +163,7 @@ class Coverer:
     def _widest_terms(self, level: int, pair: PairType, forbidden: int) -> Iterator[Term]:
         """Terms that hold the pair and no forbidden type, and can take no further cell."""
         masks = self._workspace.masks[level]
-        ordered = self._workspace.axes[level].kind == "number"
+        ordered = self._workspace.axes[level].kind not in UNORDERED
         for orders in _NUMBER_ORDERS if ordered else _TEXT_ORDERS:
             if not orders & pair.order:
                 continue

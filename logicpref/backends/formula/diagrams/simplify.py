@@ -23,6 +23,7 @@ from logicpref.backends.formula.language.syntax import (
     any_of,
     negate,
 )
+from logicpref.backends.formula.language.values import UNORDERED
 from logicpref.backends.formula.limits import MAX_CASES
 from logicpref.errors import LimitError
 
@@ -117,7 +118,7 @@ def _prune_parts(workspace: Workspace, tree: And | Or, context: int) -> list[Nod
 
 def _tighten(workspace: Workspace, atom: Atom, context: int, inside: int) -> Atom:
     """Prefer `a > b or a = b and ...` to `a > b or a >= b and ...`."""
-    if workspace.axes[workspace.level_of[atom.attribute]].kind == "number":
+    if workspace.axes[workspace.level_of[atom.attribute]].kind not in UNORDERED:
         for test in _STRICTER.get(atom.operator, ()):
             stricter = replace(atom, operator=test)
             if workspace.intersection(context, workspace.build(stricter)) == inside:

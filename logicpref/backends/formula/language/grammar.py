@@ -12,11 +12,17 @@ from logicpref.errors import FormulaError, LimitError
 _GRAMMAR = r"""
 ?disjunction: conjunction (_OR conjunction)*
 ?conjunction: factor (_AND factor)*
-?factor: primary | NOT+ primary -> negation
-?primary: _OPEN disjunction _CLOSE | chain | call | operand
-chain: operand (OPERATOR operand)+
-call: NAME _OPEN (disjunction (_COMMA disjunction)*)? _CLOSE
-?operand: ATTRIBUTE | NAME | COLUMN | TEXT | NUMBER | TRUTH
+?factor: relation | NOT+ relation -> negation
+?relation: sum | sum (OPERATOR sum)+ -> chain
+?sum: product (SIGN product)*
+?product: signed (FACTOR signed)*
+?signed: primary | SIGN+ primary
+?primary: ATTRIBUTE | NAME | COLUMN | TEXT | NUMBER | TIME | TRUTH
+    | _OPEN disjunction _CLOSE
+    | NAME _OPEN (disjunction (_COMMA disjunction)*)? _CLOSE -> call
+    | _OPEN disjunction (_COMMA disjunction)+ _CLOSE -> set
+    | "{" sum (_COMMA sum)* "}" -> set
+    | "[" sum (_COMMA sum)* "]" -> set
 
 _OR.2: /or\b/i
 _AND.2: /and\b/i
@@ -26,7 +32,11 @@ ATTRIBUTE.3: /(x|y|o'|o)\./ (NAME | COLUMN | TEXT)
 NAME: /[^\W\d]\w*/
 COLUMN: /`[^`]*(``[^`]*)*`/
 TEXT: /'[^']*(''[^']*)*'/ | /"[^"]*(""[^"]*)*"/
-NUMBER: /[-+]?([0-9]+ *\/ *[0-9]+|([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?)(?![\w.])/
+NUMBER: /([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?(?![\w.])/
+TIME.2: /\d{4}-\d\d?-\d\d?([T ]\d+:\d[\d:.]*(Z|[-+]\d[\d:]*)?)?\w*|\d\d?:\d[\w:.]*/
+    | /P[\dWDTHM]{1,99}\.\d[\w.]*/
+SIGN: /[-+]/
+FACTOR: /[*\/]/
 OPERATOR: /<=|>=|==|!=|<|>|=/
 _OPEN: "("
 _CLOSE: ")"
@@ -39,11 +49,9 @@ _COMMA: ","
 _SHORTHAND = r"[\s(]*(?!(?i:not)\b)\w+\s*\("
 _HINTS = {
     r"(?<=<)>": "Write != for unequal.",
-    # In rPref and Preference SQL these join preferences, and `and` would mean something else.
-    rf"\*{_SHORTHAND}": "Write pareto(a, b) for a * b, where both matter equally.",
+    # In rPref and Preference SQL it joins preferences, and `and` would mean something else.
     rf"&+{_SHORTHAND}": "Write prior(a, b) for a & b, where a matters more and b breaks its ties.",
-    r"[-+*/^%]": "A formula has no arithmetic. Add the computed value to the data as an "
-    "attribute of its own.",
+    r"[\^%]|(?<=\*)\*|(?<=/)/": "Arithmetic has only + - * /, abs, min, max and floor.",
     r"&": "Write `and` instead of &.",
     r"\|": "Write `or` instead of |.",
     r"[!~]": "Write `not` to negate, and != for unequal.",
@@ -98,7 +106,7 @@ def _syntax_error(text: str, error: UnexpectedInput) -> FormulaError:
 
 def _expectation(error: UnexpectedToken) -> str:
     accepted = error.accepts or error.expected
-    if "_OPEN" in accepted and "ATTRIBUTE" in accepted:
+    if "NOT" in accepted:
         return "Expected a comparison, such as x.price < y.price, or a shorthand."
     if "ATTRIBUTE" in accepted:
         return "Expected an attribute, a number or quoted text."

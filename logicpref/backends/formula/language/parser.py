@@ -1,20 +1,23 @@
 """Turn the text of a formula into its syntax tree, and infer the kind of each attribute."""
 
-from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
-from fractions import Fraction
-from typing import TypeAlias, cast
+from collections.abc import Collection
+from typing import cast
 
 from lark import Token, Tree
 
 from logicpref.backends.formula.language import shorthands
-from logicpref.backends.formula.language.grammar import parse_tree, pointing
+from logicpref.backends.formula.language.expressions import (
+    FUNCTIONS,
+    Expression,
+    columns_of,
+)
+from logicpref.backends.formula.language.grammar import parse_tree
+from logicpref.backends.formula.language.shorthands import Preference
 from logicpref.backends.formula.language.syntax import (
     MIRRORED,
     Bound,
     Comparison,
     Node,
-    Number,
     Operator,
     Side,
     Truth,
@@ -24,65 +27,85 @@ from logicpref.backends.formula.language.syntax import (
     negate,
     require_shallow,
 )
+from logicpref.backends.formula.language.terms import (
+    ARITHMETIC,
+    Attribute,
+    Branch,
+    Term,
+    TermReader,
+    margin_hint,
+    time_in,
+    unquoted,
+)
+from logicpref.backends.formula.language.times import Duration, Moment, moment_of
 from logicpref.backends.formula.language.values import (
+    UNORDERED,
     AttributeKind,
-    exact_number,
     kind_of,
     settle,
-    too_many_digits,
+    show_value,
 )
-from logicpref.backends.formula.limits import MAX_DIGITS
 from logicpref.deadline import check_deadline
 from logicpref.errors import FormulaError, suggestion
 
-_Branch: TypeAlias = Tree[Token] | Token
-
-_SIDES: dict[str, Side] = {"x": "x", "o": "x", "y": "y", "o'": "y"}
 _USAGE = {
     "low": "low(price)",
     "high": "high(year)",
+    "around": "around(hp, 120)",
+    "between": "between(hp, 110, 120)",
     "first": "first(make = 'VW')",
-    "ranked": "ranked(make, 'BMW', 'VW')",
+    "ranked": "ranked(make, 'BMW', {'VW', 'Kia'})",
+    "reverse": "reverse(around(hp, 120))",
     "pareto": "pareto(low(price), high(year))",
     "prior": "prior(high(year), low(price))",
 }
+# What rPref writes with signs.
+_FOR_SIGN = {
+    "*": "Write pareto(a, b) for a * b, where both matter equally.",
+    "-": "Write reverse(a) for -a.",
+}
 
 
-def parse(text: str) -> tuple[Node, dict[str, AttributeKind]]:
+def parse(text: str, ordered: Collection[str] = ()) -> tuple[Node, dict[str, AttributeKind]]:
     """The tree of a formula, and the kinds of its attributes in order of first use.
 
+    A quoted date is text, unless its attribute is ordered here or is among the `ordered`.
+
     >>> parse("y.price > x.price")
-    (Comparison(attribute='price', operator='<'), {'price': 'number'})
+    (Comparison(attribute='price', operator='<'), {'price': 'ordered'})
     """
-    reader = _Reader(text)
-    return reader.condition(parse_tree(text), depth=0), reader.kinds
+    branch, reader = parse_tree(text), _Reader(text, ordered)
+    tree = reader.condition(branch, depth=0)
+    if times := [name for name in reader.quoted_times if reader.kinds[name] not in UNORDERED]:
+        reader = _Reader(text, [*ordered, *times])
+        tree = reader.condition(branch, depth=0)
+    return tree, reader.kinds | dict.fromkeys(reader.quoted_times, "text")
 
 
-@dataclass(frozen=True)
-class _Attribute:
-    side: Side
-    name: str
+class _Reader(TermReader):
+    """One pass over a parse tree."""
 
-
-class _Reader:
-    """One pass over a parse tree. Inside first(...), `subject` is the tuple being described."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, ordered: Collection[str]) -> None:
+        super().__init__(text)
+        self.ordered = ordered
         self.kinds: dict[str, AttributeKind] = {}
+        self.quoted_times: set[str] = set()  # attributes that may yet turn out to be ordered
 
-    def condition(self, branch: _Branch, depth: int, subject: Side | None = None) -> Node:
+    def condition(self, branch: Branch, depth: int, subject: Side | None = None) -> Node:
         require_shallow(depth)
         check_deadline()
-        if isinstance(branch, Token):
-            if branch.type == "TRUTH":
-                return Truth(branch.lower() == "true")
+        if isinstance(branch, Token) and branch.type == "TRUTH":
+            return Truth(branch.lower() == "true")
+        self.require_no_sign(branch)
+        if isinstance(branch, Token) or branch.data in (*ARITHMETIC, "set") or _is_function(branch):
+            shown = branch if isinstance(branch, Token) else "This"
             raise self.refusal(
-                branch, f"{branch} alone is neither true nor false. Compare it with something."
+                branch, f"{shown} alone is neither true nor false. Compare it with something."
             )
         children = branch.children
         if branch.data == "chain":
-            return self.chain(cast("list[Token]", children), subject)
+            links = zip(children[0::2], children[1::2], children[2::2], strict=False)
+            return all_of([self.comparison(*link, subject) for link in links])
         if branch.data == "call":
             if subject:
                 raise self.refusal(
@@ -95,114 +118,82 @@ class _Reader:
         parts = [self.condition(child, depth + 1, subject) for child in children]
         return all_of(parts) if branch.data == "conjunction" else any_of(parts)
 
-    def chain(self, tokens: list[Token], subject: Side | None) -> Node:
-        links = zip(tokens[0::2], tokens[1::2], tokens[2::2], strict=False)
-        return all_of([self.comparison(*link, subject) for link in links])
-
-    def comparison(self, start: Token, sign: Token, end: Token, subject: Side | None) -> Node:
-        left, right = self.operand(start, subject), self.operand(end, subject)
+    def comparison(self, start: Branch, sign: Branch, end: Branch, subject: Side | None) -> Node:
+        left, right = self.term(start, subject), self.term(end, subject)
+        if subject and isinstance(left, Attribute) and isinstance(right, Attribute):
+            # P3D is a column beside a constant, and a duration beside a column.
+            if (duration := time_in(end)) is not None:
+                right = duration
+            elif (duration := time_in(start)) is not None:
+                left = duration
         test = cast("Operator", "=" if sign == "==" else str(sign))
-        if not isinstance(left, _Attribute):
+        if not isinstance(left, Attribute):
             left, right, test = right, left, MIRRORED[test]
-        if not isinstance(left, _Attribute):
+        if not isinstance(left, Attribute):
             raise self.refusal(
                 start,
-                f"{start} and {end} are both constants. Make one an attribute; a name that is "
-                "not one word goes in backquotes, as in x.`unit price`.",
+                f"{_shown(right)} and {_shown(left)} are both constants. Make one an attribute; a "
+                "name that is not one word goes in backquotes, as in x.`unit price`.",
             )
         ordered = test not in ("=", "!=")
-        if not isinstance(right, _Attribute):
-            if ordered and isinstance(right, str):
+        if not isinstance(right, Attribute):
+            if ordered and isinstance(right, str) and moment_of(right) is None:
                 raise self.refusal(
-                    sign, "Text has no order. Compare it with = or !=, or use ranked(...)."
+                    sign,
+                    "Text has no order. Compare it with = or !=, or use ranked(...). A date is "
+                    "written 2024-05-01.",
                 )
-            self.use(left.name, kind_of(right), start)
-            return Bound(left.side, left.name, test, right)
+            return Bound(left.side, left.name, test, self.beside(left.name, right, start, ordered))
         if left.name != right.name:
-            raise self.refusal(
-                start,
-                f"{start} and {end} are different attributes. Compare an attribute only with "
-                "the same one of the other tuple, or with a number or quoted text.",
-            )
+            # Two plain names with = between them are likelier text that lacks its quotes.
+            is_numeric = ordered or Expression in (type(left.name), type(right.name))
+            if left.side != right.side or not is_numeric:
+                raise self.refusal(start, _different(left, right))
+            difference = Expression("-", [left.name, right.name])
+            return Bound(left.side, difference, test, self.beside(difference, 0, start))
         if left.side == right.side:
             raise self.refusal(
-                start, f"{start} is compared with itself. Use x on one side and y on the other."
+                start, f"{left} is compared with itself. Use x on one side and y on the other."
             )
-        self.use(left.name, "number" if ordered else "open", start)
+        self.use(left.name, "ordered" if ordered else "open", start)
         return Comparison(left.name, test if left.side == "x" else MIRRORED[test])
 
-    def operand(self, token: Token, subject: Side | None) -> _Attribute | Value:
-        if token.type in ("NUMBER", "TEXT"):
-            return self.constant(token)
-        if token.type == "TRUTH":
-            raise self.refusal(
-                token, f"{token} is no value. For a yes-or-no attribute, compare with 1 or 0."
-            )
-        if subject:
-            return _Attribute(subject, self.column(token))
-        if token.type != "ATTRIBUTE":
-            raise self.refusal(
-                token,
-                f"{token} belongs to no tuple. Write x.{token} or y.{token} for an attribute, "
-                f"or '{_unquoted(token)}' for text.",
-            )
-        variable, _, name = token.partition(".")
-        return _Attribute(_SIDES[variable], _unquoted(name))
+    def beside(self, attribute: str, value: Value, place: Branch, ordered: bool = False) -> Value:
+        """What a constant means beside an attribute, whose kind it settles."""
+        if isinstance(value, str) and (time := moment_of(value)) is not None:
+            if not (ordered or attribute in self.ordered or isinstance(attribute, Expression)):
+                self.use(attribute, "open", place)
+                self.quoted_times.add(attribute)
+                return value
+            value = time
+        self.use(attribute, kind_of(value), place)
+        return value
 
-    def column(self, branch: _Branch) -> str:
-        """The attribute that a shorthand names, with or without `x.` before it."""
-        if isinstance(branch, Token):
-            if branch.type in ("NAME", "COLUMN", "TEXT"):
-                return _unquoted(branch)
-            variable, _, name = branch.partition(".")
-            if branch.type == "ATTRIBUTE" and _SIDES[variable] == "x":
-                return _unquoted(name)
-        raise self.refusal(
-            branch, "A shorthand describes one tuple. Give just the name of an attribute here."
-        )
-
-    def constant(self, branch: _Branch) -> Value:
-        if not isinstance(branch, Token) or branch.type not in ("NUMBER", "TEXT"):
-            raise self.refusal(branch, "Expected a number or quoted text.")
-        return _unquoted(branch) if branch.type == "TEXT" else self.number(branch)
-
-    def number(self, token: Token) -> Number:
-        digits = token.lstrip("+-")
-        if digits[0] == "0" and digits[1:2].isdigit():
-            raise self.refusal(
-                token, f"{token} starts with a zero. Drop the zero, or quote it if it is text."
-            )
-        if len(digits) > 3 * MAX_DIGITS:
-            raise too_many_digits()
-        try:
-            if "/" in token:
-                return exact_number(Fraction(token.replace(" ", "")))
-            return exact_number(Decimal(str(token)))
-        except ZeroDivisionError:
-            raise self.refusal(token, f"{token} divides by zero. Write a finite number.") from None
-        except InvalidOperation:  # an exponent past even Decimal's range
-            raise too_many_digits() from None
-
-    def preference(self, branch: _Branch, depth: int) -> shorthands.Preference:
+    def preference(self, branch: Branch, depth: int) -> Preference:
         require_shallow(depth)
         check_deadline()
+        self.require_no_sign(branch)
         if isinstance(branch, Token) or branch.data != "call":
             raise self.refusal(
                 branch,
-                "pareto and prior combine only shorthands, because they must know which tuples "
-                f"tie. Write something like {_USAGE['pareto']}.",
+                "pareto, prior and reverse take only shorthands, because they must know which "
+                f"tuples tie. Write something like {_USAGE['pareto']}.",
             )
         name = str(branch.children[0]).lower()
         match name, branch.children[1:]:
-            case "low" | "high", [argument]:
-                attribute = self.column(argument)
-                self.use(attribute, "number", argument)
-                return shorthands.low(attribute) if name == "low" else shorthands.high(attribute)
+            case "low", [argument]:
+                return shorthands.low(self.ordering(self.attribute(argument), argument))
+            case "high", [argument]:
+                return shorthands.high(self.ordering(self.attribute(argument), argument))
+            case "around" | "between", [argument, *ends] if len(ends) == 1 + (name == "between"):
+                return shorthands.low(self.ordering(self.distance(argument, ends), argument))
             case "first", [argument]:
                 of_x = self.condition(argument, depth + 1, "x")
                 return shorthands.first(of_x, self.condition(argument, depth + 1, "y"))
             case "ranked", [argument, *listed] if listed:
-                return self.ranking(self.column(argument), listed)
+                return self.ranking(self.attribute(argument).name, listed)
+            case "reverse", [argument]:
+                return shorthands.reverse(self.preference(argument, depth + 1))
             case "pareto" | "prior", [_, *_] as arguments:
                 parts = [self.preference(argument, depth + 1) for argument in arguments]
                 return shorthands.pareto(parts) if name == "pareto" else shorthands.prior(parts)
@@ -214,28 +205,85 @@ class _Reader:
             f"Choose from: {', '.join(_USAGE)}.",
         )
 
-    def ranking(self, attribute: str, listed: list[_Branch]) -> shorthands.Preference:
-        values: dict[Value, None] = {}
-        for branch in listed:
-            value = self.constant(branch)
-            if value in values:
-                raise self.refusal(branch, f"{branch} is ranked twice. List each value once.")
-            self.use(attribute, kind_of(value), branch)
-            values[value] = None
-        return shorthands.ranked(attribute, list(values))
+    def attribute(self, branch: Branch) -> Attribute:
+        """What a shorthand is about. Here a name may be quoted like text."""
+        if isinstance(branch, Token) and branch.type == "TEXT":
+            return Attribute("x", unquoted(branch))
+        if not isinstance(term := self.term(branch, "x"), Attribute):
+            raise self.refusal(
+                branch, "This is a constant. Give an attribute, or arithmetic on some."
+            )
+        return term
 
-    def use(self, attribute: str, kind: AttributeKind, place: _Branch) -> None:
+    def ordering(self, term: Term, place: Branch) -> str:
+        assert isinstance(term, Attribute)
+        self.use(term.name, "ordered", place)
+        return term.name
+
+    def distance(self, argument: Branch, bounds: list[Branch]) -> Term:
+        """How far an attribute is from a target, or outside of two bounds."""
+        term, ends = self.attribute(argument), [self.operand(each, "x") for each in bounds]
+        above = self.applied("-", [term, ends[-1]], argument)
+        if len(ends) == 1:
+            return self.applied("abs", [above], argument)
+        width = self.applied("-", ends[::-1], bounds[0])
+        if not isinstance(width, Attribute) and width < 0:
+            raise self.refusal(
+                bounds[0], "No value lies between these. Give the lower bound first."
+            )
+        zero = Duration(0) if any(isinstance(end, Moment) for end in ends) else 0
+        below = self.applied("-", [ends[0], term], argument)
+        return self.applied("max", [below, zero, above], argument)
+
+    def ranking(self, attribute: str, listed: list[Branch]) -> Preference:
+        layers: list[list[Value]] = []
+        seen = set()
+        for layer in listed:
+            layers.append([])
+            is_set = isinstance(layer, Tree) and layer.data == "set"
+            for branch in cast("Tree[Token]", layer).children if is_set else [layer]:
+                term: Term | None = self.term(branch, "x")
+                term = time_in(branch) if isinstance(term, Attribute) else term
+                if term is None or isinstance(term, Attribute):
+                    raise self.refusal(branch, "Expected a number or quoted text.")
+                if (value := self.beside(attribute, term, branch)) in seen:
+                    raise self.refusal(
+                        branch, f"{show_value(value)} is ranked twice. List each value once."
+                    )
+                seen.add(value)
+                layers[-1].append(value)
+        return shorthands.ranked(attribute, layers)
+
+    def require_no_sign(self, branch: Branch) -> None:
+        """Refuse arithmetic on shorthands."""
+        if isinstance(branch, Tree) and branch.data in ARITHMETIC:
+            calls = branch.find_data("call")
+            if any(str(call.children[0]).lower() in _USAGE for call in calls):
+                sign = branch.children[branch.data != "signed"]
+                hint = _FOR_SIGN.get(str(sign), "Join shorthands with pareto or prior.")
+                raise self.refusal(sign, hint)
+
+    def use(self, attribute: str, kind: AttributeKind, place: Branch) -> None:
         try:
+            if isinstance(attribute, Expression):
+                settle(self.kinds, attribute, "ordered")
             settle(self.kinds, attribute, kind)
         except FormulaError as error:
             raise self.refusal(place, str(error)) from None
 
-    def refusal(self, place: _Branch, message: str) -> FormulaError:
-        while not isinstance(place, Token):
-            place = place.children[0]
-        return pointing(self.text, place.start_pos or 0, message)
+
+def _is_function(branch: Tree[Token]) -> bool:
+    return branch.data == "call" and str(branch.children[0]).lower() in FUNCTIONS
 
 
-def _unquoted(word: str) -> str:
-    quote = word[0]
-    return word[1:-1].replace(quote * 2, quote) if quote in "'\"`" else str(word)
+def _shown(term: Term) -> str:
+    return str(term) if isinstance(term, Attribute) else show_value(term)
+
+
+def _different(left: Attribute, right: Attribute) -> str:
+    if left.side != right.side and columns_of([left.name]) == columns_of([right.name]):
+        return f"{left} and {right} are different expressions. {margin_hint([left, right])}"
+    return (
+        f"{left} and {right} are different attributes. Compare an attribute with the same one of "
+        "the other tuple, or with a number or quoted text."
+    )

@@ -1,10 +1,9 @@
-"""Write a syntax tree, a value or a row as text that parses back."""
+"""Write a syntax tree or a row as text that parses back."""
 
-import re
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 from typing import Any, NamedTuple
 
+from logicpref.backends.formula.language.expressions import show_attribute
 from logicpref.backends.formula.language.syntax import (
     MIRRORED,
     And,
@@ -16,11 +15,8 @@ from logicpref.backends.formula.language.syntax import (
     Operator,
     Or,
     Truth,
-    Value,
 )
-from logicpref.backends.formula.language.values import exact_value
-
-_DECIMAL_PLACES = 20  # beyond which a fraction is easier to read
+from logicpref.backends.formula.language.values import exact_value, show_value
 
 
 def show(tree: Node) -> str:
@@ -37,20 +33,6 @@ def show(tree: Node) -> str:
     return " ".join(_link(tree))
 
 
-def show_value(value: Value) -> str:
-    """A constant: quoted text, a whole number, a short decimal or a fraction.
-
-    >>> show_value("it's"), show_value(Fraction(-1, 8)), show_value(Fraction(1, 3))
-    ("'it''s'", '-0.125', '1/3')
-    """
-    if isinstance(value, str):
-        return _quoted(value, "'")
-    if isinstance(value, Fraction) and 10**_DECIMAL_PLACES % value.denominator == 0:
-        whole, part = divmod(int(abs(value) * 10**_DECIMAL_PLACES), 10**_DECIMAL_PLACES)
-        return f"{'-' * (value < 0)}{whole}.{part:0{_DECIMAL_PLACES}}".rstrip("0")
-    return str(value)
-
-
 def show_row(row: Mapping[str, Any]) -> str:
     """A tuple as messages show it.
 
@@ -60,7 +42,8 @@ def show_row(row: Mapping[str, Any]) -> str:
     cells = []
     for attribute, cell in row.items():
         value = exact_value(cell)
-        cells.append(f"{_name(attribute)}={repr(cell) if value is None else show_value(value)}")
+        shown = repr(cell) if value is None else show_value(value)
+        cells.append(f"{show_attribute(attribute)}={shown}")
     return f"({', '.join(cells)})"
 
 
@@ -71,10 +54,11 @@ class _Link(NamedTuple):
 
 
 def _link(atom: Atom) -> _Link:
-    name = _name(atom.attribute)
     if isinstance(atom, Comparison):
-        return _Link(f"x.{name}", atom.operator, f"y.{name}")
-    return _Link(f"{atom.side}.{name}", atom.operator, show_value(atom.constant))
+        of_x, of_y = (show_attribute(atom.attribute, side) for side in "xy")
+        return _Link(of_x, atom.operator, of_y)
+    name = show_attribute(atom.attribute, atom.side)
+    return _Link(name, atom.operator, show_value(atom.constant))
 
 
 def _conjuncts(parts: tuple[Node, ...]) -> Iterator[str]:
@@ -112,11 +96,3 @@ def _place_in_chain(atom: Atom) -> int:
     if isinstance(atom, Comparison):
         return 1
     return 0 if ">" in atom.operator else 2
-
-
-def _name(attribute: str) -> str:
-    return attribute if re.fullmatch(r"[^\W\d]\w*", attribute) else _quoted(attribute, "`")
-
-
-def _quoted(text: str, quote: str) -> str:
-    return quote + text.replace(quote, quote * 2) + quote

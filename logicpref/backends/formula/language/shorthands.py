@@ -1,4 +1,4 @@
-"""The meaning of low, high, first, ranked, pareto and prior, which is that of the R package rPref.
+"""The meaning of the shorthands, which is that of the R package rPref.
 
 No expansion mentions the order of one of its parts twice, so nesting never doubles the size.
 """
@@ -14,6 +14,7 @@ from logicpref.backends.formula.language.syntax import (
     Value,
     all_of,
     any_of,
+    mirrored,
     negate,
 )
 
@@ -47,22 +48,32 @@ def first(of_x: Node, of_y: Node) -> Preference:
     return Preference(better, tied, any_of([of_x, negate(of_y)]), better)
 
 
-def ranked(attribute: str, values: Sequence[Value]) -> Preference:
-    """Earlier values are better, and all unlisted ones tie for last (rPref's `layered`)."""
+def ranked(attribute: str, layers: Sequence[Sequence[Value]]) -> Preference:
+    """Values in earlier layers are better, and unlisted ones tie for last (rPref's `layered`)."""
 
-    def unlisted(side: Side, listed: Sequence[Value]) -> Node:
-        return all_of(Bound(side, attribute, "!=", value) for value in listed)
+    def unlisted(side: Side, some: Sequence[Sequence[Value]]) -> Node:
+        return all_of(Bound(side, attribute, "!=", value) for layer in some for value in layer)
 
-    def earlier(listed: Sequence[Value]) -> Node:
-        if len(listed) == 1:
-            return all_of([Bound("x", attribute, "=", listed[0]), unlisted("y", listed)])
-        top, rest = listed[: len(listed) // 2], listed[len(listed) // 2 :]
+    def listed(side: Side, layer: Sequence[Value]) -> Node:
+        return any_of(Bound(side, attribute, "=", value) for value in layer)
+
+    def earlier(some: Sequence[Sequence[Value]]) -> Node:
+        if len(some) == 1:
+            return all_of([listed("x", some[0]), unlisted("y", some)])
+        top, rest = some[: len(some) // 2], some[len(some) // 2 :]
         return any_of([earlier(top), all_of([unlisted("y", top), earlier(rest)])])
 
-    better = earlier(values)
-    both_last = all_of([unlisted("x", values), unlisted("y", values)])
-    tied = any_of([Comparison(attribute, "="), both_last])
+    better = earlier(layers)
+    both_last = all_of([unlisted("x", layers), unlisted("y", layers)])
+    together = [all_of([listed("x", each), listed("y", each)]) for each in layers if len(each) > 1]
+    tied = any_of([Comparison(attribute, "="), *together, both_last])
     return Preference(better, tied, any_of([better, tied]), negate(tied))
+
+
+def reverse(part: Preference) -> Preference:
+    """Worse is better, and ties stay."""
+    better, better_or_tied = mirrored(part.better), mirrored(part.better_or_tied)
+    return Preference(better, part.tied, better_or_tied, mirrored(part.untied))
 
 
 def pareto(parts: Sequence[Preference]) -> Preference:

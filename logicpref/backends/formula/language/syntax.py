@@ -13,11 +13,12 @@ from typing import Any, ClassVar, Literal, TypeAlias
 from logicpref.backends.formula.limits import MAX_COMPARISONS, MAX_NESTING
 from logicpref.errors import LimitError
 
-Number: TypeAlias = int | Fraction  # an int whenever it is whole
+Number: TypeAlias = int | Fraction  # an int whenever it is whole, unless it is a Moment
 Value: TypeAlias = Number | str
 Side: TypeAlias = Literal["x", "y"]
 Operator: TypeAlias = Literal["=", "!=", "<", "<=", ">", ">="]
 
+OTHER: Mapping[Side, Side] = {"x": "y", "y": "x"}
 TESTS: Mapping[Operator, Callable[[Any, Any], Any]] = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -173,6 +174,20 @@ def negate(node: Node) -> Node:
         case Not(part):
             return part
     return Not(node)
+
+
+def mirrored(tree: Node) -> Node:
+    """The tree with x and y exchanged."""
+    match tree:
+        case Comparison(attribute, test):
+            return Comparison(attribute, MIRRORED[test])
+        case Bound(side, attribute, test, constant):
+            return Bound(OTHER[side], attribute, test, constant)
+        case And(parts) | Or(parts):
+            return type(tree)(tuple(map(mirrored, parts)))
+        case Not(part):
+            return Not(mirrored(part))
+    return tree
 
 
 def atoms(tree: Node) -> Iterator[Atom]:

@@ -1,41 +1,77 @@
-"""The kinds of attribute, and the exact values that a formula reads from a row."""
+"""The kinds of attribute, and their exact values."""
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from logicpref.backends.formula.language.syntax import Number, Value
+from logicpref.backends.formula.language.times import Moment, TimeKind, moment_of
 from logicpref.backends.formula.limits import MAX_ATTRIBUTES, MAX_DIGITS
-from logicpref.errors import FormulaError, LimitError, suggestion
+from logicpref.errors import FormulaError, LimitError
 
-# An attribute is open while it is only compared by = and != between x and y.
-AttributeKind: TypeAlias = Literal["number", "text", "open"]
+# An attribute is open while it is only compared by = and != between x and y, and ordered while it
+# is only compared between x and y. A constant settles it.
+AttributeKind: TypeAlias = Literal["open", "text", "ordered", "number"] | TimeKind
 Kinds: TypeAlias = Mapping[str, AttributeKind]
 
+UNORDERED = ("open", "text")
+KIND_NAMES: Mapping[str, str] = {
+    "open": "text, a number or a time",
+    "text": "text",
+    "ordered": "a number or a time",
+    "number": "a number",
+    "timestamp": "a date or time without a zone",
+    "zoned": "a time with a zone",
+    "time": "a time of day",
+    "duration": "a duration",
+}
+
 _TOO_LARGE = 10**MAX_DIGITS
+_DECIMAL_PLACES = 20  # beyond which a fraction is easier to read
 
 
 def kind_of(value: Value) -> AttributeKind:
     """The kind of attribute that takes this value."""
-    return "text" if isinstance(value, str) else "number"
+    if isinstance(value, str):
+        return "text"
+    return value.kind if isinstance(value, Moment) else "number"
+
+
+def admits(kind: AttributeKind, narrower: AttributeKind) -> bool:
+    """Whether an attribute of one kind can turn out to be of the other."""
+    return kind in (narrower, "open") or (kind == "ordered" and narrower not in UNORDERED)
 
 
 def settle(kinds: dict[str, AttributeKind], attribute: str, kind: AttributeKind) -> None:
     """Record one more use of an attribute, unless it contradicts the earlier ones."""
     known = kinds.setdefault(attribute, kind)
-    if known == "open":
+    if admits(known, kind):
         kinds[attribute] = kind
-    elif kind not in (known, "open"):
+    elif not admits(kind, known):
+        first, second = sorted((known, kind), key=list(KIND_NAMES).index)
         raise FormulaError(
-            f"The attribute {attribute!r} is used both as text and as a number. Text is quoted "
-            "and has no order; to put texts in order, use ranked(...)."
+            f"The attribute {attribute!r} is used both as {KIND_NAMES[first]} and as "
+            f"{KIND_NAMES[second]}. {remedy(first, second)}"
         )
     if len(kinds) > MAX_ATTRIBUTES:
         raise LimitError(
             f"More than {MAX_ATTRIBUTES} attributes are in use. Leave out those that matter least."
         )
+
+
+def remedy(*kinds: str) -> str:
+    """What to do about values of kinds that do not go together."""
+    if "text" in kinds:
+        return (
+            "Text is quoted and has no order; to put texts in order, use ranked(...). "
+            "A date needs no quotes."
+        )
+    if {"timestamp", "zoned"} <= set(kinds):
+        return "Give all of them a zone, as in 2024-05-01T00:00Z, or none."
+    return "A date is written 2024-05-01, a time of day 09:30, and a duration P3D or PT2H30M."
 
 
 def merge_kinds(several: Iterable[Kinds]) -> dict[str, AttributeKind]:
@@ -66,13 +102,15 @@ def too_many_digits() -> LimitError:
 
 
 def exact_value(value: Any) -> Value | None:
-    """A cell as text or an exact number; None if it is neither. A float means what it prints as.
+    """A cell as text, an exact number or a Moment; else None. A float means what it prints as.
 
     >>> exact_value(0.1), exact_value(2.0), exact_value(True), exact_value(float("nan"))
     (Fraction(1, 10), 2, 1, None)
     """
     if isinstance(value, str):
         return str.__str__(value)  # the plain text of a subclass, such as an enum
+    if (moment := moment_of(value)) is not None:
+        return moment
     if type(value).__module__ == "numpy" and (value.ndim or value.dtype.kind not in "iuf"):
         # NumPy's booleans do not count as numbers, and its time spans do.
         return int(value) if value.dtype.kind == "b" and not value.ndim else None
@@ -84,37 +122,24 @@ def exact_value(value: Any) -> Value | None:
     return None
 
 
-def read_rows(kinds: Kinds, better: Any, worse: Any) -> tuple[dict[str, Value], dict[str, Value]]:
-    """The exact values of these attributes in two rows. Other keys are ignored."""
-    x, y = _read_row(kinds, better), _read_row(kinds, worse)
-    for attribute in kinds:
-        if kind_of(x[attribute]) != kind_of(y[attribute]):
-            raise FormulaError(
-                f"The attribute {attribute!r} is {x[attribute]!r} in one row and "
-                f"{y[attribute]!r} in the other. Make both text, or both numbers."
-            )
-    return x, y
+def show_value(value: Value) -> str:
+    """A constant: quoted text, a whole number, a short decimal, a fraction or a time.
+
+    >>> show_value("it's"), show_value(Fraction(-1, 8)), show_value(Fraction(1, 3))
+    ("'it''s'", '-0.125', '1/3')
+    """
+    if isinstance(value, str):
+        return _quoted(value, "'")
+    if type(value) is Fraction and 10**_DECIMAL_PLACES % value.denominator == 0:
+        whole, part = divmod(int(abs(value) * 10**_DECIMAL_PLACES), 10**_DECIMAL_PLACES)
+        return f"{'-' * (value < 0)}{whole}.{part:0{_DECIMAL_PLACES}}".rstrip("0")
+    return str(value)
 
 
-def _read_row(kinds: Kinds, row: Any) -> dict[str, Value]:
-    if not hasattr(row, "keys"):
-        raise FormulaError(
-            f"A formula compares rows, not {row!r}. Give a mapping from attributes to values."
-        )
-    keys = row.keys()
-    values = {}
-    for attribute, kind in kinds.items():
-        if attribute not in keys:
-            raise FormulaError(
-                f"A row has no attribute {attribute!r}.{suggestion(attribute, keys)} "
-                f"Give a value for each of: {', '.join(kinds)}."
-            )
-        value = exact_value(row[attribute])
-        if value is None or kind not in ("open", kind_of(value)):
-            needed = {"number": "a finite number", "text": "text"}.get(kind, "text or a number")
-            raise FormulaError(
-                f"The attribute {attribute!r} is {row[attribute]!r} in a row, but the formula "
-                f"needs {needed}. Convert the value, or leave the row out."
-            )
-        values[attribute] = value
-    return values
+def show_name(column: str) -> str:
+    """The name of a column, in backquotes unless it is one word."""
+    return column if re.fullmatch(r"[^\W\d]\w*", column) else _quoted(column, "`")
+
+
+def _quoted(text: str, quote: str) -> str:
+    return quote + text.replace(quote, quote * 2) + quote
