@@ -1,6 +1,10 @@
-"""Winnow against moocore, paretoset and DuckDB; its memory; and what Proposition 4 saves."""
+"""Winnow against moocore, paretoset and DuckDB; its memory; and what Proposition 4 saves.
 
-from collections.abc import Iterator
+`python -m benchmarks.winnow levels` runs only the tables on levels and on repeated rows.
+"""
+
+import sys
+from collections.abc import Callable, Iterator
 from functools import partial
 from tempfile import TemporaryDirectory
 from threading import TIMEOUT_MAX, Timer
@@ -144,6 +148,51 @@ def _sql(tree: Node) -> str:
     return str(tree.value)
 
 
+def level_tables() -> Iterator[tuple[str, pd.DataFrame]]:
+    for width in range(2, 6):
+        yield "independent", (table := generated("independent", 10**5, width))
+        yield "anti-correlated", generated("anti-correlated", 10**5, width)
+        yield "10 values each", (table * 10).astype(np.int64)
+
+
+def against_pareto_rank() -> Iterator[Row]:
+    """Ours returns the rows with a column of levels. The peer maps array to ranks."""
+    moocore = import_optional("moocore", "The benchmark")
+    for name, table in level_tables():
+        points = np.ascontiguousarray(table.to_numpy(), np.float64)
+        ranks, theirs = timed(partial(moocore.pareto_rank, points))
+        count, shares = int(ranks.max()) + 1, []
+        levelled = partial(lp.winnow, table, pareto_of(table), level_column="level")
+        for levels, depth in (("all", count), (count // 2, count // 2), (2, 2)):
+            found, ours = timed(partial(levelled, levels=levels))
+            require_same(name, found.index.tolist(), np.flatnonzero(ranks < depth).tolist())
+            require_same(name, found["level"].tolist(), (ranks[ranks < depth] + 1).tolist())
+            shares.append(ratio(ours / theirs))
+        yield [name, table.shape[1], count, duration(theirs), *shares]
+
+
+def repeated_rows() -> Iterator[Row]:
+    """Thirteen points that trade one column against the other, so nearly every row is best."""
+    prefs = "pareto(low(c1), low(c2))"
+    result = lp.contract(prefs, "x.c1 = 10 and x.c2 = 12 and y.c1 = 11 and y.c2 = 13")
+    no_order = lp.Formula(prefs) - result.drop
+    points = np.array([*((value, 22 - value) for value in range(0, 24, 2)), (11, 13)])
+    tables = [
+        _frame(np.resize(points, (count, 2))).assign(group=np.arange(count) % 2)
+        for count in (80_000, 320_000)
+    ]
+    queries: dict[str, Callable[[pd.DataFrame], object]] = {
+        "contracted": lambda table: lp.winnow(table, result),
+        "contracted, in 2 groups": lambda table: lp.winnow(table, result, by="group"),
+        "contracted, all levels": lambda table: lp.winnow(table, result, levels="all"),
+        "no order": lambda table: lp.winnow(table, no_order),
+        "winnow and rewinnow": lambda table: lp.rewinnow(table, lp.winnow(table, prefs), result),
+    }
+    for name, query in queries.items():
+        small, large = (timed(partial(query, table))[1] for table in tables)
+        yield [name, duration(small), duration(large), ratio(large / small)]
+
+
 def memory() -> Iterator[Row]:
     for name, width, count in (("Pareto", 4, 250_000), ("contracted", 3, 250_000)):
         counts = [count, 2 * count, 4 * count]
@@ -204,7 +253,21 @@ def main() -> None:
         [*sizes, "new rows", "candidates", "winnow", "rewinnow", "faster by"],
         proposition_4(),
     )
+    main_levels()
+
+
+def main_levels() -> None:
+    print_table(
+        "Levels of 100,000 rows, as a share of moocore's time for all",
+        ["table", "columns", "levels", "pareto_rank", "all levels", "half", "two"],
+        against_pareto_rank(),
+    )
+    print_table(
+        "Thirteen distinct rows, repeated (a growth of 4x is linear)",
+        ["query", "80,000 rows", "320,000", "growth"],
+        repeated_rows(),
+    )
 
 
 if __name__ == "__main__":
-    main()
+    main_levels() if sys.argv[1:] == ["levels"] else main()

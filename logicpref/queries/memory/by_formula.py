@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING
 from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
-from logicpref.queries.memory.cells import KeyColumns, Positions, combinations
+from logicpref.queries.memory.cells import KeyColumns, Positions, combinations, distinct_rows
 from logicpref.queries.memory.dominance import BLOCK, Dominance
+from logicpref.queries.memory.levels import is_sorting_quicker, pareto_levels
 from logicpref.queries.memory.skyline import Shape, sieve, skyline
 
 
@@ -27,19 +28,11 @@ class ByFormula:
         """The rows of `ys` that no row of `xs` in their group beats, in order."""
         if not len(xs) or not len(ys):
             return ys
-        if self._groups is None:
-            return self._unbeaten(xs, ys)
-        xs, ys = (rows[np.argsort(self._groups[rows], kind="stable")] for rows in (xs, ys))
-        y_groups = self._groups[ys]
-        beaten = np.zeros(self._dominance.size, np.bool_)
-        for start in range(0, len(xs), BLOCK):
-            block = xs[start : start + BLOCK]
-            first, last = self._groups[block[[0, -1]]]
-            near = ys[y_groups.searchsorted(first) : y_groups.searchsorted(last, "right")]
-            near = near[~beaten[near]]
-            beaten[near] = True
-            beaten[self._unbeaten(block, near)] = False
-        return np.sort(ys[~beaten[ys]])
+        if min(len(xs), len(ys)) <= BLOCK:
+            return self._unbeaten_in_groups(xs, ys)
+        distinct, copy_of = self._distinct(ys)
+        unbeaten = self._unbeaten_in_groups(self._distinct(xs)[0], distinct)
+        return ys.compress(np.isin(distinct, unbeaten, kind="table")[copy_of])
 
     def beating(self, xs: Positions, y: int) -> Positions:
         """The rows of `xs` that beat one row."""
@@ -67,18 +60,68 @@ class ByFormula:
             return best, np.ones_like(best)
         if len(rows) and self._shape.is_lexicographic:
             return rows, self._sorted_levels(rows)
-        levels = np.zeros(self._dominance.size, np.intp)
-        groups = np.zeros_like(levels) if self._groups is None else self._groups
+        if self._shape.is_pareto or depth == 1 or len(rows) <= BLOCK:
+            levels = self._peeled(rows, np.ones_like(rows), depth, top)
+        else:
+            distinct, copy_of = self._distinct(rows)
+            levels = self._peeled(distinct, np.bincount(copy_of), depth, top)[copy_of]
+        return (rows, levels) if levels.all() else (rows[levels > 0], levels[levels > 0])
+
+    def _peeled(self, rows: Positions, copies: Positions, depth: int, top: int | None) -> Positions:
+        """The level of each row, or 0: best rows are taken off, if need be many levels at once."""
+        if top is None and self._sorts(rows, depth):
+            return self._pareto_levels(rows, depth)
+        groups = np.zeros_like(rows) if self._groups is None else self._groups[rows]
         found = np.zeros(groups.max(initial=0) + 1, np.intp)
-        for level in range(1, depth + 1):
-            levels[best := self._best(rows)] = level
-            if level == depth or not len(best):
+        levels, left, done = np.zeros_like(rows), np.arange(len(rows)), 0
+        while done < depth and len(left):
+            # It is unknown how many levels `top` takes, so the steps grow.
+            step = min(depth - done, 3 * done) if top else 1
+            if self._sorts(left, step):
+                next_levels = self._pareto_levels(rows[left], step)
+            else:
+                step, best = 1, self._best(rows[left])
+                next_levels = np.isin(rows[left], best, kind="table").view(np.int8)
+            if not len(placed := np.flatnonzero(next_levels)):
                 break
-            np.add.at(found, groups[best], 1)
-            rows = rows[levels[rows] == 0]
+            levels[left[placed]] = next_levels[placed].astype(np.intp) + done
+            np.add.at(found, groups[left[placed]], copies[left[placed]])
+            left, done = left[next_levels == 0], done + step
             if top is not None:
-                rows = rows[found[groups[rows]] < top]
-        return np.flatnonzero(levels), levels[levels > 0]
+                left = left[found[groups[left]] < top]
+        return levels
+
+    def _sorts(self, rows: Positions, depth: int) -> bool:
+        shape = self._shape
+        return (
+            len(rows) > BLOCK
+            and shape.is_pareto
+            and is_sorting_quicker(len(shape.directions), depth)
+        )
+
+    def _pareto_levels(self, rows: Positions, depth: int) -> Positions:
+        groups = None if self._groups is None else self._groups[rows]
+        return pareto_levels(self._low_is_better(self._among(rows)), groups, depth)
+
+    def _among(self, rows: Positions) -> Dominance:
+        """Some rows, in ascending order."""
+        whole = self._dominance
+        return whole if len(rows) == whole.size else whole.among(rows)
+
+    def _unbeaten_in_groups(self, xs: Positions, ys: Positions) -> Positions:
+        if self._groups is None:
+            return self._unbeaten(xs, ys)
+        xs, ys = (rows[np.argsort(self._groups[rows], kind="stable")] for rows in (xs, ys))
+        y_groups = self._groups[ys]
+        beaten = np.zeros(self._dominance.size, np.bool_)
+        for start in range(0, len(xs), BLOCK):
+            block = xs[start : start + BLOCK]
+            first, last = self._groups[block[[0, -1]]]
+            near = ys[y_groups.searchsorted(first) : y_groups.searchsorted(last, "right")]
+            near = near[~beaten[near]]
+            beaten[near] = True
+            beaten[self._unbeaten(block, near)] = False
+        return np.sort(ys[~beaten[ys]])
 
     def _unbeaten(self, xs: Positions, ys: Positions) -> Positions:
         rows = np.concatenate([xs, ys])
@@ -98,17 +141,27 @@ class ByFormula:
         return np.concatenate([self.unbeaten(small, small), *map(self._best_of_group, apart)])
 
     def _best_of_group(self, rows: Positions) -> Positions:
-        whole = self._dominance
-        everyone = whole if len(rows) == whole.size else whole.among(rows)
+        everyone = self._among(rows)
         if everyone.size <= BLOCK:
             return rows[everyone.best()]
         left, dominance = sieve(everyone, self._shape)
         if not self._shape.is_order:
             # Without transitivity, a beaten row may be the only one to beat another.
-            return rows[everyone.unbeaten(np.arange(everyone.size), left)]
+            return self.unbeaten(rows, rows[left])
         if self._shape.is_pareto:
             return rows[left[skyline(self._low_is_better(dominance))]]
-        return rows[left[_best_in_order(dominance)]]
+        distinct, copy_of = self._distinct(rows[left])
+        best = distinct[_best_in_order(self._among(distinct))]
+        return rows[left[np.isin(distinct, best, kind="table")[copy_of]]]
+
+    def _distinct(self, rows: Positions) -> tuple[Positions, Positions]:
+        """One of each set of rows that nothing tells apart, and each row's index among those."""
+        columns = [
+            *self._dominance.keys.values(),
+            *([] if self._groups is None else [self._groups]),
+        ]
+        firsts, copy_of = distinct_rows([column[rows] for column in columns] or [rows * 0])
+        return rows[firsts], copy_of
 
     def _sorted_levels(self, rows: Positions) -> Positions:
         """The levels of a lexicographic order: the ranks of the rows' values, group by group."""

@@ -26,6 +26,7 @@ KeyColumns: TypeAlias = Mapping[str, "KeyColumn"]
 _EXACT_TYPES = {str, int, bool, Decimal, Fraction}
 _NUMBER_TYPES = {int, bool, Decimal, Fraction}
 _WHOLE_FLOATS = 2**53
+_FEW_VALUES = 256
 _NEEDS = {"number": "a number", "text": "text", "open": "all text or all numbers"}
 _NEEDS["ordered"] = _NEEDS["number"]
 
@@ -138,13 +139,39 @@ def objects(values: Iterable[Any]) -> NDArray[Any]:
 def combinations(columns: Iterable[NDArray[Any]]) -> Positions:
     """The rank of each row from 0 in lexicographic order. Rows that agree in all share theirs."""
     first, *others = columns
-    distinct, ranks = np.unique(first, return_inverse=True)
+    count, ranks = _ranks(first)
     for column in others:
-        if len(distinct) < len(ranks):
+        if count < len(ranks):
             check_deadline()
-            distinct, digits = np.unique(column, return_inverse=True)
-            distinct, ranks = np.unique(ranks * len(distinct) + digits, return_inverse=True)
+            count, digits = _ranks(column)
+            count, ranks = _ranks(ranks * count + digits)
     return ranks
+
+
+def _ranks(values: NDArray[Any]) -> tuple[int, Positions]:
+    """How many values differ, and the rank of each. Close integers are counted, not sorted."""
+    if values.dtype.kind == "i" and len(values):
+        least = values.min()
+        if int(values.max()) - int(least) < 2 * len(values):
+            offsets = np.subtract(values, least, dtype=np.intp)
+            counts = np.cumsum(np.bincount(offsets) > 0)
+            return int(counts[-1]), (counts - 1).take(offsets)
+    # Sorting with the positions is slow on many repeats.
+    if len(values) > _FEW_VALUES and len(np.unique(values[:_FEW_VALUES])) < _FEW_VALUES // 2:
+        distinct = np.unique(values)
+        return len(distinct), distinct.searchsorted(values)
+    distinct, ranks = np.unique(values, return_inverse=True)
+    return len(distinct), ranks
+
+
+def distinct_rows(columns: Iterable[NDArray[Any]]) -> tuple[Positions, Positions]:
+    """One row for each combination of values, ascending, and each row's index among those."""
+    codes = combinations(columns)
+    row_of = np.empty(codes.max(initial=-1) + 1, np.intp)
+    row_of[codes] = np.arange(len(codes))
+    is_chosen = np.zeros(len(codes), np.bool_)
+    is_chosen[row_of] = True
+    return np.flatnonzero(is_chosen), (np.cumsum(is_chosen) - 1)[row_of][codes]
 
 
 def groups_of(columns: Iterable[KeyColumn]) -> Positions:

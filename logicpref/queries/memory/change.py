@@ -187,14 +187,14 @@ def _require_beaten(ranking: Ranking, best: Positions, others: Positions) -> Non
 
 
 def _spot_check(ranking: Ranking, found: Positions) -> None:
-    if len(left_out := np.setdiff1d(ranking.incomparable, found)):
+    if len(left_out := np.setdiff1d(ranking.incomparable, found, assume_unique=True)):
         raise _stale(f"they lack this one: {ranking.source.place(int(left_out[0]))}")
     best = np.setdiff1d(found, ranking.incomparable, assume_unique=True)
     count = max(_ROWS_CHECKED, _PAIRS_CHECKED // max(1, len(best)))
     others = _sample(ranking.rows, count)
     _require_beaten(ranking, best, np.setdiff1d(others, best, assume_unique=True))
     tried = _sample(best, count)
-    if len(beaten := np.setdiff1d(tried, ranking.order.unbeaten(tried, tried))):
+    if len(beaten := np.setdiff1d(tried, ranking.order.unbeaten(tried, tried), True)):
         raise _stale(f"another of them beats this one: {ranking.source.place(int(beaten[0]))}")
 
 

@@ -29,7 +29,7 @@ from logicpref.backends.formula.language.syntax import (
 )
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError
-from logicpref.queries.memory.cells import KeyColumns, Mask, Positions
+from logicpref.queries.memory.cells import KeyColumns, Mask, Positions, combinations
 
 Bits: TypeAlias = NDArray[np.uint64]
 # Whether each of many pairs passes a test, as flags or bits; one bool if all pairs agree.
@@ -214,7 +214,7 @@ class Dominance:
         ranks = {}
         for name, keys in self.keys.items():
             check_deadline()
-            ranks[name] = np.unique(keys, return_inverse=True)[1]
+            ranks[name] = combinations([keys])
         return ranks
 
 

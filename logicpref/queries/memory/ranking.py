@@ -57,8 +57,12 @@ class Ranking:
         query = self.query
         depth = min(filter(None, (query.levels, query.top, len(self.rows) or 1)))
         rows, levels = self.order.levels(self.rows, depth, query.top)
-        rows = np.append(rows[levels <= depth], self.incomparable)
-        levels = np.append(levels[levels <= depth], np.ones_like(self.incomparable))
+        if levels.max(initial=0) > depth:
+            rows, levels = rows[levels <= depth], levels[levels <= depth]
+        if len(rows) == len(self.source) and query.top is None and (rows == self.rows).all():
+            return rows, levels
+        rows = np.append(rows, self.incomparable)
+        levels = np.append(levels, np.ones_like(self.incomparable))
         order = np.argsort(rows, kind="stable")
         if query.top is not None:
             order = order[self._top(rows[order], levels[order], query.top)]

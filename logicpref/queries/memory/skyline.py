@@ -55,7 +55,7 @@ class Shape:
     @cached_property
     def is_lexicographic(self) -> bool:
         """Whether it is prior(...) of the `directions`."""
-        return self._means(prior)
+        return len(self.directions) == 1 if self.is_pareto else self._means(prior)
 
     @cached_property
     def directions(self) -> Mapping[str, bool]:
@@ -149,7 +149,7 @@ def skyline(columns: Sequence[NDArray[Any]]) -> Positions:
         return np.flatnonzero(columns[0] == columns[0].min())
     if len(columns) not in _MOST_ROWS_SWEPT:
         return _sweep(columns)
-    floats = list(map(_floats, columns))
+    floats = list(map(as_floats, columns))
     left = _unshadowed(floats)
     floats = [column.take(left) for column in floats]
     spared = 0 if "moocore" in sys.modules else _ROWS_SWEPT_IN_AN_IMPORT
@@ -177,7 +177,7 @@ def _unshadowed(columns: Sequence[NDArray[np.float64]]) -> Positions:
     return np.flatnonzero(last < least.take(cells))
 
 
-def _floats(keys: NDArray[Any]) -> NDArray[np.float64]:
+def as_floats(keys: NDArray[Any]) -> NDArray[np.float64]:
     """Keys as floats in the same order: their ranks, if any is infinite or would be rounded."""
     if keys.dtype.itemsize > 8 or max(-float(keys.min()), float(keys.max())) >= 2**53:
         keys = np.unique(keys, return_inverse=True)[1]
