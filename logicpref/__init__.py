@@ -29,6 +29,7 @@ _HOMES = {
     "pictures.draw": "draw",
     "queries.memory.change": "rewinnow",
     "queries.memory.materialise": "materialise",
+    "queries.why_not": "why_not",
     "queries.winnow": "winnow",
     "workbench.referee.crosscheck": "crosscheck",
     "workbench.prove.prove": "prove",
@@ -75,6 +76,7 @@ if TYPE_CHECKING:
     from logicpref.queries.memory.change import rewinnow as rewinnow
     from logicpref.queries.memory.materialise import materialise as materialise
     from logicpref.queries.sql.printed import to_sql as to_sql
+    from logicpref.queries.why_not import why_not as why_not
     from logicpref.queries.winnow import winnow as winnow
     from logicpref.verdict import Verdict as Verdict
     from logicpref.workbench.prove.prove import prove as prove

@@ -5,7 +5,7 @@ A Pareto preference on DuckDB takes a shortcut, in `in_process`.
 """
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -122,13 +122,13 @@ def winnow_stored(table: StoredTable, query: Query) -> StoredTable:
     return StoredTable(replace(copy, rows=_found(copy, query), columns={**copy.columns, **added}))
 
 
-def winnow_spark(frame: Any, query: Query) -> Any:
+def winnow_spark(frame: Any, query: Query, run: Callable[..., StoredTable] = winnow_stored) -> Any:
     """The winnow of a Spark DataFrame, in the Database of its preferences if they have one."""
     if isinstance(query.prefs, PairsById) and isinstance(query.prefs.relation, StoredRelation):
         table = Database(session_of(query.prefs.relation)).table(frame)
-        return winnow_stored(table, query).to_spark()
+        return run(table, query).to_spark()
     with Database(frame.sparkSession) as db:
-        return winnow_stored(db.table(frame), query).to_spark()
+        return run(db.table(frame), query).to_spark()
 
 
 def _found(table: Storage, query: Query) -> Scratch:

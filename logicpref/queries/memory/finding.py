@@ -1,0 +1,111 @@
+"""Finds the row that a caller means in a table, or adds it."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from logicpref.backends.formula.formula import Formula
+from logicpref.backends.values import plain
+from logicpref.errors import LogicPrefError, suggestion
+from logicpref.queries.memory.cells import Cells, Positions
+from logicpref.queries.memory.sources import TableSource
+from logicpref.queries.query import Query
+
+
+def columns_read(query: Query) -> list[str]:
+    """Rows that agree in these are alike to the query."""
+    prefs = query.prefs
+    return [*(prefs.attributes if isinstance(prefs, Formula) else [prefs.id]), *query.by]
+
+
+def row_named(source: TableSource, name: Any, id: str | None, read: list[str]) -> int:
+    """The row with an id, or without that column the one at a position."""
+    if id is None:
+        if isinstance(name, bool) or not isinstance(name, numbers.Integral):
+            raise LogicPrefError(
+                f"{name!r} is neither a row nor a position. If it is an id, name its column with "
+                "id=COLUMN."
+            )
+        if not -len(source) <= int(name) < len(source):
+            raise LogicPrefError(f"There is no position {name} in {len(source):,} rows, from 0.")
+        return int(name) % len(source)
+    rows = _having(source, {id: name}, np.arange(len(source)))
+    if not len(rows) and (spellings := source.spellings(id)):
+        rows = np.flatnonzero([each == name for each in spellings])
+    if not len(rows):
+        hint = suggestion(name, source.labels(id))
+        raise LogicPrefError(f"No row has {name!r} in column {id!r}.{hint}", [name])
+    first = {column: source.labels(column)[rows[0]] for column in read if len(rows) > 1}
+    if len(_having(source, first, rows)) < len(rows):
+        raise LogicPrefError(
+            f"{len(rows):,} rows have {name!r} in column {id!r}, and they differ. "
+            "Give the row itself.",
+            [name],
+        )
+    return int(rows[0])
+
+
+def position_of(source: TableSource, row: Mapping[Any, Any], read: list[str]) -> int:
+    """The first row that is like this one in the columns read, or else the table's length."""
+    cells = {name: _cell(source, row, name) for name in read}
+    rows = _having(source, cells, np.arange(len(source)))
+    return int(rows[0]) if len(rows) else len(source)
+
+
+class WithRow(TableSource):
+    """A table, and one more row after its last."""
+
+    def __init__(self, source: TableSource, row: Mapping[Any, Any]) -> None:
+        self._source, self._row = source, row
+
+    def __len__(self) -> int:
+        return len(self._source) + 1
+
+    def has(self, name: str) -> bool:
+        return self._source.has(name)
+
+    def labels(self, name: str) -> list[Any]:
+        return [*self._source.labels(name), _cell(self._source, self._row, name)]
+
+    def spellings(self, name: str) -> list[str] | None:
+        texts = self._source.spellings(name)
+        return texts and [*texts, str(_cell(self._source, self._row, name))]
+
+    def take(self, rows: Positions, added: Mapping[str, Positions]) -> Any:
+        return self._source.take(rows, added)
+
+    def place(self, row: int) -> str:
+        return self._source.place(row) if row < len(self._source) else "The row asked about"
+
+
+def _cell(source: TableSource, row: Mapping[Any, Any], name: str) -> Any:
+    """Only a row of a list may leave out a key, for a missing value."""
+    cells = {str(key): value for key, value in row.items()}
+    alike = [name] if name in cells else [x for x in cells if x.casefold() == name.casefold()]
+    if len(alike) == 1:
+        return plain(cells[alike[0]])
+    lacking = source.take(_having(source, {name: None}, np.arange(len(source))), {})
+    if isinstance(lacking, list) and row in lacking:
+        return None
+    raise LogicPrefError(
+        f"The row has no {name!r}.{suggestion(name, cells)} Give the whole row, or its id with "
+        "id=COLUMN.",
+        [name],
+    )
+
+
+def _having(source: TableSource, cells: Mapping[str, Any], rows: Positions) -> Positions:
+    """Those of some rows that have these values."""
+    for name, value in cells.items():
+        column = source.cells(name, "label")
+        if Cells.of([value]).missing[0]:
+            rows = rows[column.missing[rows]]
+            continue
+        rows, labels = rows[~column.missing[rows]], source.labels(name)
+        is_equal = np.array([plain(labels[row]) == value for row in rows.tolist()], np.bool_)
+        if column.values.dtype in (np.float32, np.float16) and isinstance(value, float):
+            is_equal |= column.values[rows].astype(float) == value  # as a Series widens it
+        rows = rows[is_equal]
+    return rows
