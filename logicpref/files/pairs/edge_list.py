@@ -117,7 +117,7 @@ def _read_votes(grid: Grid, first: GridRow, contest: votes.Contest) -> Edges:
     has_header = grid.options.header is not False
     if grid.options.header is None and all(map(_is_position, grid.options.columns or [""])):
         raise grid.header_doubt(first, "the columns are given by number")
-    body = joined(list(grid.after(first.line - (not has_header), first)), grid.name)
+    body = joined(grid.after(first.line - (not has_header), first), grid.name)
     body = body.where(~body.comments | body.filled_from(1))
     if body.comments.any():
         raise _comment_doubt(grid, body.row(int(body.comments.argmax())))

@@ -144,9 +144,10 @@ class _Splitter:
         data = encoded(with_line_feeds(stretch))
         data += b"\n" * (not data.endswith(b"\n")) + PADDING
         codes = np.frombuffer(data, np.uint8)
-        ends = np.flatnonzero(
-            (codes == ord(self.delimiter)) | (codes == _LINE_FEED) | (codes == _QUOTE)
-        )
+        is_end = codes == _LINE_FEED
+        for mark in (self.delimiter, '"') if '"' in stretch else self.delimiter:
+            is_end |= codes == ord(mark)
+        ends = np.flatnonzero(is_end)
         kinds = codes.take(ends)
         breaks, quotes = (
             ends.compress(kinds == _LINE_FEED),

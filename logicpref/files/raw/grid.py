@@ -1,7 +1,7 @@
 """Rows of text cells in blocks: what CSV files and worksheets have in common."""
 
 from collections.abc import Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -107,20 +107,23 @@ class Block:
         return self.where(keep)
 
 
-def joined(blocks: Sequence[Block], name: str) -> Block:
-    """Several blocks as one."""
+def joined(parts: Iterable[Block], name: str) -> Block:
+    """Several blocks as one. Each gives up its text as it comes, so that none is held twice."""
+    data, blocks = bytearray(), []
+    for block in parts:
+        cells = block.cells
+        blocks.append(replace(block, cells=Spans(data, cells.starts + len(data), cells.sizes)))
+        data += memoryview(cells.data)[: -len(PADDING)]
+        limits.require_within(limits.MAX_FILE_BYTES, len(data), "bytes of text", name)
+    data += PADDING
     blocks = blocks or [_block([], [], 1)]
     shape = sum(map(len, blocks)), max(block.width for block in blocks)
     limits.require_within(limits.MAX_CELLS, shape[0] * shape[1], "cells", name)
-    size = sum(len(block.cells.data) - len(PADDING) for block in blocks)
-    limits.require_within(limits.MAX_FILE_BYTES, size, "bytes of text", name)
     starts, sizes = (np.zeros(shape, np.int32, order="F") for _ in range(2))
-    row = offset = 0
+    row = 0
     for block in blocks:
-        place = slice(row, row + len(block)), slice(block.width)
-        starts[place], sizes[place] = block.cells.starts + offset, block.cells.sizes
-        row, offset = row + len(block), offset + len(block.cells.data)
-    data = np.concatenate([np.frombuffer(block.cells.data, np.uint8) for block in blocks])
+        place = slice(row, row := row + len(block)), slice(block.width)
+        starts[place], sizes[place] = block.cells.starts, block.cells.sizes
     return Block(
         Spans(data, starts, sizes),
         np.concatenate([block.lines for block in blocks]),

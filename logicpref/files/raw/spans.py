@@ -24,7 +24,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 class Spans:
     """A column or a matrix of text cells, which is indexed like an array."""
 
-    data: bytes | NDArray[np.uint8]
+    data: bytes | bytearray
     starts: NDArray[np.int32]
     sizes: NDArray[np.int32]
 

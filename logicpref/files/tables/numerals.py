@@ -48,9 +48,10 @@ _IS_GROUPED = {
 _IS_INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII).fullmatch
 _SMALLEST_NORMAL = np.finfo(float).smallest_normal
 
-_CHUNK_CELLS = 2**15
-_MAX_CHARACTERS = 23
-_TENS = np.array([float(10**power) for power in range(_MAX_CHARACTERS)])  # all exact
+_CHUNK_CELLS = 2**14
+_MAX_CHARACTERS = 24
+_TENS = np.array([float(10**power) for power in range(23)])  # all exact
+_FIVES = 5 ** np.arange(len(_TENS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,59 +186,50 @@ def parse_at_once(cells: Spans) -> tuple[Numbers, Mask] | None:
 
 def _decimals(cells: Spans) -> tuple[NDArray[np.float64], Mask, Mask]:
     """The floats of cells such as -12.5, a mask of those that are right, and one of the points."""
-    width = int(np.clip(cells.sizes.max(initial=0), 1, _MAX_CHARACTERS))
+    width = min(int(cells.sizes.max(initial=1)) + 7, _MAX_CHARACTERS) // 8 * 8
     characters = np.ascontiguousarray(cells.codes(width).T)
-    whole = np.zeros(len(cells), np.int64)
-    digits, points, scale = np.zeros((3, len(cells)), np.uint8)
-    fits = np.ones(len(cells), bool)
-    for start in range(0, width, 4):  # four digits fit 16 bits, which is far quicker than 64
-        part, shift = np.zeros(len(cells), np.uint16), np.ones(len(cells), np.uint16)
-        for character in characters[start : start + 4]:
-            digit = character - np.uint8(ord("0"))
-            is_digit = (digit < 10).view(np.uint8)
-            step = (1 + 9 * is_digit).astype(np.uint16)
-            part *= step
-            part += digit * is_digit
-            shift *= step
-            points += character == ord(".")
-            digits += is_digit
-            scale += is_digit * points
-        if start + 4 > 18:
-            fits &= whole < 1e18 / shift
-        whole *= shift
-        whole += part
+    parts, is_point = characters - np.uint8(ord("0")), (characters == ord(".")).view(np.uint8)
+    is_digit = (parts < 10).view(np.uint8)
+    digits, points = is_digit.sum(0, np.uint8), is_point.sum(0, np.uint8)
+    after_point = (is_point * np.arange(1, width + 1, dtype=np.uint8)[:, None]).sum(0, np.uint8)
+    scale = (cells.sizes - after_point) * points
+    parts *= is_digit
+    shifts = 1 + 9 * is_digit
+    for narrow in (np.uint8, np.uint16, np.uint32):  # join neighbours, in as few bits as hold them
+        parts, shifts = parts.astype(narrow, copy=False), shifts.astype(narrow, copy=False)
+        parts, shifts = parts[::2] * shifts[1::2] + parts[1::2], shifts[::2] * shifts[1::2]
     is_negative = characters[0] == ord("-")
-    is_done = fits & (digits > 0) & (points < 2) & (digits + points + is_negative == cells.sizes)
+    is_done = (digits > 0) & (points < 2) & (digits + points + is_negative == cells.sizes)
+    whole = parts[0].astype(np.int64)
+    for part, shift in zip(parts[1:], shifts[1:], strict=True):
+        is_done &= whole < 1e18 / shift
+        whole = whole * shift + part
+    is_done &= scale < len(_TENS)
     whole *= is_done
-    power = _TENS.take(scale, mode="clip")
-    values = whole / power  # rounded once, and so rightly, while both are exact
-    if len(long := np.flatnonzero(whole >= 10**FAITHFUL_DIGITS)):
-        values[long], is_shortest = _long_quotients(whole[long], power[long])
-        is_done[long] = is_shortest & (points[long] > 0)
+    values = whole / _TENS.take(scale, mode="clip")  # rounded rightly while both are exact
+    if (is_long := whole >= 10**FAITHFUL_DIGITS).any():
+        steps, is_shortest = _steps_to_nearest(values, whole, scale)
+        values = (values.view(np.int64) + steps * is_long).view(float)
+        is_done &= ~is_long | (is_shortest & (points > 0))
     return np.where(is_negative, -values, values) * is_done, is_done, (points > 0) & (digits > 0)
 
 
-def _long_quotients(
-    whole: NDArray[np.int64], power: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], Mask]:
-    """The floats nearest to whole / power, and whether that decimal surely is their shortest.
+def _steps_to_nearest(
+    rough: NDArray[np.float64], whole: NDArray[np.int64], scale: NDArray[np.int32]
+) -> tuple[NDArray[np.int64], Mask]:
+    """By how many floats each misses whole / 10**scale, and if that surely is a shortest decimal.
 
-    Dekker's exact product gives each float's error, in units of the decimal's last digit.
+    A float is mantissa / 2**(shift + scale). Over a common denominator the two differ by little,
+    so their difference is exact although the products overflow.
     """
-
-    def halves(number: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        scaled = number * (2**27 + 1)
-        high = scaled - (scaled - number)
-        return high, number - high
-
-    rounded = whole.astype(float)
-    first = rounded / power
-    (a, b), (c, d), product = halves(first), halves(power), first * power
-    lost = a * c - product + a * d + b * c + b * d
-    error = rounded - product - lost + (whole - rounded.astype(np.int64))
-    nearest = first + error / power
-    error -= (nearest - first) * power
-    reach = np.spacing(nearest) * power / 2  # all decimals this near give the same float
-    to_shorter = 5 - abs(whole % 10 - error - 5)
+    bits, fives = rough.view(np.int64), _FIVES.take(scale, mode="clip")
+    mantissa, shift = bits & (2**52 - 1) | 2**52, 1075 - (bits >> 52) - scale
+    factor = 1 << shift.clip(0, 62)
+    miss = (whole * factor - mantissa * fives) / fives
+    steps = np.rint(miss)
+    spacing = fives / factor  # of floats, in units of the decimal's last digit, as are the next
+    error, reach = (miss - steps) * spacing, spacing / 2
+    to_shorter = 5 - abs(whole - whole // 10 * 10 - error - 5)  # NumPy's % is slow
     is_shortest = (abs(error) < np.minimum(reach, 0.5) - 1e-6) & (abs(to_shorter) > reach + 1e-6)
-    return nearest, is_shortest & (np.frexp(nearest)[0] != 0.5)  # there the reach is lopsided
+    is_even = (mantissa > 2**52 + 2) & (mantissa < 2**53 - 2)  # unlike beside a power of two
+    return steps.astype(np.int64), is_shortest & is_even & (shift >= 0)
