@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import json
+import pickle
 import re
 import zipfile
 from fractions import Fraction
@@ -228,3 +229,30 @@ def test_an_order_that_parquet_lost_is_not_made_up(order, use_dictionary, tmp_pa
     frame.to_parquet(tmp_path / "t.parquet", use_dictionary=use_dictionary)
     assert order_of(lp.read_table(tmp_path / "t.parquet"), "a") is None
     assert "does not keep its order" in caplog.text
+
+
+def test_a_row_keeps_the_meaning_that_its_column_gave_it():
+    later, earlier, _ = table = table_with("01/02/2024", "02/01/2024", "13/01/2024")
+    newest = lp.Formula("high(t)")
+    assert newest(later, earlier) and not newest(table[1], table[0])
+    assert newest(later, {"t": dt.date(2024, 1, 31)})
+    assert lp.Formula("first(t = '01/02/2024')")(later, earlier)
+    kept = lp.contract(newest, [(later, earlier)]).kept
+    assert not kept({"t": "2024-02-01"}, {"t": "2024-01-02"})
+    assert kept({"t": "2024-02-02"}, {"t": "2024-01-02"})
+    with pytest.raises(lp.FileError, match="dates='dmy'"):
+        newest(*table_with("01/02/2024", "02/01/2024"))
+    assert lp.Formula("low(t)")(*table_with("10:00:00", "36:00:00"))
+
+
+def test_such_a_row_is_still_text():
+    row, plain = table_with("13/01/2024")[0], {"id": "r0", "t": "13/01/2024"}
+    assert row == plain and (repr(row), json.dumps(row)) == (repr(plain), json.dumps(plain))
+    assert type(pickle.loads(pickle.dumps(row))["t"]) is str
+    assert pl.DataFrame([row]).to_dicts() == pa.Table.from_pylist([row]).to_pylist() == [plain]
+
+
+def test_a_row_keeps_its_declared_position(tmp_path):
+    sizes = pl.Series(["small", "huge"], dtype=pl.Enum(SIZES))
+    pl.DataFrame({"size": sizes}).write_parquet(tmp_path / "t.parquet")
+    assert lp.Formula("low(size)")(*lp.read_table(tmp_path / "t.parquet"))

@@ -4,14 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import count, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.backends.formula.language.rows import OrderedText
+from logicpref.backends.formula.language.syntax import Value
+from logicpref.backends.formula.language.times import MOMENTS, Timestamp, Zoned, moment_of
 from logicpref.errors import FileError
 from logicpref.files.options import Options, notice
 from logicpref.files.raw.content import excerpt, notice_lookalikes
@@ -101,16 +104,44 @@ class FileColumn:
             )
         return Numbers(numbers.values[rows], numbers.missing[rows])
 
-    def times(self, is_asked: bool) -> dates.Times | None:
-        """All cells as times, if the first look so. `2 days` is a number, unless time is asked."""
-        if self.per_second is not None and self.nulls is not None:
-            return dates.Times(np.asarray(self.cells), self.per_second, "duration", self.nulls)
-        first = self._first_times
-        if not first or (
-            not is_asked and all(map(numerals.is_amount, first)) and not self._parsed[1].any()
-        ):
+    def times(self, kind: str, rows: RowIndices) -> dates.Times | None:
+        """Some cells as times, if the first of the column look so. See `times_of`."""
+        if kind == "number":
             return None
-        return self._times
+        if self.per_second is not None and self.nulls is not None:
+            times = dates.Times(np.asarray(self.cells), self.per_second, "duration", self.nulls)
+        elif not self._first_times or (kind not in MOMENTS and self._has_one_unit):
+            return None
+        elif (times := self._times).is_clock and kind in ("time", "duration"):
+            times = replace(times, kind="time" if kind == "time" else "duration")
+        return replace(times, ticks=times.ticks[rows], missing=times.missing[rows])
+
+    def row_values(self, rows: RowIndices) -> list[Any]:
+        """As `values`, but text that cannot be ordered without its column remembers it."""
+        values = self.values(rows)
+        if self._needs_column:
+            for at, row in enumerate(rows.tolist()):
+                if isinstance(values[at], str):
+                    values[at] = cell = OrderedText(values[at])
+                    cell.meaning = partial(self._meaning, row)
+        return values
+
+    def _meaning(self, row: int, kind: str) -> Value | None:
+        if self.order and (order := self.order()):
+            [cell] = self.texts(slice(row, row + 1))
+            return order.index(cell) + 1 if cell in order else None
+        if (times := self.times(kind, np.array([row]))) is None or times.missing[0]:
+            return None
+        return MOMENTS[times.kind](int(times.ticks[0]), times.per_second)
+
+    @cached_property
+    def _needs_column(self) -> bool:
+        is_iso = all(isinstance(moment_of(cell), Timestamp | Zoned) for cell in self._first_times)
+        return self.order is not None or not is_iso
+
+    @cached_property
+    def _has_one_unit(self) -> bool:
+        return all(map(numerals.is_amount, self._first_times)) and not self._parsed[1].any()
 
     @cached_property
     def _first_times(self) -> list[str]:

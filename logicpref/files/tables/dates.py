@@ -8,11 +8,12 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.backends.formula.language.times import TimeKind
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError
 from logicpref.files.options import Options, notice
@@ -21,7 +22,6 @@ from logicpref.files.raw.spans import PADDING, Spans, encoded
 from logicpref.files.tables import numerals
 from logicpref.files.tables.numerals import Mask
 
-TimeKind = Literal["timestamp", "zoned", "time", "duration"]
 _Integers = NDArray[np.int64]
 
 MISSING = numerals.MISSING | {"NaT"}

@@ -1,8 +1,7 @@
 """Table: the rows of a file, held by column, with every cell as it was written."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, get_args, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from logicpref.errors import FileError, column_named
 from logicpref.files.options import Options
 from logicpref.files.raw.spans import TEXT
 from logicpref.files.tables.column import FileColumn, FileContext, RowIndices
-from logicpref.files.tables.dates import TimeKind, Times
+from logicpref.files.tables.dates import Times
 from logicpref.files.tables.numerals import Numbers
 
 _BATCH_ROWS = 2**13
@@ -84,12 +83,13 @@ class Table(Sequence[Mapping[str, Any]]):
             return self.take(np.arange(*index.indices(len(self))))
         position = [range(len(self))[index]]
         return {
-            name: column.values(rows[position])[0] for name, (column, rows) in self._columns.items()
+            name: column.row_values(rows[position])[0]
+            for name, (column, rows) in self._columns.items()
         }
 
     def __iter__(self) -> Iterator[Mapping[str, Any]]:
         for batch in batches_of(self):
-            values = [column.values(rows) for column, rows in batch._columns.values()]
+            values = [column.row_values(rows) for column, rows in batch._columns.values()]
             for row in zip(*values, strict=True):
                 yield dict(zip(self._columns, row, strict=True))
 
@@ -129,11 +129,7 @@ def times_of(table: Table, name: str, kind: str = "ordered") -> Times | None:
     numbers. It also settles whether 01:30:00 is a time of day or a duration.
     """
     column, rows = column_of(table, name)
-    if kind == "number" or (times := column.times(kind in get_args(TimeKind))) is None:
-        return None
-    if times.is_clock and kind in ("time", "duration"):
-        times = replace(times, kind="time" if kind == "time" else "duration")
-    return replace(times, ticks=times.ticks[rows], missing=times.missing[rows])
+    return column.times(kind, rows)
 
 
 def order_of(table: Table, name: str) -> Sequence[str] | None:

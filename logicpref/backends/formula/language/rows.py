@@ -1,5 +1,6 @@
 """The exact values that a formula reads from a row."""
 
+from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
@@ -17,6 +18,18 @@ from logicpref.backends.formula.language.values import (
     remedy,
 )
 from logicpref.errors import FormulaError, suggestion
+
+
+class OrderedText(str):
+    """A cell such as 01/02/2024, which only its column can place in an order.
+
+    `meaning(kind)` gives its time or its declared position, or None. A copy is plain text.
+    """
+
+    meaning: Callable[[str], Value | None]
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 def read_rows(kinds: Kinds, better: Any, worse: Any) -> tuple[dict[str, Value], dict[str, Value]]:
@@ -62,6 +75,8 @@ def _as_kind(cell: Any, attribute: str, kind: AttributeKind) -> Value:
     if isinstance(cell, Enum) and (value is None or needs_order):
         members = list(type(cell))
         value = members.index(cell) + 1 if cell in members else None
+    elif needs_order and isinstance(cell, OrderedText):
+        value = value if (meaning := cell.meaning(kind)) is None else meaning
     elif needs_order and (time := moment_of(value)) is not None:
         value = time
     if value is None or not admits(kind, kind_of(value)):
