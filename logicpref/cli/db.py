@@ -2,16 +2,16 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
-from logicpref.backends.sql.table import StoredTable
-from logicpref.cli import files, query_options, report, sql
+from logicpref.backends.sql.table import StoredTable, storage_of
+from logicpref.cli import files, query_options, report, sql, typed
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import FileError, LogicPrefError
@@ -43,7 +43,7 @@ def add_command(commands: Commands) -> None:
 
     winnow = _add_task(tasks, "winnow", "find the best rows of a table", _winnow)
     winnow.add_argument("table", metavar="TABLE", help="a table or a view")
-    sql.add_query_options(winnow, "PREFS", "a formula or its file; with --id, a table of pairs")
+    sql.add_query_options(winnow, "PREFS", "a formula or its file; with --id, pairs or their table")
     query_options.add_winnow_options(winnow)
     files.add_output_options(winnow, ("text", "csv", "tsv"))
 
@@ -66,7 +66,7 @@ def _add_task(
 
 def _contract(arguments: argparse.Namespace) -> int:
     with _database(arguments, "Contracting") as db:
-        _, result = sql.prepared(arguments, partial(_relation, db, arguments))
+        _, result = sql.prepared(arguments, _Pairs(db, arguments, None))
         assert result is not None  # --drop is required
         shown = getattr(result, arguments.show)
         pairs = None if _saved(shown, arguments) else Relation(map(_named, shown))
@@ -86,7 +86,8 @@ def _contract(arguments: argparse.Namespace) -> int:
 def _winnow(arguments: argparse.Namespace) -> int:
     with _database(arguments, "Winnowing") as db:
         table = db.table(sql.in_schema(arguments.table, arguments))
-        prefs = sql.preferences(arguments, partial(_relation, db, arguments))
+        ids = arguments.id and storage_of(table).column(arguments.id).family
+        prefs = sql.preferences(arguments, _Pairs(db, arguments, ids))
         best = winnow(table, prefs, **query_options.winnow_options(arguments))
         notes = report.order_notes(prefs) if arguments.drop is None else []
         is_one_level = arguments.levels is None and arguments.top is None
@@ -141,11 +142,33 @@ def _require_known_sources(session: "Session", output: str) -> None:
             )
 
 
-def _relation(
-    db: "Database", arguments: argparse.Namespace, table: str, role: str
-) -> "StoredRelation":
-    columns: Any = files.names_in(arguments.columns or "better,worse")
-    return db.relation(sql.in_schema(table, arguments), columns)
+class _Pairs:
+    """Reads the pairs that an option names: a table, or else typed pairs of the others' type."""
+
+    def __init__(self, db: "Database", arguments: argparse.Namespace, ids: str | None) -> None:
+        """`ids` is the family of the column that holds the items, if there is one."""
+        self._db, self._arguments, self._ids = db, arguments, ids
+
+    def __call__(self, named: str, role: str) -> "StoredRelation | Relation":
+        table = sql.in_schema(named, self._arguments)
+        if self._ids and typed.has_sign(named) and not self._exists(table):
+            pairs = files.typed_relation(named, self._arguments, role)
+            return Relation(map(self._item, pair) for pair in pairs)
+        columns: Any = files.names_in(self._arguments.columns or "better,worse")
+        stored = self._db.relation(table, columns)
+        self._ids = self._ids or storage_of(self._db.table(table)).column(columns[0]).family
+        return stored
+
+    def _exists(self, table: tuple[str, ...]) -> bool:
+        try:
+            self._db.table(table)
+        except LogicPrefError:
+            return False
+        return True
+
+    def _item(self, name: object) -> object:
+        is_whole = self._ids == "integer" and re.fullmatch(r"-?[0-9]{1,40}", str(name))
+        return int(str(name)) if is_whole else str(name)
 
 
 def _saved(result: "StoredRelation | StoredTable", arguments: argparse.Namespace) -> bool:

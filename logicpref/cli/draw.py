@@ -2,7 +2,7 @@
 
 import argparse
 
-from logicpref.cli import files, inputs, query_options
+from logicpref.cli import inputs, query_options
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.pictures.draw import MAX_ITEMS, draw
@@ -34,13 +34,14 @@ def run(arguments: argparse.Namespace) -> int:
     """
     with progress("Drawing"), time_limited(arguments.time_limit):
         is_patch = arguments.show == "patch"
-        change = inputs.read_change(arguments, needs_drop=is_patch, as_stated=is_patch)
+        rows = query_options.rows_of_table(arguments)
+        change = inputs.read_change(arguments, needs_drop=is_patch, as_stated=is_patch, rows=rows)
         parts = change.drop, change.protect, arguments.rules or (), arguments.weights or ()
         is_change = any(part != () for part in parts)
         subject = inputs.contract_as_asked(change, arguments) if is_change else change.prefs
         picture = draw(
             subject.patch if is_patch else subject,
-            table=arguments.table and files.table_from(arguments.table, arguments),
+            table=rows and rows().table,
             axes=arguments.axes,
             id=arguments.id,
             missing=arguments.missing,

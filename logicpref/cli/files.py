@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
+from logicpref.cli import typed
 from logicpref.datalog.background import NO_BACKGROUND, Background, Supplied
 from logicpref.datalog.terms import Digits, is_name, spelling
 from logicpref.errors import FileError, LogicPrefError
@@ -190,13 +191,15 @@ def _options(arguments: argparse.Namespace, scope: str) -> Options:
 
 
 def relation_from(path: str, arguments: argparse.Namespace, role: str | None) -> Relation:
-    """The pairs that a file holds for a role. Read the command's main file first.
+    """The pairs that a file holds for a role, or typed ones. Read the command's main file first.
 
     Items that are spelled alike are one item across a command's files, of the type that it had
     in the first: the 7 of a JSON file is the cell 7 of a CSV file.
     """
+    if not typed.is_file(path := os.fspath(path)):
+        return typed_relation(path, arguments, role or "prefs")
     inputs, options = _inputs(arguments), _options(arguments, role or "prefs")
-    file = inputs.relation_file(os.fspath(path), options)
+    file = inputs.relation_file(path, options)
     is_written = role is None and getattr(arguments, "format", None) in ("json", "lp")
     if not (file.roles or is_written or "sheet" in FORMATS[file.format].options):
         options.notice_unused(path, "role")
@@ -217,6 +220,19 @@ def relation_from(path: str, arguments: argparse.Namespace, role: str | None) ->
     if file.background.grounded:
         inputs.compare_spellings(edges)
     return inputs.respelled(edges).relation()
+
+
+def typed_relation(text: str, arguments: argparse.Namespace, role: str) -> Relation:
+    """The pairs that stand in place of a file."""
+    if typed.is_formula(text):
+        raise FileError(
+            f"{text} reads as a formula, but pairs or their file are needed here. Write them as in "
+            "'tea > cola', with double quotes around a name such as \"x.org\"."
+        )
+    edges = typed.edges_in(text, "The text" if role == "prefs" else f"--{role}")
+    if getattr(arguments, "rules", None):
+        edges = replace(edges, items=list(map(Digits.if_integer, edges.items)))
+    return _inputs(arguments).respelled(edges).relation()
 
 
 def constants_of(arguments: argparse.Namespace) -> dict[str, str]:

@@ -1,18 +1,18 @@
 """The options that the commands about a contraction share, and the relations that they name."""
 
 import argparse
-import json
 import os
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.order import closure, implied
+from logicpref.backends.protocol import Pair
 from logicpref.backends.select import ENGINES, backend_of
-from logicpref.cli import files
+from logicpref.cli import files, typed
 from logicpref.datalog.background import NO_BACKGROUND, Background
 from logicpref.datalog.loader import Rules
 from logicpref.errors import FileError, FormulaError, LogicPrefError
@@ -21,6 +21,9 @@ from logicpref.files.tables.table import place_of
 from logicpref.operators.contract import contract
 from logicpref.operators.contraction import Contraction
 from logicpref.operators.methods import METHODS
+
+if TYPE_CHECKING:
+    from logicpref.cli.rows import RowNames
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,8 @@ def add_change_options(parser: argparse.ArgumentParser, *, tables: bool = False)
     parser.add_argument(
         "prefs",
         metavar="PREFS",
-        help=f"a file of pairs, - for standard input, or a formula in a {FORMULA_ENDING} file",
+        help=f"a file of pairs, a formula in a {FORMULA_ENDING} file, - for standard input, or the "
+        "pairs or the formula themselves, as in 'tea > coffee > cola'",
     )
     add_drop_options(parser, "FILE")
     add_time_limit(parser)
@@ -51,7 +55,7 @@ def add_change_options(parser: argparse.ArgumentParser, *, tables: bool = False)
 def add_drop_options(
     parser: argparse.ArgumentParser, placeholder: str, *, required: bool = False
 ) -> None:
-    add, drop = parser.add_argument, "the preferences to give up; for a formula, a file or the text"
+    add, drop = parser.add_argument, "the preferences to give up, or their file: 'tea > cola'"
     add("--drop", metavar=placeholder, required=required, help=drop)
     add("--protect", metavar=placeholder, help="the preferences that must stay")
     add("--close", action="store_true", help="take every implied preference as given too")
@@ -129,14 +133,19 @@ def report_unused(arguments: argparse.Namespace) -> None:
 
 
 def read_change(
-    arguments: argparse.Namespace, *, needs_drop: bool = True, as_stated: bool = False
+    arguments: argparse.Namespace,
+    *,
+    needs_drop: bool = True,
+    as_stated: bool = False,
+    rows: "Callable[[], RowNames] | None" = None,
 ) -> Change:
     """What the options of `add_change_options` name. One JSON or .lp file may hold all three.
 
     as_stated: leave any --close to the operator, which may need only a part of the closure.
+    rows: gives the names of a table's rows, once the main file is read.
     """
-    prefs = read_prefs(arguments.prefs, arguments)
-    drop, protect = (read_role(prefs, arguments, role) for role in ("drop", "protect"))
+    prefs, names = read_prefs(arguments.prefs, arguments), rows() if rows else None
+    drop, protect = (read_role(prefs, arguments, role, names) for role in ("drop", "protect"))
     if drop is None and needs_drop:
         raise LogicPrefError("Name the preferences to give up, with --drop FILE.")
     prefs, close = (prefs, arguments.close) if as_stated else (closed(prefs, arguments), False)
@@ -147,12 +156,14 @@ def read_change(
 
 
 def read_prefs(path: str, arguments: argparse.Namespace) -> Any:
-    if path.lower().endswith(FORMULA_ENDING):
+    if path.lower().endswith(FORMULA_ENDING) if typed.is_file(path) else typed.is_formula(path):
         return read_formula(path, arguments)
     return files.relation_from(path, arguments, "prefs")
 
 
-def read_role(prefs: Any, arguments: argparse.Namespace, role: str) -> Any:
+def read_role(
+    prefs: Any, arguments: argparse.Namespace, role: str, rows: "RowNames | None" = None
+) -> Any:
     """The relation of the option --ROLE, or that role's pairs in the main file; else None."""
     named = getattr(arguments, role)
     if named is None:
@@ -160,19 +171,35 @@ def read_role(prefs: Any, arguments: argparse.Namespace, role: str) -> Any:
             return None
         named = arguments.prefs
     if not backend_of(prefs).is_finite:
-        return read_formula(named, arguments)
-    if named.lower().endswith(FORMULA_ENDING):
+        pairs = None if typed.is_file(named) else pairs_of_rows(named, [prefs], rows)
+        return pairs or read_formula(named, arguments)
+    if typed.is_file(named) and named.lower().endswith(FORMULA_ENDING):
         raise FileError(f"The preferences are pairs, so {named} must hold pairs, not a formula.")
     return files.relation_from(named, arguments, role)
+
+
+def pairs_of_rows(text: str, formulas: list[Any], rows: "RowNames | None") -> list[Pair] | None:
+    """The pairs of rows that some text gives in JSON or by name; None if it is a formula."""
+    if (pairs := typed.rows_in(text)) is not None or typed.is_formula(text):
+        return pairs
+    if rows is None:
+        raise FormulaError(
+            f"The preferences are a formula, and {text!r} names no attribute. Write a formula, as "
+            'in x.price < y.price, or two rows, as in {"price": 1} > {"price": 2}. Rows have '
+            "names only in winnow, and with --table."
+        )
+    return rows.pairs(text, formulas)
 
 
 def read_formula(named: str, arguments: argparse.Namespace) -> Any:
     """The formula in a file, or else the text itself as one."""
     from logicpref.backends.formula.formula import Formula
 
-    is_file = named.lower().endswith(FORMULA_ENDING) or os.path.exists(named)
+    is_file = os.path.exists(named) or (
+        named.lower().endswith(FORMULA_ENDING) and typed.is_file(named)
+    )
     if not is_file and named != "-":
-        if re.fullmatch(r"[^=<>()]*\.[A-Za-z]\w*", named):
+        if re.fullmatch(r"[^=<>()]*\.[A-Za-z]\w*|(?!(?i:true|false)\Z)[\w/-]+", named):
             raise FileError(f"There is no file {named}, and that is no formula either.")
         return Formula(named)
     try:
@@ -185,19 +212,9 @@ def read_pair(prefs: object, names: list[str], arguments: argparse.Namespace) ->
     """Two items as they were typed; for a formula, two rows in JSON."""
     is_finite = backend_of(prefs).is_finite
     better, worse = (
-        files.item_from(x, arguments) if is_finite else row_from_json(x) for x in names
+        files.item_from(x, arguments) if is_finite else typed.row_from_json(x) for x in names
     )
     return better, worse
-
-
-def row_from_json(text: str) -> Any:
-    try:
-        row = json.loads(text, parse_float=Decimal)
-    except (ValueError, RecursionError):
-        row = None
-    if not isinstance(row, dict):
-        raise LogicPrefError(f"{text} is no row. Write it in JSON, as in '{{\"price\": 12000}}'.")
-    return row
 
 
 def contract_as_asked(change: Change, arguments: argparse.Namespace) -> Contraction[Any]:

@@ -2,9 +2,11 @@
 
 import argparse
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
-from logicpref.cli import inputs
+from logicpref.cli import files, inputs
+from logicpref.cli.rows import RowNames
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.query import MISSING
@@ -28,6 +30,14 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     add_missing_option(parser)
 
 
+def rows_of_table(arguments: argparse.Namespace) -> Callable[[], RowNames] | None:
+    """What reads any --table, once. That is to wait, as reading options are for the first file."""
+    if arguments.table is None:
+        return None
+    read = partial(files.table_from, arguments.table, arguments)
+    return cache(lambda: RowNames(read(), arguments.id, numbered=True))
+
+
 def add_row_options(parser: argparse.ArgumentParser) -> None:
     """Which rows are compared, and by what id."""
     parser.add_argument("--id", metavar="COLUMN", help="the column with the items of the pairs")
@@ -41,10 +51,17 @@ def add_winnow_options(parser: argparse.ArgumentParser) -> None:
     """All that `winnow_options` reads."""
     add = parser.add_argument
     add_row_options(parser)
-    add("--levels", type=int, metavar="N", help="return this many levels of best rows")
+    add("--levels", type=_levels, metavar="N|all", help="return this many levels of best rows")
     add("--top", type=int, metavar="K", help="return whole levels until there are this many rows")
     add("--no-ties", action="store_true", help="cut the last level, so that there are at most K")
     add("--level-column", metavar="NAME", help="add a column with each row's level")
+
+
+def _levels(text: str) -> int | str:
+    try:
+        return text if text == "all" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number or all, not {text!r}") from None
 
 
 def winnow_options(arguments: argparse.Namespace) -> dict[str, Any]:

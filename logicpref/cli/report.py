@@ -14,17 +14,23 @@ from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.pairs import json_pairs, rankings
 from logicpref.files.pairs.edges import spelled_pairs
 
-_NAMES_LISTED = 10
+NAMES_LISTED = 10
 
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listed(items: Sequence[Any]) -> str:
-    names = ", ".join(map(rankings.spelled, items[:_NAMES_LISTED]))
-    more = len(items) - _NAMES_LISTED
+def listed(items: Sequence[Any], most: int | None = NAMES_LISTED) -> str:
+    names = ", ".join(map(rankings.spelled, items[:most]))
+    more = len(items) - (most or len(items))
     return f"{names} and {more:,} more" if more > 0 else names or "none"
+
+
+def brief(formula: Any) -> str:
+    from logicpref.backends.formula.formula import summary_of
+
+    return summary_of(formula)
 
 
 def order_notes(prefs: Any) -> list[str]:
@@ -76,6 +82,8 @@ def write_text(stream: IO[str], summary: Iterable[str], relation: Any) -> None:
     if isinstance(relation, Relation):
         stream_relation(relation, stream, "text")
     else:
+        if (short := brief(relation)) != str(relation):
+            print("#", *short.split(), file=stream)
         print(relation, file=stream)
 
 

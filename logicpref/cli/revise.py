@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
             rules=inputs.rules_of(arguments),
             ignore_extra=arguments.ignore_extra,
         )
-    summary = list(_summary(result))
+    summary = list(summary_lines(result))
     if arguments.format not in ("text", "json"):
         print(*summary, sep="\n", file=sys.stderr)
     heading, shown = f"{arguments.show.capitalize()}:", getattr(result, arguments.show)
@@ -59,9 +59,9 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _summary(result: Revision[Any]) -> Iterator[str]:
+def summary_lines(result: Revision[Any]) -> Iterator[str]:
     if not isinstance(result.kept, Relation):
-        yield from (f"Added: {result.added}", f"Lost: {result.removed}")
+        yield from (f"Added: {report.brief(result.added)}", f"Lost: {report.brief(result.removed)}")
         return
     yield (
         f"{report.count(len(result.kept), 'preference')} now: "

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from logicpref.cli import files, inputs, query_options
+from logicpref.cli import files, inputs, query_options, typed
 from logicpref.cli.command import Commands, new_command
 from logicpref.deadline import time_limited
 from logicpref.operators.contraction import Contraction
@@ -18,7 +18,7 @@ Reader = Callable[..., Any]
 def add_command(commands: Commands) -> None:
     parser = new_command(commands, "sql", run, "print the SQL query for a table's best rows")
     parser.add_argument("table", metavar="TABLE", help="the name of a table")
-    add_query_options(parser, "PREFS", "a formula or its file; with --id, a file of pairs")
+    add_query_options(parser, "PREFS", "a formula or its file; with --id, pairs or their file")
     query_options.add_row_options(parser)
     files.add_reading_options(parser, tables=False)
     parser.add_argument(
@@ -75,7 +75,7 @@ def preferences(arguments: argparse.Namespace, read_pairs: Reader) -> object:
     """What --prefer names, after any contraction: pairs with --id, and otherwise a formula."""
 
     def read_formula(named: str, role: str) -> object:
-        return inputs.read_formula(named, arguments)
+        return typed.rows_in(named) or inputs.read_formula(named, arguments)
 
     prefs, contraction = prepared(arguments, read_formula if arguments.id is None else read_pairs)
     return prefs if contraction is None else contraction.kept

@@ -1,7 +1,6 @@
 """`logicpref winnow`: the best rows of a table, before and after giving up preferences."""
 
 import argparse
-import os
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from logicpref.backends.formula.formula import Formula
-from logicpref.cli import files, inputs, query_options, report
+from logicpref.cli import files, inputs, query_options, report, typed
 from logicpref.cli.command import Commands, new_command, progress
+from logicpref.cli.rows import RowNames
 from logicpref.deadline import time_limited
 from logicpref.files.api import stream_table
 from logicpref.files.formats import TABLE_OUTPUTS, format_of_input
-from logicpref.files.tables.table import Table, place_of
+from logicpref.files.tables.table import Table
 from logicpref.queries.memory.by_relation import NO_ITEM, items_of
 from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.change import RankingChange
@@ -43,12 +43,13 @@ def add_command(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Find the rows of a table that no other row beats. PREFS is a formula, a .pref file with one,
-    or with --id a file of pairs.
+    or with --id pairs or their file.
     """
     with progress("Winnowing"), time_limited(arguments.time_limit):
         table = files.table_from(arguments.table, arguments)
         stated = _read_stated(arguments.prefs, arguments)
-        read = partial(inputs.read_role, stated, arguments)
+        names = RowNames(table, arguments.id, numbered=False)
+        read = partial(inputs.read_role, stated, arguments, rows=names)
         prefs, contraction = query_options.close_and_contract(stated, read, arguments)
         ranking = Ranking(source_of(table), _query(prefs, table, arguments))
         rows, levels = ranking.levels()
@@ -58,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
             change = RankingChange(ranking, contraction)
             earlier, (rows, levels) = rows, _rows_after(change, rows)
             after = ranking.take(rows, levels)
-            news = list(_news(change, np.setdiff1d(rows, earlier), _namer(table, arguments.id)))
+            news = list(_news(change, np.setdiff1d(rows, earlier), names.listed))
             ranking = change.after
         notes = list(_notes(ranking, prefs if contraction is None else None))
     if contraction is not None and arguments.format == "text":
@@ -78,9 +79,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
     """What plainly is pairs or a formula is read as that, so that a wrong --id is named."""
-    has_pairs = format_of_input(named) not in (None, "text")
-    if arguments.id is not None and not has_pairs:
-        has_pairs = not set(named) & set("(<=>") or os.path.exists(named)
+    has_pairs = not typed.is_formula(named) and arguments.id is not None
+    if typed.is_file(named):
+        has_pairs = arguments.id is not None or format_of_input(named) not in (None, "text")
     return (inputs.read_prefs if has_pairs else inputs.read_formula)(named, arguments)
 
 
@@ -109,15 +110,6 @@ def _news(change: RankingChange, new: Positions, name: Callable[[Positions], str
         yield f"And {report.count(len(new) - _NEW_ROWS_EXPLAINED, 'more new row')}."
     if not len(new):
         yield "No row is new."
-
-
-def _namer(table: Table, id: str | None) -> Callable[[Positions], str]:
-    """Rows go by their id or their first cell, if that tells them apart, or else by their line."""
-    column = id or next(iter(table.columns), "")
-    names = table.texts(column) if id or (column and not table.is_numeric(column)) else []
-    if len(set(names) - {""}) == len(table):
-        return lambda rows: report.listed([names[row] for row in rows])
-    return lambda rows: report.listed([place_of(table, row).rpartition(", ")[2] for row in rows])
 
 
 def _notes(ranking: Ranking, unchecked: object) -> Iterator[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from logicpref.backends.order import closure, holds, located, shortest_path, show, vouch_for
 from logicpref.backends.protocol import Backend, Pair, V, require_pair
@@ -198,7 +198,13 @@ class Contraction(Generic[V]):
         return notebook_display(self)
 
     def __repr__(self) -> str:
-        return f"<Contraction by {self.method} on {self.engine}: removed {self.removed!r}>"
+        removed = repr(self.removed)
+        if not self._request.backend.is_finite:
+            from logicpref.backends.formula.formula import summary_of
+
+            short = summary_of(cast(Any, self.removed))
+            removed = removed if repr(short) in removed else short
+        return f"<Contraction by {self.method} on {self.engine}: removed {removed}>"
 
     @cached_property
     def _edges(self) -> V | None:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.select import backend_of
@@ -69,13 +70,15 @@ def why_not(
         return source.take(best_beating(Ranking(compared, query), position, len(source)), {})
 
 
-def best_beating(ranking: Ranking, row: int, size: int) -> Positions:
+def best_beating(ranking: Ranking, row: int, size: int, best: ArrayLike | None = None) -> Positions:
     """Of the first `size` rows, the best that beat a row; failing those, all that do."""
     rivals = _beating(ranking, row, size)
     if not len(rivals):
         return rivals
-    best, levels = ranking.order.levels(ranking.rows[ranking.rows < size], 1, None)
-    if len(found := np.intersect1d(rivals, best[levels == 1])):
+    if best is None:
+        rows, levels = ranking.order.levels(ranking.rows[ranking.rows < size], 1, None)
+        best = rows[levels == 1]
+    if len(found := rivals[np.isin(rivals, best)]):
         return found
     logging.getLogger("logicpref").warning(
         "These preferences are no strict partial order: every row that beats this one is beaten."
@@ -147,7 +150,7 @@ def _for_memory(query: Query, row: Mapping[str, Any]) -> Query:
 
 def _fetched(rows: Storage, names: list[str]) -> list[dict[str, Any]]:
     columns = {name: rows.column(name) for name in names} or rows.columns
-    return list(StoredTable(replace(rows, columns=columns)))
+    return list(iter(StoredTable(replace(rows, columns=columns))))  # uncounted
 
 
 def _with_id(table: Storage, id: str, value: object) -> Storage:

@@ -1,0 +1,101 @@
+"""The names by which a command shows the rows of a table, and takes them back."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from logicpref.backends.formula.formula import Formula, kinds_of
+from logicpref.backends.formula.language.values import UNORDERED
+from logicpref.cli import report, typed
+from logicpref.errors import LogicPrefError, column_named, suggestion
+from logicpref.files.tables.table import Table, column_of, order_of, place_of, times_of, with_column
+
+
+class RowNames:
+    """Rows go by their id, or by their first cell if that is text and tells them apart.
+
+    numbered: they also go by their number from 1, unless an id could be taken for one. Otherwise,
+        rows without an id go by their line in the file.
+    """
+
+    def __init__(self, table: Table, id: str | None, *, numbered: bool) -> None:
+        self.table, self._id, self._numbered = table, id, numbered
+
+    def name(self, row: int) -> str:
+        if self._ids and self._ids[row]:
+            return self._ids[row]
+        return str(row + 1) if self._has_numbers else place_of(self.table, row).rpartition(", ")[2]
+
+    def listed(self, rows: Iterable[int], most: int | None = report.NAMES_LISTED) -> str:
+        return report.listed([self.name(row) for row in rows], most)
+
+    def listing(self, rows: Sequence[int]) -> Table:
+        """Some rows, each after its number if it goes by one."""
+        taken, title = self.table.take(rows), "row"
+        if not self._has_numbers:
+            return taken
+        while title in taken.columns:
+            title += "#"
+        taken = with_column(taken, title, [row + 1 for row in rows])
+        return Table("", {name: column_of(taken, name) for name in (title, *self.table.columns)})
+
+    def find(self, name: str) -> int:
+        """The position of the one row that has a name."""
+        size = len(self.table)
+        if (row := self.numbered(name)) is not None:
+            return row
+        names = [] if self._has_numbers and not self._ids else list(map(self.name, range(size)))
+        if (count := names.count(name)) == 1:
+            return names.index(name)
+        if count:
+            raise LogicPrefError(f"{count:,} rows have the id {name!r}. Give --id another column.")
+        ways = [f"by number, from 1 to {size}"] * self._has_numbers
+        ways += [f"by name, as in {each!r}" for each in names[:1]]
+        raise LogicPrefError(
+            f"There is no row {name!r}.{suggestion(name, names)} Rows go {', or '.join(ways)}."
+        )
+
+    def numbered(self, name: str) -> int | None:
+        """The position of the row that has this for its number, if any."""
+        is_number = self._has_numbers and name.isdecimal() and len(name) < 20
+        return int(name) - 1 if is_number and 0 < int(name) <= len(self.table) else None
+
+    def row(self, name: str, formulas: Iterable[Formula]) -> dict[str, Any]:
+        """A row, with the cells that some formulas read as a winnow would read them."""
+        one = self.table.take([self.find(name)])
+        row = dict(one[0])
+        for formula in formulas:
+            for column in formula.attributes:
+                cell = one[0][column_named(column, one.columns, "The table")]
+                kind = kinds_of(formula).get(column, "ordered")
+                if cell is None:
+                    raise LogicPrefError(
+                        f"Row {name} has no value in {column!r}, so no formula can single it out. "
+                        "Fill that cell in."
+                    )
+                is_worded = isinstance(cell, str) and kind not in UNORDERED
+                if kind == "text":
+                    [cell] = one.texts(column)
+                elif is_worded and not order_of(one, column) and not times_of(one, column, kind):
+                    [cell] = one.numbers(column).values  # such as 12 km, or TRUE
+                row[column] = cell
+        return row
+
+    def pairs(self, text: str, formulas: Sequence[Formula]) -> list[tuple[Any, Any]]:
+        """The pairs of rows in some rankings of their names."""
+        named = typed.edges_in(text, "That").relation()
+        rows = {name: self.row(name, formulas) for name in named.items}
+        return [(rows[better], rows[worse]) for better, worse in named]
+
+    @cached_property
+    def _ids(self) -> list[str]:
+        if self._id is not None:
+            return self.table.texts(self._id)
+        first = next(iter(self.table.columns), None)
+        names = [] if first is None or self.table.is_numeric(first) else self.table.texts(first)
+        is_unclear = self._numbered and any(name.isdecimal() for name in names)
+        return names if len(set(names) - {""}) == len(self.table) and not is_unclear else []
+
+    @cached_property
+    def _has_numbers(self) -> bool:
+        return self._numbered and not any(name.isdecimal() for name in self._ids)

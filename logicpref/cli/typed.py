@@ -1,0 +1,83 @@
+"""Formulas, pairs and rows that are typed in place of a file, or at a prompt."""
+
+import json
+import os
+import re
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from logicpref.errors import FileError, LogicPrefError
+from logicpref.files.options import Options
+from logicpref.files.pairs import rankings
+from logicpref.files.pairs.edges import Edges
+
+_QUOTED = r'"(?:[^"\\]|\\.)*+"|“[^”]*+”'
+_RANKING = re.compile(rf"(?:{_QUOTED}|\{{(?:{_QUOTED}|[^}}])*+\}}|[^,;\n])+")
+_ATTRIBUTE_OR_CALL = re.compile(r"(?<![\w.])(?:x|y|o'?)\.\S|[a-z]\(")
+
+
+def is_file(named: str) -> bool:
+    """Whether it names a file, or is meant to. A file that exists always wins."""
+    if named == "-" or os.path.lexists(named):
+        return True
+    if re.search(r"\.[A-Za-z]\w*\Z", named):
+        return not re.search(r"\s[<>=≻→]|[<>=≻→]\s|[<>=](x|y|o'?)\.", named)
+    return not (rankings.SIGN.search(named) or re.search(r"=|\w\(|\)\s*\Z", named))
+
+
+def is_formula(text: str) -> bool:
+    """Whether it is meant as a formula: x.a < y.a could also be a pair of the items x.a and y.a."""
+    return bool(_ATTRIBUTE_OR_CALL.search(re.sub(_QUOTED, "_", text))) or not has_sign(text)
+
+
+def has_sign(text: str) -> bool:
+    """Whether it ranks something, outside any quotes."""
+    return bool(rankings.SIGN.search(re.sub(_QUOTED, "_", text)))
+
+
+def name_in(text: str) -> str:
+    """The name of one item or row, which may be quoted as in a ranking."""
+    if not text:
+        raise LogicPrefError("Name an item or a row.")
+    if not re.fullmatch(_QUOTED, text):
+        return text
+    name: str = edges_in(f"{text} > {text}", "That").items[0]
+    return name
+
+
+def edges_in(text: str, name: str) -> Edges:
+    """The pairs of some rankings, which have commas or semicolons between them.
+
+    >>> edges_in('tea > {milk, "a;b"}; cola < milk', "").relation()
+    Relation([('milk', 'cola'), ('tea', 'a;b'), ('tea', 'milk')])
+    """
+    lines = "\n".join(_RANKING.findall(text))
+    try:
+        edges = rankings.read_edges(lines, name, Options(header=False, labels=False))
+    except FileError as error:
+        fault = str(error.__cause__ or error).replace("Write one to a line,", "Write it")
+        raise LogicPrefError(f"{text!r} {fault}") from None
+    if not len(edges.better):
+        raise LogicPrefError("Name a preference, as in: tea > coffee")
+    return replace(edges, lines=edges.lines * 0)
+
+
+def rows_in(text: str) -> list[tuple[Any, Any]] | None:
+    """The pairs of a chain of rows in JSON; None if the text starts with no such row."""
+    if not re.match(r'\s*\{\s*"[^"]*"\s*:', text):
+        return None
+    rows = list(map(row_from_json, re.split(r"(?<=\})\s*>\s*(?=\{)", text)))
+    if len(rows) < 2:
+        raise LogicPrefError('Give two rows, as in: {"price": 1} > {"price": 2}')
+    return [(better, worse) for at, better in enumerate(rows) for worse in rows[at + 1 :]]
+
+
+def row_from_json(text: str) -> Any:
+    try:
+        row = json.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError):
+        row = None
+    if not isinstance(row, dict):
+        raise LogicPrefError(f"{text} is no row. Write it in JSON, as in '{{\"price\": 12000}}'.")
+    return row
