@@ -1,6 +1,8 @@
 """The `logicpref` command: picks a subcommand, and turns errors into an exit status."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -45,6 +47,9 @@ _READER_GONE = 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line. Status 0: done; 1: a check said no; 2: bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:  # the process is ours, and searching its modules for cycles only costs time
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115, PTH123
     try:
         return _run(words)

@@ -25,7 +25,7 @@ DELIMITERS = ",;\t|"
 _HEAD_CHARACTERS = 2**13
 _SAMPLE_CHARACTERS = 2**18
 # Stretches grow, so that a title or a comment slows only a small one.
-_FIRST_STRETCH, _LAST_STRETCH = 2**12, 2**19
+_FIRST_STRETCH, _LAST_STRETCH = 2**12, 2**18
 _COMMENT = re.compile(r"[#%](?:\s|\Z)")
 _WHOLE_COMMENT = re.compile(rf"(?={_COMMENT.pattern})([^\r\n]*+)(?:\r\n?|\n|\Z)")
 _RARE_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f"
@@ -57,7 +57,8 @@ def read_grid(text: str, name: str, options: Options, usual: str) -> Grid:
     delimiter = (
         options.delimiter or (declared and declared[1]) or _sniff(text, name, options, usual)
     )
-    return Grid(name, _Splitter(text, name, delimiter).blocks(), options, delimiter)
+    blocks = _Splitter(text, name, delimiter).blocks()
+    return Grid(name, blocks, options, delimiter, size=len(text) + 1)
 
 
 def _unescaped(cell: re.Match[str]) -> str:

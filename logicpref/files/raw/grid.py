@@ -100,30 +100,38 @@ class Block:
     def without(self, cells: Sequence[str]) -> "Block":
         """The rows other than those that start with these cells."""
         rows = self.column(0).equal_to(cells[0])
-        for position, cell in enumerate(cells if len(rows) else ()):
+        if not len(rows):
+            return self
+        for position, cell in enumerate(cells):
             rows = rows[self.column(position)[rows].equal_to(cell)]
         keep = np.ones(len(self), bool)
         keep[rows] = False
         return self.where(keep)
 
 
-def joined(parts: Iterable[Block], name: str) -> Block:
-    """Several blocks as one. Each gives up its text as it comes, so that none is held twice."""
-    data, blocks = bytearray(), []
+def joined(parts: Iterable[Block], name: str, size: int = 0) -> Block:
+    """Several blocks as one, with about `size` bytes of text, of which none is held twice."""
+    data, end, blocks = np.zeros(size + len(PADDING), np.uint8), 0, []
+    offsets: list[int] = []
     for block in parts:
-        cells = block.cells
-        blocks.append(replace(block, cells=Spans(data, cells.starts + len(data), cells.sizes)))
-        data += memoryview(cells.data)[: -len(PADDING)]
-        limits.require_within(limits.MAX_FILE_BYTES, len(data), "bytes of text", name)
-    data += PADDING
-    blocks = blocks or [_block([], [], 1)]
+        cells, start = block.cells, end
+        end += len(cells.data) - len(PADDING)
+        limits.require_within(limits.MAX_FILE_BYTES, end, "bytes of text", name)
+        if end + len(PADDING) > len(data):
+            data, full = np.zeros(2 * end + len(PADDING), np.uint8), data
+            data[:start] = full[:start]
+        data[start : end + len(PADDING)] = np.frombuffer(cells.data, np.uint8)
+        blocks.append(replace(block, cells=Spans(b"", cells.starts, cells.sizes)))
+        offsets.append(start)
+    if not blocks:
+        return _block([], [], 1)
     shape = sum(map(len, blocks)), max(block.width for block in blocks)
     limits.require_within(limits.MAX_CELLS, shape[0] * shape[1], "cells", name)
     starts, sizes = (np.zeros(shape, np.int32, order="F") for _ in range(2))
     row = 0
-    for block in blocks:
+    for block, offset in zip(blocks, offsets, strict=True):
         place = slice(row, row := row + len(block)), slice(block.width)
-        starts[place], sizes[place] = block.cells.starts, block.cells.sizes
+        starts[place], sizes[place] = block.cells.starts + offset, block.cells.sizes
     return Block(
         Spans(data, starts, sizes),
         np.concatenate([block.lines for block in blocks]),
@@ -164,6 +172,7 @@ class Grid:
 
     `delimiter` is None where the file itself keeps cells apart, as a worksheet does.
     Once all is read, `float_columns` has the columns in which such a file stored a fraction.
+    `size` estimates the bytes of text.
     """
 
     def __init__(
@@ -173,9 +182,10 @@ class Grid:
         options: Options,
         delimiter: str | None = None,
         float_columns: Container[int] = (),
+        size: int = 0,
     ) -> None:
         self.name, self.options, self.delimiter = name, options, delimiter
-        self.float_columns = float_columns
+        self.float_columns, self.size = float_columns, size
         self._unread = self._checked(blocks)
         self._read: list[Block] = []
         self.head: list[GridRow] = []

@@ -24,7 +24,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 class Spans:
     """A column or a matrix of text cells, which is indexed like an array."""
 
-    data: bytes | bytearray
+    data: bytes | NDArray[np.uint8]
     starts: NDArray[np.int32]
     sizes: NDArray[np.int32]
 
@@ -74,9 +74,10 @@ class Spans:
 
     def equal_to(self, cell: str) -> NDArray[np.intp]:
         """The positions in a column of one text."""
-        one = Spans.of([cell])
-        found = np.flatnonzero(self.sizes == one.sizes[0])
-        found = found[self[found].words(1)[:, 0] == one.words(1)[0]]
+        found = np.flatnonzero(self.sizes == len(text := encoded(cell)))
+        if not len(found):
+            return found
+        found = found[self[found].words(1)[:, 0] == int.from_bytes(text[:8], "little")]
         return np.compress([each == cell for each in self[found].tolist()], found)
 
     def factorised(self) -> tuple[list[str], NDArray[np.int32]]:

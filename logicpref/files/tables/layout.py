@@ -29,7 +29,7 @@ def read_table(grid: Grid) -> Table:
     """The table in a grid, less a title, a footer, and columns with neither name nor cells."""
     options = grid.options
     header, above = _header(grid)
-    body = joined(grid.after(above, header), grid.name)
+    body = joined(grid.after(above, header), grid.name, grid.size)
     titles = list(map(str, header.cells)) if header else []
     titles += [""] * (body.width - len(titles))
     kept = slice(max(len(body) - (options.footer or 0), 0))

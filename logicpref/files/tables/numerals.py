@@ -190,32 +190,34 @@ def _decimals(cells: Spans) -> tuple[NDArray[np.float64], Mask, Mask]:
     characters = np.ascontiguousarray(cells.codes(width).T)
     parts, is_point = characters - np.uint8(ord("0")), (characters == ord(".")).view(np.uint8)
     is_digit = (parts < 10).view(np.uint8)
-    digits, points = is_digit.sum(0, np.uint8), is_point.sum(0, np.uint8)
-    after_point = (is_point * np.arange(1, width + 1, dtype=np.uint8)[:, None]).sum(0, np.uint8)
-    scale = (cells.sizes - after_point) * points
+    after_point = (is_point * np.arange(1, width + 1, dtype=np.uint8)[:, None]).max(0)
+    digits, has_point = is_digit.sum(0, np.uint8), after_point > 0
+    scale = ((cells.sizes - after_point) * has_point).astype(np.intp)
     parts *= is_digit
     shifts = 1 + 9 * is_digit
     for narrow in (np.uint8, np.uint16, np.uint32):  # join neighbours, in as few bits as hold them
         parts, shifts = parts.astype(narrow, copy=False), shifts.astype(narrow, copy=False)
         parts, shifts = parts[::2] * shifts[1::2] + parts[1::2], shifts[::2] * shifts[1::2]
     is_negative = characters[0] == ord("-")
-    is_done = (digits > 0) & (points < 2) & (digits + points + is_negative == cells.sizes)
+    is_done = (digits > 0) & (digits + has_point + is_negative == cells.sizes)
     whole = parts[0].astype(np.int64)
     for part, shift in zip(parts[1:], shifts[1:], strict=True):
-        is_done &= whole < 1e18 / shift
         whole = whole * shift + part
+    if len(parts) > 2:
+        is_done &= parts[0] * (shifts[1] * shifts[2].astype(float)) < 1e18
     is_done &= scale < len(_TENS)
     whole *= is_done
     values = whole / _TENS.take(scale, mode="clip")  # rounded rightly while both are exact
     if (is_long := whole >= 10**FAITHFUL_DIGITS).any():
         steps, is_shortest = _steps_to_nearest(values, whole, scale)
         values = (values.view(np.int64) + steps * is_long).view(float)
-        is_done &= ~is_long | (is_shortest & (points > 0))
-    return np.where(is_negative, -values, values) * is_done, is_done, (points > 0) & (digits > 0)
+        is_done &= ~is_long | (is_shortest & has_point)
+    signs = is_done.view(np.int8) * (1 - 2 * is_negative.view(np.int8))
+    return values * signs, is_done, has_point & (digits > 0)
 
 
 def _steps_to_nearest(
-    rough: NDArray[np.float64], whole: NDArray[np.int64], scale: NDArray[np.int32]
+    rough: NDArray[np.float64], whole: NDArray[np.int64], scale: NDArray[np.intp]
 ) -> tuple[NDArray[np.int64], Mask]:
     """By how many floats each misses whole / 10**scale, and if that surely is a shortest decimal.
 
