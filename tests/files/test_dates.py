@@ -146,6 +146,10 @@ def test_the_whole_column_settles_the_rows_taken_from_it():
     assert seconds_in(table_with("31/12/2024", "01/02/2024")[1:])[1] == [seconds("2024-02-01")]
     with pytest.raises(lp.FileError, match="no date or time by dates='mdy'"):
         times_of(table_with("31/12/2024", dates="mdy"), "t")
+    with pytest.raises(lp.FileError, match="no date or time by dates='ymd'"):
+        times_of(table_with("01/02/2024", dates="ymd"), "t")
+    table = table_with("24-Mar-03", "Mar 3, 24", dates="ymd")
+    assert seconds_in(table)[1] == [seconds("2024-03-03")] * 2
 
 
 def test_json_strings():

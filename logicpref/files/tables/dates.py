@@ -173,12 +173,12 @@ class _Shape:
         """The year, month and day as they are written."""
         numbers = self.numbers
         if "lead" in numbers:
-            order = "dmy" if order == "ymd" and len(self.year) == 4 else order
             by_letter = dict(zip(order, ("lead", "middle", "last"), strict=True))
             return numbers[by_letter["y"]], numbers[by_letter["m"]], numbers[by_letter["d"]]
         month = numbers.get("month", _MONTH_NUMBERS.get(self.parts.get("name", "").lower(), 0))
         year, day = numbers["year"], numbers.get("day", 1)
-        return (day, month, year) if order == "ymd" and len(self.year) == 2 else (year, month, day)
+        is_turned = order == "ymd" and len(self.year) == 2 and next(iter(self.parts)) == "day"
+        return (day, month, year) if is_turned else (year, month, day)
 
     def _days(self, order: str, first_year: int) -> tuple[_Integers, Mask]:
         year, month, day = self.date(order)
