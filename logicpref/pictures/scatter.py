@@ -1,18 +1,27 @@
 """The best rows of a table, before and after a change, as a scatter plot."""
 
+import datetime as dt
 from collections.abc import Sequence
+from enum import Enum
+from fractions import Fraction
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from logicpref.backends.formula.formula import Formula, kinds_of
+from logicpref.backends.formula.language.expressions import Expression, columns_of
+from logicpref.backends.formula.language.times import MOMENTS
+from logicpref.backends.formula.language.values import UNORDERED, AttributeKind
 from logicpref.errors import LogicPrefError
 from logicpref.pictures.picture import Picture, plot
 from logicpref.pictures.style import DROPPED, PROTECTED, printable
-from logicpref.queries.memory.cells import KeyColumn
+from logicpref.queries.memory.arithmetic import Arithmetic
+from logicpref.queries.memory.attributes import operands_of, read_as
+from logicpref.queries.memory.ranking import Ranking
 from logicpref.queries.memory.sources import TableSource, source_of
-from logicpref.queries.winnow import best_positions
+from logicpref.queries.query import Query
 
 _MOST_LABELS = 30
 # Past this many, the other rows go into an SVG as one image rather than a shape each.
@@ -29,19 +38,29 @@ def scatter(
 ) -> Picture:
     """`after` is None where there is no change. With a formula, `id` only names the points."""
     source = source_of(table)
-    table = source.take(np.arange(len(source)), {})
     formulas = [each for each in (before, after) if isinstance(each, Formula)]
     kinds = {name: kind for each in formulas for name, kind in kinds_of(each).items()}
-    names = columns or [name for name, kind in kinds.items() if kind in ("number", "ordered")][:2]
+    ordered = [name for name, kind in kinds.items() if kind not in UNORDERED]
+    # Where one attribute decides, as a ratio does, its columns still make a picture.
+    names = columns or (ordered if len(ordered) > 1 else columns_of(ordered))[:2]
     if isinstance(names, str) or len(names) != 2:
         raise LogicPrefError(
             "A scatter plot needs two numeric columns. Name them with --axes X Y "
             "(in Python, axes=(x, y))."
         )
-    xs, ys = (_coordinates(source, name) for name in names)
-    options = {"id": None if kinds else id, "missing": missing}
-    old = best_positions(table, before, **options)
-    new = [] if after is None else sorted(set(best_positions(table, after, **options)) - set(old))
+    spelled = {str(name): name for name in ordered if not source.has(str(name))}
+    names = [spelled.get(name, name) for name in names]
+    (xs, x_kind), (ys, y_kind) = (_coordinates(source, name) for name in names)
+    # Matplotlib counts dates in days.
+    xs, ys = (
+        values / 86_400 if kind in ("timestamp", "zoned") else values
+        for values, kind in ((xs, x_kind), (ys, y_kind))
+    )
+    ranking = Ranking(source, Query.of(before, id=None if kinds else id, missing=missing))
+    old, new = ranking.levels()[0].tolist(), []
+    if after is not None:
+        best, _ = Ranking(source, ranking.query.under(after), ranking).levels()
+        new = np.setdiff1d(best, old).tolist()
     others = np.setdiff1d(np.arange(len(source)), old + new)
     captions = (source.spellings(id) or source.labels(id)) if id else []
     captioned = range(len(source)) if len(source) <= _MOST_LABELS else (new + old)[:_MOST_LABELS]
@@ -60,9 +79,12 @@ def scatter(
         for row in captioned if captions else ():
             where = {"xytext": (7, 5), "textcoords": "offset points", "fontsize": 9}
             axes.annotate(printable(captions[row]), (xs[row], ys[row]), **where)
-        for axis, name, values in ((axes.xaxis, names[0], xs), (axes.yaxis, names[1], ys)):
+        for axis, name, values, kind in zip(
+            (axes.xaxis, axes.yaxis), names, (xs, ys), (x_kind, y_kind), strict=True
+        ):
             axis.set_label_text(printable(name))
-            axis.get_major_locator().set_params(integer=bool((np.rint(values) == values).all()))
+            is_plain = kind == "number" and not isinstance(name, Expression)
+            _mark(axis, values, kind, source.cells(name, "ordered").order if is_plain else None)
         axes.margins(0.1)
         if unplaced:
             axes.set_title(f"Not shown: {unplaced:,} without both values", fontsize=9, loc="left")
@@ -70,9 +92,27 @@ def scatter(
     return plot(paint)
 
 
-def _coordinates(source: TableSource, name: str) -> NDArray[np.float64]:
-    cells = source.cells(name, "number")
-    KeyColumn.of(cells, name, "number", source.place)  # refuses a cell that is no number
+def _coordinates(source: TableSource, name: str) -> tuple[NDArray[np.float64], AttributeKind]:
+    """The values of an attribute, with times in seconds and NaN for none, and their kind."""
+    if isinstance(name, Expression):
+        columns, kind = operands_of(source, name, "ordered")
+        return Arithmetic(name, columns).floats(), kind
+    cells = read_as(source, name, "ordered")
     values = np.full(len(source), np.nan)
     values[~cells.missing] = cells.values[~cells.missing]
-    return values
+    return values * float(cells.unit), cells.kind
+
+
+def _mark(axis: Any, values: NDArray[np.float64], kind: AttributeKind, order: Any) -> None:
+    """Ticks that people can read: dates, clock times, categories or whole numbers."""
+    if kind in ("timestamp", "zoned"):
+        dates = import_module("matplotlib.dates")
+        axis.set_major_locator(locator := dates.AutoDateLocator(tz=dt.UTC))
+        axis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=dt.UTC))
+    elif kind in MOMENTS:
+        axis.set_major_formatter(lambda at, _: str(MOMENTS[kind](Fraction(f"{at:.15g}"))))
+    elif order and all(isinstance(each, str | Enum) for each in order):
+        names = (each.name if isinstance(each, Enum) else each for each in order)
+        axis.set_ticks(range(1, len(order) + 1), list(map(printable, names)))
+    else:
+        axis.get_major_locator().set_params(integer=bool((np.rint(values) == values).all()))

@@ -5,16 +5,18 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from logicpref.backends.finite.relation import Relation, as_relation
-from logicpref.backends.formula.formula import Formula, kinds_of
-from logicpref.backends.formula.language.syntax import Number
+from logicpref.backends.formula.formula import Formula, diagram_of, kinds_of, tree_of
+from logicpref.backends.formula.language.syntax import Atom, Bound, Comparison, Number, atoms
 from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.backends.select import backend_of
-from logicpref.errors import LogicPrefError, require_choice
+from logicpref.deadline import check_deadline
+from logicpref.errors import LimitError, LogicPrefError, require_choice
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.stand_ins import StandIn, stand_in_of
 
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 # What a column is read as. A label is any value that is only matched: an id, or the key of a group.
 ColumnKind: TypeAlias = AttributeKind | Literal["label"]
 
+NARROW_FLOATS = (np.float32, np.float16)
 _GUESS_DIGITS = 40  # more than any float has
 
 
@@ -152,9 +155,18 @@ def float_meaning(number: object) -> Decimal:
 
 
 def float_neighbours(constant: Number, type: type[np.floating]) -> tuple[np.floating, np.floating]:
-    """The nearest floats that mean at most and at least a constant: the same, if one means it."""
+    """The nearest floats that mean at most and at least a constant: the same, if one means it.
+
+    A narrow float also answers to the double that most libraries widen it to.
+
+    >>> from fractions import Fraction
+    >>> float_neighbours(Fraction("0.10000000149011612"), np.float32)
+    (np.float32(0.1), np.float32(0.1))
+    """
     with np.errstate(over="ignore", under="ignore"):
         above = type(str(Context(_GUESS_DIGITS, traps=[]).divide(*constant.as_integer_ratio())))
+        if type in NARROW_FLOATS and float_meaning(float(above)) == constant:
+            return above, above
         while float_meaning(above) >= constant:
             above = np.nextafter(above, type("-inf"))
         while float_meaning(above) < constant:
@@ -162,14 +174,39 @@ def float_neighbours(constant: Number, type: type[np.floating]) -> tuple[np.floa
     return above if float_meaning(above) == constant else below, above
 
 
-def note_false_digits(constant: Number, type: type[np.floating]) -> None:
-    """Warn of a constant that is a narrow cell widened to a double, as most libraries give it."""
-    for cell in set(float_neighbours(constant, type)):
-        if float_meaning(float(cell)) == constant != float_meaning(cell):
+def atoms_on(formula: Formula, attribute: str) -> list[Atom]:
+    """The tests of one attribute. If they cannot be written out, all that it might have."""
+    try:
+        return [atom for atom in atoms(tree_of(formula)) if atom.attribute == attribute]
+    except LimitError:
+        check_deadline()
+    axes = [axis for axis in diagram_of(formula).axes if axis.attribute == attribute]
+    cuts = (Bound("x", attribute, "<", constant) for axis in axes for constant in axis.constants)
+    return [Comparison(attribute, "<"), *cuts]
+
+
+def note_two_spellings(formula: Formula, attribute: str, type: type[np.floating]) -> None:
+    """Warn if a formula tells a widened cell from a constant that a narrow column puts with it."""
+    bounds = (atom for atom in atoms_on(formula, attribute) if isinstance(atom, Bound))
+    constants = sorted({atom.constant for atom in bounds if not isinstance(atom.constant, str)})
+    placed = [(constant, float_neighbours(constant, type)) for constant in constants]
+    for (less, around_less), (more, around_more) in pairwise(placed):
+        cell, above = around_less if around_less[0] == around_less[1] else around_more
+        if around_less >= around_more and cell == above:
             logging.getLogger("logicpref").warning(
-                f"The constant {float(cell)!r} equals no cell of a {type.__name__} column, where "
-                f"the nearest means {cell!s}. If it came from that cell, write {cell!s}."
+                f"The formula tells {float(less)!r} from {float(more)!r}, but in the "
+                f"{type.__name__} column {attribute!r}, {float(cell)!r} is the cell {cell!s}. "
+                f"Write {cell!s} for it throughout."
             )
+
+
+def note_widened_row(expression: str, constant: Number) -> None:
+    """Warn of a constant that an expression gives only on cells that were widened to doubles."""
+    logging.getLogger("logicpref").warning(
+        f"No row has {expression} = {float(constant)!r}, but one would if its narrow floats were "
+        "widened to doubles. If that came from a fetched row, convert the columns to doubles, "
+        "and fetch the row again."
+    )
 
 
 def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:

@@ -67,15 +67,18 @@ def test_two_fetched_rows_can_be_dropped_as_a_pair(backend, db):
 
 
 @only("duckdb")
-def test_a_cell_that_another_library_widened_is_pointed_out(backend, db, caplog):
+def test_a_cell_that_another_library_widened_means_that_cell(backend, db, caplog):
     backend.create("cells", {"p": "real"}, [(0.1,), (0.2,)])
     frame = pl.DataFrame({"p": np.array([0.1, 0.2], np.float32)})
     for table in (frame, db.table("cells")):
         caplog.clear()
         lp.winnow(table, "first(p = 0.1 or p = 1/3 or p = 0.5)")
+        result = lp.contract("low(p)", [frame.to_dicts()])
+        assert len(lp.winnow(table, result)) == 2
         assert not caplog.text
-        lp.winnow(table, lp.contract("low(p)", [frame.to_dicts()]))
-        assert "0.10000000149011612" in caplog.text and "write 0.1." in caplog.text
+        lp.winnow(table, "first(p = 0.1 or p = 0.10000000149011612)")
+        assert "0.10000000149011612" in caplog.text and "Write 0.1 " in caplog.text
+    assert len(backend.run(lp.to_sql(result, "cells", dialect=backend.name))) == 2
 
 
 @without_spark

@@ -103,6 +103,44 @@ def on_text(name):
     ]
 
 
+def computed(function, *names):
+    """A function of a row: exact arithmetic on some cells, or None."""
+
+    def read(row):
+        values = [cell(name)(row) for name in names]
+        try:
+            return None if None in values else function(*map(Fraction, values))
+        except ZeroDivisionError:
+            return None
+
+    return read
+
+
+def on_expressions(a, b):
+    """Preferences on arithmetic with two numeric columns."""
+    expressions = {
+        f"{a} / {b}": lambda a, b: a / b,
+        f"{a} * 0.1 + {b}": lambda a, b: a / 10 + b,
+        f"({a} - {b}) * {b}": lambda a, b: (a - b) * b,
+        f"floor(({a} - 1) / 0.3) - {b}": lambda a, b: (a - 1) // Fraction(3, 10) - b,
+        f"max({a}, {b} * 10, 1)": lambda a, b: max(a, b * 10, 1),
+        f"min(1 / {a}, abs({b} - 0.2))": lambda a, b: min(1 / a, abs(b - Fraction(1, 5))),
+    }
+    cases = []
+    for text, function in expressions.items():
+        read = computed(function, a, b)
+        cases += [
+            scored(f"low({text})", read, lambda v: v),
+            scored(f"reverse(low({text}))", read, lambda v: -v),
+            scored(f"around({text}, 0.3)", read, lambda v: abs(v - Fraction(3, 10))),
+            scored(f"reverse(around({text}, 1))", read, lambda v: -abs(v - 1)),
+            scored(f"between({text}, 1, 2)", read, lambda v: max(1 - v, 0, v - 2)),
+            scored(f"first({text} >= 0.2)", read, lambda v: v < Fraction(1, 5), True),
+            scored(f"ranked({text}, {{0, 2}}, 1)", read, lambda v: {0: 0, 2: 0, 1: 1}.get(v, 2), 2),
+        ]
+    return cases
+
+
 def random_case(random, choices=None):
     """Up to three parts, nested at random: each from another of the lists in `choices`.
 

@@ -92,3 +92,9 @@ def column(table, name):
     if isinstance(table, pd.DataFrame | pl.DataFrame):
         return table[name].to_list()
     return [row[name] for row in table]
+
+
+def levels_of(table, prefs, **options):
+    """The level of each row that winnow returns, by its number in the column `n`."""
+    best = lp.winnow(table, prefs, level_column="level", **options)
+    return dict(zip(column(best, "n"), column(best, "level"), strict=True))

@@ -9,12 +9,7 @@ import logicpref as lp
 from logicpref.queries.winnow import best_positions
 from tests.queries.constructs import random_case, random_options
 from tests.queries.definition import levels_by_definition
-from tests.queries.generate import KINDS, column, random_pairs, random_rows
-
-
-def levels_of(table, prefs, **options):
-    best = lp.winnow(table, prefs, level_column="level", **options)
-    return dict(zip(column(best, "n"), column(best, "level"), strict=True))
+from tests.queries.generate import KINDS, column, levels_of, random_pairs, random_rows
 
 
 def ranks(values, prefs):

@@ -1,11 +1,13 @@
 """The cells of a column as an array of keys, which compare exactly as the cells do."""
 
 import bisect
+import datetime as dt
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from enum import Enum
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
@@ -13,10 +15,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.language.syntax import Value
+from logicpref.backends.formula.language.rows import OrderedText
+from logicpref.backends.formula.language.syntax import Number, Value
+from logicpref.backends.formula.language.times import MOMENTS, TimeKind, moment_of
+from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
-from logicpref.queries.query import ColumnKind, float_meaning, float_neighbours, note_false_digits
+from logicpref.queries.query import NARROW_FLOATS, float_meaning, float_neighbours
 from logicpref.queries.stand_ins import StandIn
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -24,19 +29,24 @@ Positions: TypeAlias = NDArray[np.intp]
 KeyColumns: TypeAlias = Mapping[str, "KeyColumn"]
 
 _EXACT_TYPES = {str, int, bool, Decimal, Fraction}
-_NUMBER_TYPES = {int, bool, Decimal, Fraction}
+_NEVER_MISSING = {str, dt.date, dt.datetime, dt.time, dt.timedelta}
 _WHOLE_FLOATS = 2**53
 _FEW_VALUES = 256
-_NEEDS = {"number": "a number", "text": "text", "open": "all text or all numbers"}
-_NEEDS["ordered"] = _NEEDS["number"]
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """An array of NumPy numbers or of any objects. A missing cell may hold anything."""
+    """An array of NumPy numbers or of any objects. A missing cell may hold anything.
+
+    time: the kind of time, if the values are ticks of `unit` seconds.
+    order: the values from least to greatest, if the column declares that.
+    """
 
     values: NDArray[Any]
     missing: Mask
+    time: TimeKind | None = None
+    unit: Number = 1
+    order: Sequence[Any] | None = None
 
     @staticmethod
     def of(values: Sequence[Any]) -> "Cells":
@@ -50,37 +60,60 @@ class Cells:
             if (array := _unrounded(values, types)) is not None:
                 return Cells(array, missing | np.isnan(array))
             return Cells(objects(values), missing | [value != value for value in values])
-        if types == {str}:
+        for narrow in NARROW_FLOATS:
+            if types <= {narrow, type(None)}:
+                return Cells(array := np.array(values, narrow), np.isnan(array))
+        if types <= _NEVER_MISSING:
             return Cells(objects(values), np.zeros(len(values), np.bool_))
-        return Cells(objects(values), np.fromiter(map(_is_missing, values), np.bool_))
+        missing = np.fromiter(map(_is_missing, values), np.bool_)
+        first: Any = values[int(missing.argmin())]
+        has_order = isinstance(first, Enum) and not isinstance(first, numbers.Number)
+        return Cells(objects(values), missing, order=list(first.__class__) if has_order else None)
+
+    @property
+    def kind(self) -> AttributeKind:
+        """What they are, if not text."""
+        return self.time or "number"
+
+    def joined(self, rows: Positions | slice, other: "Cells") -> "Cells":
+        """Some of these cells, and then all the others, with none rounded."""
+        parts = [self.values[rows], other.values]
+        missing = np.append(self.missing[rows], other.missing)
+        if (parts[0].dtype, self.time, self.unit) == (parts[1].dtype, other.time, other.unit):
+            return replace(self, values=np.concatenate(parts), missing=missing)
+        for at, each in enumerate((self, other)):
+            if each.time is not None:
+                parts[at] = objects(MOMENTS[each.time](x * each.unit) for x in parts[at].tolist())
+            elif time := self.time or other.time:
+                moments = (moment_of(meant(cell, time)) for cell in parts[at])
+                both = zip(moments, parts[at], strict=True)
+                parts[at] = objects(cell if moment is None else moment for moment, cell in both)
+        return Cells(np.concatenate(list(map(objects, parts))), missing, order=self.order)
 
 
 @dataclass(frozen=True, eq=False)
 class KeyColumn:
-    """Keys that are the numbers themselves, unless a `locator` says what they stand for."""
+    """Keys that are the numbers themselves, unless a `locator` says what they stand for.
+
+    order: the values from least to greatest, if the column declares another order than the keys'.
+    """
 
     keys: NDArray[Any]
     missing: Mask
     locator: Callable[[Any], tuple[Any, bool]] | None = None
+    order: Sequence[Any] | None = None
 
     @staticmethod
-    def of(cells: Cells, name: str, kind: ColumnKind, place: Callable[[int], str]) -> "KeyColumn":
-        """The keys of some cells, which must be of the kind. Labels need only be hashable."""
-        if cells.values.dtype != object and kind != "text":
+    def of(cells: Cells, name: str, *, are_labels: bool = False) -> "KeyColumn":
+        """The keys of cells that are all text or all numbers. Labels need only be hashable."""
+        if cells.values.dtype != object:
             return KeyColumn(cells.values, cells.missing)
         rows = np.flatnonzero(~cells.missing)
         values = cells.values[rows].tolist()
         if not set(map(type, values)) <= _EXACT_TYPES:
-            values = list(map(_exact, values))
-        if kind != "label" and (stray := _first_stray(values, kind)) is not None:
-            row = int(rows[stray])
-            raise LogicPrefError(
-                f"{place(row)}: column {name!r} has {cells.values.item(row)!r}, but the formula "
-                f"needs {_NEEDS[kind]}. Convert the column, or leave the row out.",
-                [cells.values.item(row)],
-            )
+            values = list(map(exact, values))
         try:
-            distinct = list(dict.fromkeys(values)) if kind == "label" else sorted(set(values))
+            distinct = list(dict.fromkeys(values)) if are_labels else sorted(set(values))
         except TypeError as error:
             raise LogicPrefError(
                 f"Column {name!r} must hold plain values, such as text or numbers ({error})."
@@ -89,6 +122,10 @@ class KeyColumn:
         keys = np.zeros(len(cells.values), np.intp)
         keys[rows] = np.fromiter(map(index.__getitem__, values), np.intp, len(rows))
         return KeyColumn(keys, cells.missing, partial(_index_in, distinct))
+
+    def scaled(self, unit: Number) -> "KeyColumn":
+        """The same keys for values that are `unit` times as large."""
+        return replace(self, locator=lambda constant: self.locate(Fraction(constant) / unit))
 
     def locate(self, constant: Value) -> tuple[Any, bool]:
         """The least key that stands for the constant or more, and whether for just that.
@@ -101,7 +138,6 @@ class KeyColumn:
         assert not isinstance(constant, str)
         if self.keys.dtype.kind != "f":
             return math.ceil(constant), constant.denominator == 1
-        note_false_digits(constant, self.keys.dtype.type)
         below, above = float_neighbours(constant, self.keys.dtype.type)
         return above, bool(below == above)
 
@@ -124,7 +160,8 @@ class KeyColumn:
         def locate(constant: Value) -> tuple[int, bool]:
             rank, is_exact = rank_of(constant)
             sign = stand_in.sign(constant)
-            return (place, True) if sign == 0 else (rank + (is_new and sign < 0), is_exact)
+            is_above = rank > place or (rank == place and (is_exact or sign < 0))
+            return (place, True) if sign == 0 else (rank + (is_new and is_above), is_exact)
 
         keys = np.full(len(self.keys), place)
         keys[~self.missing] = ranks + is_new * (ranks >= place)
@@ -207,7 +244,13 @@ def _is_missing(value: Any) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
-def _exact(value: Any) -> Any:
+def meant(cell: Any, kind: str) -> Any:
+    """The time or position that a text has in the file that it came from; else the cell."""
+    meaning = cell.meaning(kind) if isinstance(cell, OrderedText) else None
+    return cell if meaning is None else meaning
+
+
+def exact(value: Any) -> Any:
     """The value in a type that Python compares exactly."""
     if isinstance(value, str):
         return str.__str__(value)
@@ -218,11 +261,3 @@ def _exact(value: Any) -> Any:
     if isinstance(value, numbers.Rational):
         return Fraction(value)
     return float_meaning(value) if isinstance(value, numbers.Real | Decimal) else value
-
-
-def _first_stray(values: list[Any], kind: ColumnKind) -> int | None:
-    is_text = kind == "text" or (kind == "open" and bool(values) and isinstance(values[0], str))
-    allowed = {str} if is_text else _NUMBER_TYPES
-    if set(map(type, values)) <= allowed:
-        return None
-    return next(at for at, value in enumerate(values) if type(value) not in allowed)

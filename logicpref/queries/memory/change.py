@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.backends.formula.language.expressions import Expression, columns_of
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.memory.by_relation import items_of
-from logicpref.queries.memory.cells import Cells, KeyColumn, Mask, Positions, groups_of, objects
+from logicpref.queries.memory.cells import Cells, KeyColumn, Mask, Positions, groups_of
 from logicpref.queries.memory.ranking import Ranking
 from logicpref.queries.memory.sources import TableSource, source_of
 from logicpref.queries.query import ColumnKind, PairsById, Query
@@ -162,7 +163,7 @@ def _earlier_best(ranking: Ranking, best: TableSource) -> Positions:
         rows = np.arange(len(ranking.source))
     columns: list[KeyColumn] = []
     for name, ours, theirs in _cells(ranking, best):
-        joined = KeyColumn.of(_joined(ours, rows, theirs), name, "label", best.place)
+        joined = KeyColumn.of(ours.joined(rows, theirs), name, are_labels=True)
         alike = _among(joined.keys, joined.keys[len(rows) :]) | joined.missing
         columns = [KeyColumn(each.keys[alike], each.missing[alike]) for each in [*columns, joined]]
         rows = rows[alike[: len(rows)]]
@@ -215,8 +216,11 @@ def _cells(ranking: Ranking, best: TableSource) -> Iterator[tuple[str, Cells, Ce
             return Cells(items_of(source, query.prefs), cells.missing)
         return cells
 
-    labels: dict[str, ColumnKind] = dict.fromkeys(query.by, "label")
-    for name, kind in [*query.kinds.items(), *labels.items()]:
+    columns: list[tuple[str, ColumnKind]] = []
+    for name, kind in query.kinds.items():
+        is_plain = not isinstance(name, Expression)
+        columns += [(name, kind)] if is_plain else [(x, "ordered") for x in columns_of([name])]
+    for name, kind in dict.fromkeys([*columns, *((name, "label") for name in query.by)]):
         yield name, read(ranking.source, name, kind), read(best, name, kind)
 
 
@@ -231,13 +235,6 @@ def _among(keys: NDArray[Any], wanted: NDArray[Any]) -> Mask:
     among: Mask = is_wanted.take(hashes[0])
     among[among] = np.isin(keys[among], wanted)
     return among
-
-
-def _joined(ours: Cells, rows: Positions, theirs: Cells) -> Cells:
-    parts = [ours.values.take(rows), theirs.values]
-    if parts[0].dtype != parts[1].dtype:  # a common type could round
-        parts = list(map(objects, parts))
-    return Cells(np.concatenate(parts), np.append(ours.missing.take(rows), theirs.missing))
 
 
 def _stale(cause: str) -> LogicPrefError:

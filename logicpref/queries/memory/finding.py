@@ -11,7 +11,7 @@ from logicpref.backends.values import plain
 from logicpref.errors import LogicPrefError, suggestion
 from logicpref.queries.memory.cells import Cells, Positions
 from logicpref.queries.memory.sources import TableSource
-from logicpref.queries.query import Query
+from logicpref.queries.query import ColumnKind, Query
 
 
 def columns_read(query: Query) -> list[str]:
@@ -68,6 +68,10 @@ class WithRow(TableSource):
 
     def labels(self, name: str) -> list[Any]:
         return [*self._source.labels(name), _cell(self._source, self._row, name)]
+
+    def cells(self, name: str, kind: ColumnKind) -> Cells:
+        cell = Cells.of([_cell(self._source, self._row, name)])
+        return self._source.cells(name, kind).joined(slice(None), cell)
 
     def spellings(self, name: str) -> list[str] | None:
         texts = self._source.spellings(name)

@@ -62,7 +62,7 @@ def _steps(dominance: Dominance, rows: Positions) -> Iterator[tuple[Positions, P
 
 def _distinct_ids(source: TableSource, id: str) -> Sequence[Any]:
     source.require_plain_key(id)
-    missing = source.keys(id, "label").missing
+    missing = source.keys(id).missing
     labels = source.labels(id)
     seen = set()
     for row, label in enumerate(labels):

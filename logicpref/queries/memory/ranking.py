@@ -7,12 +7,21 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from logicpref.backends.formula.formula import Formula
+from logicpref.backends.formula.language.expressions import Expression
 from logicpref.errors import LogicPrefError
+from logicpref.queries.memory.attributes import in_declared_order, keys_of
 from logicpref.queries.memory.by_formula import ByFormula
 from logicpref.queries.memory.by_relation import ByRelation, WithoutIdLast, in_memory
 from logicpref.queries.memory.cells import KeyColumn, Positions, groups_of
 from logicpref.queries.memory.sources import TableSource
-from logicpref.queries.query import ColumnKind, PairsById, Query
+from logicpref.queries.query import (
+    NARROW_FLOATS,
+    ColumnKind,
+    PairsById,
+    Query,
+    atoms_on,
+    note_two_spellings,
+)
 
 Order: TypeAlias = ByFormula | ByRelation | WithoutIdLast
 
@@ -28,7 +37,8 @@ class Ranking:
         self.source, self.query = source, query
         self._read: dict[tuple[str, ColumnKind], KeyColumn] = earlier._read if earlier else {}
         unread = [name for name, kind in query.kinds.items() if (name, kind) not in self._read]
-        either_type = [name for name in unread if query.kinds[name] == "open"]
+        plain = (name for name in unread if not isinstance(name, Expression))
+        either_type = [name for name in plain if query.kinds[name] == "open"]
         for name in either_type if earlier else [*query.by, *either_type]:
             source.require_plain_key(name)
         self.rows, gaps = self._complete_rows()
@@ -76,17 +86,24 @@ class Ranking:
     def columns(self, kinds: Mapping[str, ColumnKind]) -> dict[str, KeyColumn]:
         for name, kind in kinds.items():
             if (name, kind) not in self._read:
-                self._read[name, kind] = self.source.keys(name, kind)
+                self._read[name, kind] = keys_of(self.source, name, kind)
         return {name: self._read[name, kind] for name, kind in kinds.items()}
 
     def compared(self, query: Query) -> dict[str, KeyColumn]:
-        """The attributes of a formula, with the stand-ins if missing values are worst."""
-        return {
-            name: column.filled(query.stand_in(name))
-            if query.missing.is_worst and column.missing.any()
-            else column
-            for name, column in self.columns(query.kinds).items()
-        }
+        """The attributes of a formula: in any declared order, and with any stand-ins."""
+        assert isinstance(query.prefs, Formula)
+        columns = self.columns(query.kinds)
+        for name, column in columns.items():
+            if column.keys.dtype in NARROW_FLOATS and query is self.query:
+                note_two_spellings(query.prefs, name, column.keys.dtype.type)
+            if column.order is not None:
+                formulas = (*query.earlier, query.prefs)
+                tests = [atom for formula in formulas for atom in atoms_on(formula, name)]
+                column = in_declared_order(column, name, tests)
+            if query.missing.is_worst and column.missing.any():
+                column = column.filled(query.stand_in(name))
+            columns[name] = column
+        return columns
 
     def _top(self, rows: Positions, levels: Positions, top: int) -> Positions:
         """The indices of the rows that have fewer than `top` before them in their group."""
@@ -107,7 +124,9 @@ class Ranking:
         if self.query.missing.is_refused:
             counts = {name: int(np.count_nonzero(mask)) for name, mask in gaps.items()}
             listed = ", and ".join(
-                f"column {name!r} has {count:,} missing value{'s' * (count > 1)}"
+                f"{name} lacks a cell or divides by zero in {count:,} row{'s' * (count > 1)}"
+                if isinstance(name, Expression)
+                else f"column {name!r} has {count:,} missing value{'s' * (count > 1)}"
                 for name, count in counts.items()
             )
             raise LogicPrefError(

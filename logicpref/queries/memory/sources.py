@@ -2,15 +2,20 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
+from logicpref.backends.values import plain
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError, import_optional, no_column
-from logicpref.files.frames import narrow_floats, values_of
-from logicpref.files.tables.table import Table, column_of, place_of, with_column
-from logicpref.queries.memory.cells import Cells, KeyColumn, Positions
+from logicpref.files.frames import declared_order, nanoseconds_of_day, narrow_floats, values_of
+from logicpref.files.tables.table import Table, column_of, order_of, place_of, times_of, with_column
+from logicpref.queries.memory import times
+from logicpref.queries.memory.cells import Cells, KeyColumn, Positions, objects
 from logicpref.queries.query import ColumnKind
 
 
@@ -31,9 +36,10 @@ class TableSource(Protocol):
     def cells(self, name: str, kind: ColumnKind) -> Cells:
         return Cells.of(self.labels(name))
 
-    def keys(self, name: str, kind: ColumnKind) -> KeyColumn:
+    def keys(self, name: str) -> KeyColumn:
+        """A column whose values are only matched."""
         check_deadline()
-        return KeyColumn.of(self.cells(name, kind), name, kind, self.place)
+        return KeyColumn.of(self.cells(name, "label"), name, are_labels=True)
 
     def spellings(self, name: str) -> list[str] | None:
         """A column as a file has it, if the table came from one."""
@@ -56,6 +62,8 @@ def source_of(table: Any) -> TableSource:
         table = read_table(table)
     if isinstance(table, Table):
         return _FileSource(table)
+    if isinstance(table, np.ndarray) and not (table.size and hasattr(table.flat[0], "keys")):
+        return _ArraySource(table)
     if hasattr(type(table), "columns"):
         return _FrameSource(table)
     if isinstance(table, Mapping | bytes) or not isinstance(table, Iterable):
@@ -70,7 +78,7 @@ def source_of(table: Any) -> TableSource:
 def _no_table(given: str) -> LogicPrefError:
     return LogicPrefError(
         f"Expected a table, but got {given}. Give a list of mappings, a pandas or Polars "
-        "DataFrame, an Arrow Table, or the path of a file."
+        "DataFrame, an Arrow Table, a NumPy array, or the path of a file."
     )
 
 
@@ -104,6 +112,81 @@ def _dict(row: Any) -> Mapping[Any, Any]:
     return row if isinstance(row, Mapping) else dict(row)
 
 
+class _ArraySource(TableSource):
+    """A NumPy array. Its columns are its fields, or else c1, c2, ... A masked cell is missing."""
+
+    def __init__(self, array: NDArray[Any]) -> None:
+        fields = array.dtype.names
+        if array.ndim not in ((1,) if fields else (1, 2)):
+            raise _no_table(f"{'a structured' if fields else 'an'} array of shape {array.shape}")
+        self._array = array
+        if fields:
+            self._columns = {name: array[name] for name in fields}
+        else:
+            grid = np.asarray(array) if isinstance(array, np.matrix) else array
+            columns = grid.T if grid.ndim == 2 else [grid]
+            self._columns = {f"c{at}": column for at, column in enumerate(columns, 1)}
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def has(self, name: str) -> bool:
+        return name in self._columns
+
+    def cells(self, name: str, kind: ColumnKind) -> Cells:
+        values, masked = self._column(name)
+        if values.dtype.kind in "mM":
+            cells = times.of_array(values)
+        elif values.dtype.kind in "biuf":
+            type = np.int8 if values.dtype == bool else values.dtype.newbyteorder("=")
+            cells = Cells(np.ascontiguousarray(values, type), np.isnan(values))
+        else:
+            return Cells.of(self.labels(name))
+        return replace(cells, missing=cells.missing | masked)
+
+    def labels(self, name: str) -> list[Any]:
+        values, masked = self._column(name)
+        return [None if gap else plain(cell) for cell, gap in zip(values, masked, strict=True)]
+
+    def take(self, rows: Positions, added: Mapping[str, Positions]) -> Any:
+        taken = self._array[rows]
+        for name, levels in added.items():
+            taken = (_with_field if taken.dtype.names else _with_column)(taken, name, levels)
+        return taken
+
+    def _column(self, name: str) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        if name not in self._columns:
+            raise LogicPrefError(no_column(name, list(self._columns), "The array"), [name])
+        column = self._columns[name]
+        if column.ndim > 1:  # a field that holds an array in each row
+            return objects(column), np.zeros(len(column), np.bool_)
+        return np.ma.getdata(column), np.ma.getmaskarray(column)
+
+
+def _with_field(array: NDArray[Any], name: str, levels: Positions) -> Any:
+    fields = array.dtype.names or ()
+    type = np.dtype([*((each, array.dtype[each]) for each in fields), (name, np.int64)])
+    wider = np.ma.zeros(len(array), type) if np.ma.isMA(array) else np.zeros_like(array, type)
+    for each in fields:
+        wider[each] = array[each]
+    wider[name] = levels
+    return wider
+
+
+def _with_column(array: NDArray[Any], name: str, levels: Positions) -> Any:
+    """All cells have one type, and a wider float would change what the others mean."""
+    type, deepest = array.dtype, levels.max(initial=1)
+    if type.kind in "biu":
+        type = np.result_type(type, np.min_scalar_type(deepest))
+    if type.kind not in "iuO" and not (type.kind == "f" and deepest <= 2 ** np.finfo(type).nmant):
+        raise LogicPrefError(
+            f"An array of {array.dtype} cannot hold the column {name!r} of levels. Convert it to "
+            "a structured array or a data frame."
+        )
+    stack = np.ma.column_stack if np.ma.isMA(array) else np.column_stack
+    return stack([array, levels.astype(type)])
+
+
 class _FrameSource(TableSource):
     """A pandas, Polars, Arrow or lazy table, through narwhals, which no other has to load."""
 
@@ -126,9 +209,14 @@ class _FrameSource(TableSource):
         return len(self._frame)
 
     def cells(self, name: str, kind: ColumnKind) -> Cells:
+        series = self._frame.get_column(self._label(name))
+        cells = self._cells(series)
+        order = None if kind in ("label", "text") else declared_order(series)
+        return cells if order is None else replace(cells, order=order)
+
+    def _cells(self, series: Any) -> Cells:
         import narwhals as nw
 
-        series = self._frame.get_column(self._label(name))
         dtype = series.dtype
         if (narrow := narrow_floats(series)) is not None:
             return Cells(narrow, np.isnan(narrow))
@@ -142,8 +230,10 @@ class _FrameSource(TableSource):
             values = series.to_numpy()
             return Cells(values.astype(np.int8) if dtype == nw.Boolean else values, missing)
         # Python's own times would lose the nanoseconds.
-        if kind == "label" and dtype.is_temporal() and series.to_numpy().dtype.kind in "mM":
-            return Cells(series.to_numpy().view(np.int64), np.isnat(series.to_numpy()))
+        if (ticks := nanoseconds_of_day(series)) is not None:
+            return Cells(ticks, ticks < 0, "time", Fraction(1, 10**9))
+        if dtype.is_temporal() and (values := series.to_numpy()).dtype.kind in "mM":
+            return times.of_array(values, getattr(dtype, "time_zone", None) is not None)
         return Cells.of(series.to_list())
 
     def labels(self, name: str) -> list[Any]:
@@ -211,14 +301,24 @@ class _FileSource(TableSource):
 
     def cells(self, name: str, kind: ColumnKind) -> Cells:
         table = self._table
-        is_boolean = column_of(table, name)[0].sql_type == "BOOLEAN"
+        column, needs_order = column_of(table, name)[0], kind not in ("open", "label", "text")
+        if needs_order and (order := order_of(table, name)) is not None:
+            return replace(Cells.of(self.labels(name)), order=order)
+        is_timed = column.per_second or (column.sql_type or "").startswith(("DATE", "TIME"))
+        if (needs_order or (kind == "text" and is_timed)) and (
+            found := times_of(table, name, "ordered" if is_timed and kind == "number" else kind)
+        ):
+            return times.of_file(found)
         if (
             kind != "text"
-            and not is_boolean
-            and (kind not in ("open", "label") or table.is_numeric(name))
+            and column.sql_type != "BOOLEAN"
+            and (needs_order or table.is_numeric(name))
         ):
             numbers = table.numbers(name)
-            return Cells(numbers.values, numbers.missing)
+            is_single = column.sql_type == "FLOAT" and numbers.values.dtype != object
+            return Cells(
+                numbers.values.astype(np.float32) if is_single else numbers.values, numbers.missing
+            )
         cells = Cells.of(self.labels(name))
         return Cells(Cells.of(table.texts(name)).values, cells.missing) if kind == "text" else cells
 

@@ -9,7 +9,6 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from logicpref.backends.formula.language.syntax import (
     Side,
 )
 from logicpref.backends.sql.dialects import DUCKDB, Column, Dialect
-from logicpref.queries.query import float_meaning, float_neighbours, note_false_digits
+from logicpref.queries.query import float_meaning, float_neighbours, note_two_spellings
 
 UNKNOWN_TYPE = ""
 
@@ -43,8 +42,9 @@ def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str],
 
     `cell_of` gives the SQL for an attribute of either row, with its type.
     """
-
-    note = cache(note_false_digits)
+    for name in kinds_of(formula):
+        if cell_of("x", name).family == "single":
+            note_two_spellings(formula, name, np.float32)
 
     def cell(side: Side, attribute: str) -> str:
         column = cell_of(side, attribute)
@@ -59,8 +59,6 @@ def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str],
             return f"{left} {atom.operator} {dialect.text(atom.constant)}"
         if column.type == UNKNOWN_TYPE:
             return _compared_untyped(dialect, left, atom.operator, atom.constant)
-        if column.family == "single":
-            note(atom.constant, np.float32)
         return _compared(dialect, left, column, atom.operator, atom.constant)
 
     def written(node: Node) -> str:
