@@ -45,6 +45,7 @@ class Derived(Enum):
     E_SET = "prefix_by_strata", "removed", 2
     FAULT = "repair_faults", "fault", 2
     FOLLOWS = "nearby", "follows", 2
+    FORBIDDEN = "conflicts", "forbidden", 2
     FOREIGN = "contractor", "foreign", 2
     GAP = "order", "gap", 2
     KEPT = "contractor", "kept", 2
@@ -63,6 +64,7 @@ class Derived(Enum):
     RETURNED = "revision", "returned", 2
     REVISED = "revision", "revised", 2
     REVISED_CYCLIC = "revision", "cyclic", 1
+    SMALLER = "restoring", "smaller", 2
     STATE = "state_revision", "state", 2
     UNPROTECTED = "contractor", "unprotected", 2
     UPHELD = "conflicts", "upheld", 2
@@ -81,3 +83,6 @@ ITEM_SETS = ("item", "promoted")
 WEIGHT = "weight", 3
 # What the method `smallest` tells its rules, to save them work.
 FORK, ANY_CUT = ("fork", 4), ("any_cut", 0)
+# What the method `minimal` tells its rules of a formula's types, and what they answer.
+TYPE_INPUTS, COMPOSITION = ("pref_type", "drop_type", "protect_type"), "composition"
+REMOVED_TYPE = "removed_type"

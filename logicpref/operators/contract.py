@@ -1,27 +1,32 @@
 """Contraction: picks the rule file of a method, and runs it on an engine."""
 
+import logging
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast, overload
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.protocol import Pair, V
 from logicpref.backends.select import ENGINES
-from logicpref.datalog.loader import RuleChoice, Rules
+from logicpref.datalog.loader import RuleChoice, Rules, has_edits
 from logicpref.datalog.program import Program
-from logicpref.datalog.schema import OPERATOR_OUTPUT, WEIGHT
+from logicpref.datalog.schema import OPERATOR_OUTPUT, WEIGHT, Derived
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, UndecidedError, require_choice
-from logicpref.operators.check import require_right
+from logicpref.operators.check import judge, require_right
 from logicpref.operators.contraction import Contraction
 from logicpref.operators.local import prepare_edges
-from logicpref.operators.methods import Method, method_for, using
+from logicpref.operators.methods import PREFIX, SUFFIX, Method, method_for, using
 from logicpref.operators.request import Request, prepare
 from logicpref.operators.smallest import smallest
 from logicpref.operators.weights import weights_as_facts
 
 if TYPE_CHECKING:
     from logicpref.backends.formula.formula import Formula
+
+_CHOOSE_MINIMAL = "pass --method minimal (in Python, method='minimal')"
+_warn = logging.getLogger("logicpref").warning
 
 
 @overload
@@ -91,6 +96,7 @@ def contract(  # type: ignore[misc]
     method: `prefix` or `suffix` cuts each detour at its first or last step, and `smallest` removes
         the fewest pairs, or the least total of `weights`. These are minimal. `meet` removes every
         pair that some minimal contractor does. `prefix_by_strata` is the paper's algorithm.
+        `minimal` is prefix or, on a formula where that has no answer, another minimal contractor.
     engine: `auto`, `clingo`, `pydatalog`, `matrix` or `sql`.
     rules: an edited copy of the rules folder; or an operator of your own, as a file, the name of a
         shipped file, the rules as text, or a list of those.
@@ -123,8 +129,10 @@ def contract(  # type: ignore[misc]
         return run_method(request, chosen, engine, source)
 
 
-def run_method(request: Request[V], method: Method, engine: str, rules: Rules) -> Contraction[V]:
-    """The contraction, checked wherever no theorem vouches for it."""
+def run_method(
+    request: Request[V], method: Method, engine: str, rules: Rules, *, warns: bool = True
+) -> Contraction[V]:
+    """The contraction, checked wherever no theorem vouches for it. It `warns` of an empty meet."""
     program, name = method.program(rules, request.is_protecting), rules.own_name or method.name
     if method.optimises:
         best = smallest(request, program, request.facts_for(program, rules, "clingo"), engine)
@@ -132,16 +140,24 @@ def run_method(request: Request[V], method: Method, engine: str, rules: Rules) -
         return Contraction(
             request, removed, name, "clingo", rules, best.optimal, best.cost, best.lower_bound
         )
+    if method.falls_back and not request.backend.is_finite:
+        removed = _any_minimal(request, engine, rules)
+        return Contraction(request, removed, name, request.backend.engine, rules)
     is_own = rules.is_custom or any(x.signature != WEIGHT for x in program.background.facts)
     try:
         removed, engine = run_operator(request, program, engine, rules)
     except UndecidedError as error:
         if is_own:
             raise
-        raise UndecidedError(f"{error}\n{_try_meet(method)}", error.witness) from None
+        raise UndecidedError(f"{error}\n{_try_minimal(method)}", error.witness) from None
     unproved = method.is_minimal and not request.backend.is_finite and not is_own
     if is_own or unproved:
-        require_right(request, program, removed, unproved, _try_meet(method) * unproved)
+        require_right(request, program, removed, unproved, _try_minimal(method) * unproved)
+    if warns and not method.is_minimal and _is_everything(request, removed):
+        _warn(
+            "The meet keeps none of the preferences. To keep as many as possible, "
+            f"{_CHOOSE_MINIMAL}."
+        )
     return Contraction(request, removed, name, engine, rules)
 
 
@@ -161,8 +177,33 @@ def run_operator(
     return solver.run(program, facts, [OPERATOR_OUTPUT])[OPERATOR_OUTPUT], solver.engine
 
 
-def _try_meet(method: Method) -> str:
+def _any_minimal(request: Request[Any], engine: str, rules: Rules) -> Any:
+    from logicpref.operators.minimal import search
+
+    for method in (PREFIX, SUFFIX):
+        program = method.program(rules, request.is_protecting)
+        with suppress(UndecidedError):
+            removed, _ = run_operator(request, program, engine, rules)
+            if judge(request, removed):
+                return removed
+        if has_edits(program):
+            _warn("%s gives no minimal contractor here, so its answer was not used.", program.name)
+    return search(request, rules)
+
+
+def _is_everything(request: Request[V], removed: V) -> bool:
+    """Whether no preference is left, without building the closure of stated edges."""
+    backend, edges = request.backend, request.stated or request.prefs
+    if (backend.size(removed) or 0) < (backend.size(edges) or 0) or not removed or edges - removed:
+        return False
+    if request.stated is None:
+        return True
+    return not backend.derive(Derived.REACHED, first=edges, second=removed)[0] - removed
+
+
+def _try_minimal(method: Method) -> str:
     return (
         f"The pairs to drop are not finitely stratifiable{method.stratified_by}, and the rules "
-        f"find no {method.name} contractor. The method meet always has an answer."
+        f"find no {method.name} contractor. To search for another, {_CHOOSE_MINIMAL}. "
+        "A meet always exists, but may keep nothing."
     )

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from logicpref.datalog.loader import Rules
 from logicpref.datalog.program import Program
@@ -21,6 +21,7 @@ class Method:
     stratified_by: which ends of the dropped pairs must then fall into strata, for the error.
     room_file, room_options: how `revise` makes room where no contraction is enough.
     optimises: it searches on clingo for a cheapest set. Any such set is right.
+    falls_back: on a formula that its files leave undecided, it tries suffix, and then searches.
     reads_middle_steps: without protection, it reads more than the first and last steps of detours.
     """
 
@@ -34,6 +35,7 @@ class Method:
     is_minimal: bool = True
     stratified_by: str = ""
     optimises: bool = False
+    falls_back: bool = False
     reads_middle_steps: bool = False
 
     def program(self, rules: Rules, is_protecting: bool) -> Program:
@@ -66,7 +68,8 @@ SMALLEST = Method(
 BY_STRATA = Method(
     "prefix_by_strata", "prefix_by_strata", "protecting_prefix_by_strata", "prefix_room"
 )
-METHODS = {method.name: method for method in (PREFIX, SUFFIX, MEET, SMALLEST, BY_STRATA)}
+MINIMAL = replace(PREFIX, name="minimal", falls_back=True)
+METHODS = {method.name: method for method in (PREFIX, SUFFIX, MEET, SMALLEST, BY_STRATA, MINIMAL)}
 
 
 def method_for(name: str, rules: Rules) -> Method:

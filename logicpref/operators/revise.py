@@ -5,22 +5,22 @@ from collections import deque
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from logicpref.backends.order import is_order, require_order, shortest_path, show, vouch_for
 from logicpref.backends.protocol import V
 from logicpref.backends.select import ENGINES, gather
-from logicpref.datalog.loader import RuleChoice, Rules
+from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice, Rules
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import current_deadline, time_limited
 from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleError, require_choice
-from logicpref.operators.contract import contract, run_method
-from logicpref.operators.methods import Method, method_for, using
+from logicpref.operators.contract import run_method
+from logicpref.operators.methods import MEET, Method, method_for, using
 from logicpref.operators.request import Request, prepare
 from logicpref.operators.weights import with_whole_weights
 
 _MAKE_ROOM = (
-    "Drop one of its old preferences too or, for a finite relation, let logicpref choose: "
+    "Drop one of its old preferences too, or let logicpref choose: "
     "pass --resolve (in Python, resolve=True)."
 )
 _warn = logging.getLogger("logicpref").warning
@@ -58,8 +58,9 @@ def revise(
     """Contract by `drop`, then take the transitive closure of the union with `add`.
 
     A cycle, or a dropped pair that the new ones bring back, is an error that shows the path. With
-    `resolve`, for a finite relation, old preferences go instead, as `method` chooses: a minimal set
-    of first or of last steps, the smallest set, or all that are in some minimal one.
+    `resolve`, old preferences go instead, as `method` chooses: a minimal set of first or of last
+    steps, the smallest set, or all that are in some minimal one. On a formula where the method
+    makes no room, as much of the old as fits is kept, and a warning says so.
 
     >>> from logicpref import Relation
     >>> prefs = Relation.chain(["tea", "coffee"])
@@ -74,14 +75,19 @@ def revise(
         if source.own:
             chosen.program(source, False)  # a fault in it shows even if nothing is contracted
         request, (new,) = prepare(prefs, drop, protect, add, ignore_extra=ignore_extra)
-        if resolve:
-            request.backend.require_search("Resolving conflicts")
         reviser = _Reviser(request, new, engine, source)
         # What is added or protected holds whatever else goes, so it must be consistent in itself.
         certain = reviser.revised(request.protect)
         if isinstance(certain, LogicPrefError):
             raise _with_advice(certain, "Every step is added or protected, so ask for less.")
-        kept = reviser.revised(request.prefs - reviser.contractor(certain, chosen, resolve))
+        kept: Any
+        try:
+            kept = reviser.revised(request.prefs - reviser.contractor(certain, chosen, resolve))
+        except RuleError as error:
+            # A formula may have no contractor of the method's kind.
+            if not resolve or request.backend.is_finite or source.is_custom:
+                raise
+            kept = error
         if isinstance(kept, LogicPrefError) and resolve:
             kept = reviser.revised(request.prefs - reviser.room(certain, chosen))
         if isinstance(kept, LogicPrefError):
@@ -143,13 +149,17 @@ class _Reviser(Generic[V]):
 
     def room(self, certain: V, method: Method) -> V:
         """The old pairs without which the new ones fit, where a path takes several new steps."""
-        request, program = self.request, self.rules.concept(method.room_file)
-        if self.rules.own:
+        request, is_finite = self.request, self.request.backend.is_finite
+        program = self.rules.concept(method.room_file if is_finite else Derived.SMALLER.concept)
+        if self.rules.own or not (is_finite or method.falls_back):
             _warn(
-                "No contraction makes room here, so %s chose in place of %s.",
+                "Contracting made no room here, so %s chose in place of %s.",
                 program.name,
-                self.rules.own_name,
+                self.rules.own_name or method.name,
             )
+        if not is_finite:
+            return cast(V, self._room_in_formula(certain))
+        request.backend.require_search("Contracting made no room here. The search for it")
         at_stake: Any = self._conflicts(certain, Derived.AT_STAKE)[0]
         program, _ = with_whole_weights(request, program, at_stake)
         facts = {"pref": at_stake, "add": self.add, "drop": request.drop, "protect": certain}
@@ -158,6 +168,21 @@ class _Reviser(Generic[V]):
             for removed in deque(found, maxlen=1):
                 return removed
         raise RuleError(f"{program.name} has no answer set for this input.")
+
+    def _room_in_formula(self, certain: Any) -> Any:
+        """Contracts the closure of old and new, cycles and all, by the pairs that are forbidden."""
+        from logicpref.operators.minimal import restored
+
+        old: Request[Any] = self.request
+        forbidden, both = self._conflicts(certain, Derived.FORBIDDEN, Derived.REVISED)
+        request = Request(old.backend, both, forbidden & both, certain, certain, True)
+        removed, needless = restored(request, self.rules, old.prefs)
+        if pair := old.backend.example(needless):
+            _warn(
+                "More is lost than must be: %s could stay, but not all pairs like it together.",
+                show(old.backend, pair),
+            )
+        return removed
 
     def _conflicts(self, certain: V, *wanted: Derived) -> list[V]:
         return self.request.derive(*wanted, rules=self.rules, add=certain)
@@ -178,7 +203,8 @@ def revise_state(prefs: object, *, positive: object = (), negative: object = ())
     """
     backend, (order, added, denied) = gather(prefs, positive, negative)
     if not added:
-        return contract(order, denied, method="meet", ignore_extra=True).kept
+        request, _ = prepare(order, denied, (), ignore_extra=True)
+        return run_method(request, MEET, "auto", SHIPPED_RULES, warns=False).kept
     if denied:
         raise LogicPrefError(
             "A set of sentences is either positive or negative. Change the state twice, "

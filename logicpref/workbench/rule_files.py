@@ -9,6 +9,7 @@ from logicpref.datalog.planner import portable_rules, steps_for
 from logicpref.datalog.schema import OPERATOR_INPUTS
 from logicpref.errors import FileError, RuleError
 from logicpref.files.raw.output import whole_file
+from logicpref.operators.methods import MINIMAL
 
 
 def copy_rules(folder: RulePath) -> Path:
@@ -44,6 +45,11 @@ def plan(rules: RuleChoice) -> str:
         removed = drop
                 | drop ; (pref^ - assumed(removed)^) within pref
     """
+    if rules == MINIMAL.name and not Path(MINIMAL.name).exists():
+        raise RuleError(
+            "The method minimal has no one plan. It tries prefix and suffix, then repeats "
+            "restoring, and last has clingo run minimal_types. Name one of the first three."
+        )
     source = Rules.at(rules)
     if not source.own:
         raise RuleError(f"There is no rule file {rules}. Name a file, or a shipped one.")

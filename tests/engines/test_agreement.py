@@ -17,6 +17,7 @@ CLINGO_ONLY = {
     "make_room",
     "minimal_cuts",
     "minimal_room",
+    "minimal_types",
     "prefix_room",
     "repair",
     "suffix_room",

@@ -44,8 +44,9 @@ def _in_terms_of(model, landmarks, variables):
 
 
 class Oracle(Space):
-    def __init__(self):
-        super().__init__(ATTRIBUTES)
+    def __init__(self, attributes=ATTRIBUTES, cuts=CUTS):
+        super().__init__(attributes)
+        self.cuts = cuts
         self.identity = same(self.x, self.y)
         self._texts.update(p=0, q=1)  # so that the texts are among the cuts too
 
@@ -99,9 +100,9 @@ class Oracle(Space):
             pair = unexplained.model()
             if detours.check([v == pair.eval(v, True) for v in self.x + self.y]) != z3.sat:
                 return False
-            terms = []
+            terms, cuts = [], list(map(self.constant, self.cuts))
             for x, y, *ends in zip(self.x, self.y, start, end, strict=True):
-                terms += _in_terms_of(detours.model(), [x, y, *map(self.constant, CUTS)], ends)
+                terms += _in_terms_of(detours.model(), [x, y, *cuts], ends)
             unexplained.add(z3.Not(z3.substitute(detour, *terms)))
         return not satisfiable(detour, z3.Not(pairs))
 

@@ -142,9 +142,9 @@ def test_the_order_test_agrees_with_z3_and_shows_a_witness(seed):
         assert start == end or not formula(start, end)
 
 
-def test_undecided_pairs_are_an_error_that_suggests_meet():
+def test_undecided_pairs_are_an_error_that_suggests_minimal():
     prefs, drop = "x.a < y.a", "x.a < y.a and x.b = y.b"
-    with pytest.raises(lp.UndecidedError, match="meet") as caught:
+    with pytest.raises(lp.UndecidedError, match="--method minimal") as caught:
         lp.contract(prefs, drop)
     assert (lp.Formula(prefs) - drop)(*caught.value.witness)
     assert lp.contract(prefs, drop, method="meet").removed.equivalent(prefs)

@@ -110,8 +110,7 @@ def test_formulas_are_revised_by_the_same_rules():
         lp.revise("x.a < y.a", add="x.a = 2 and y.a = 1")
     either = lp.Formula("x.a < y.a or x.a = 2 and y.a = 1")
     assert all(either(*step) for step in pairwise(caught.value.witness))
-    with pytest.raises(lp.LogicPrefError, match="finite"):
-        lp.revise("x.a < y.a", add="false", resolve=True)
+    assert lp.revise("x.a < y.a", add="false", resolve=True).kept.equivalent("x.a < y.a")
 
 
 @given(orders(), NEW_PAIRS)

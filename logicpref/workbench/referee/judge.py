@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from logicpref.backends.finite.items import item_name
 from logicpref.backends.finite.relation import Relation
+from logicpref.datalog.loader import SHIPPED_RULES
 from logicpref.errors import ProtectionError
 from logicpref.operators.check import check
-from logicpref.operators.contract import contract
+from logicpref.operators.contract import run_method
 from logicpref.operators.contraction import Contraction
+from logicpref.operators.request import prepare
 from logicpref.workbench.referee.protocol import ANY_MINIMAL, METHODS, Answer, Case, Pair, Refusal
 
 # These accept any one of several sets.
@@ -91,4 +93,5 @@ def shown(pair: Pair) -> str:
 
 def _contraction(case: Case) -> Contraction[Relation]:
     engine = "clingo" if METHODS[case.method].optimises else "matrix"
-    return contract(case.prefs, case.drop, case.protect, METHODS[case.method].name, engine)
+    request, _ = prepare(case.prefs, case.drop, case.protect, ignore_extra=False)
+    return run_method(request, METHODS[case.method], engine, SHIPPED_RULES, warns=False)

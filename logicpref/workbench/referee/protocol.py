@@ -13,7 +13,8 @@ PairList = tuple[Pair, ...]
 FaultKind = Literal["difference", "crash", "hang", "garbage"]
 
 # What a candidate can be held to, each with a method of `contract` that gives a right answer.
-ANY_MINIMAL = "minimal"
+# Under the name `minimal`, any minimal contractor is right, not only the one that method gives.
+ANY_MINIMAL = methods.MINIMAL.name
 METHODS = {**methods.METHODS, ANY_MINIMAL: methods.PREFIX}
 ROLES = ("prefs", "drop", "protect")
 
