@@ -18,6 +18,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 import logicpref as lp
+from logicpref.cli.main import main
 from logicpref.files.tables.table import order_of, times_of
 
 DAY = 86_400
@@ -260,3 +261,32 @@ def test_a_row_keeps_its_declared_position(tmp_path):
     sizes = pl.Series(["small", "huge"], dtype=pl.Enum(SIZES))
     pl.DataFrame({"size": sizes}).write_parquet(tmp_path / "t.parquet")
     assert lp.Formula("low(size)")(*lp.read_table(tmp_path / "t.parquet"))
+
+
+def best(capsys, path, prefer, *options):
+    status = main(["winnow", str(path), "--prefer", prefer, "--format=csv", *options])
+    out, err = capsys.readouterr()
+    return out.splitlines()[1:] if status == 0 else (status, err)
+
+
+def test_the_command_asks_and_its_hints_settle_it(saved, capsys):
+    path = saved("car,listed\na,01/02/2024\nb,02/01/2024\n", "cars.csv")
+    status, message = best(capsys, path, "high(listed)")
+    assert status == 2
+    assert "--dates dmy for 2024-02-01 or --dates mdy for 2024-01-02" in message
+    assert best(capsys, path, "high(listed)", "--dates", "dmy") == ["a,01/02/2024"]
+    assert best(capsys, path, "high(listed)", "--dates", "mdy") == ["b,02/01/2024"]
+    path = saved("car,built\na,12/31/55\nb,12/31/05\n", "old.csv")
+    assert "--first-year 1930" in best(capsys, path, "low(built)")[1]
+    assert best(capsys, path, "low(built)", "--first-year", "1930") == ["a,12/31/55"]
+
+
+def test_dates_that_no_formula_orders_are_no_obstacle(saved, capsys):
+    path = saved("listed,price\n01/02/2024,5\n02/01/2024,3\n", "cars.csv")
+    assert best(capsys, path, "low(price)") == ["02/01/2024,3"]
+    assert best(capsys, path, "first(listed = '01/02/2024')") == ["01/02/2024,5"]
+
+
+def test_the_newest_listing_of_a_workbook(shared):
+    [row] = lp.winnow(shared / "cases" / "saved" / "dates.xlsx", "high(listed)")
+    assert next(iter(row.values())) == "a"
