@@ -290,3 +290,13 @@ def test_dates_that_no_formula_orders_are_no_obstacle(saved, capsys):
 def test_the_newest_listing_of_a_workbook(shared):
     [row] = lp.winnow(shared / "cases" / "saved" / "dates.xlsx", "high(listed)")
     assert next(iter(row.values())) == "a"
+
+
+def test_parquet_numbers_are_still_numbers_beside_a_number(tmp_path):
+    doors = pl.Series(["2", "5", "3"], dtype=pl.Enum(["5", "3", "2"]))
+    waits = pl.Series([9000, 1, 2]).cast(pl.Duration("ms"))
+    pl.DataFrame({"doors": doors, "wait": waits}).write_parquet(path := tmp_path / "t.parquet")
+    cases = {"low(doors)": "5", "first(doors = 2)": "2", "first(wait > 5000)": "2"}
+    for prefer, expected in (cases | {"first(wait > PT5S)": "2"}).items():
+        assert lp.winnow(path, prefer).texts("doors") == [expected]
+    assert lp.Formula("first(doors = 2)")(*lp.read_table(path)[:2])

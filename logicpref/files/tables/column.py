@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.language.rows import OrderedText
 from logicpref.backends.formula.language.syntax import Value
 from logicpref.backends.formula.language.times import MOMENTS, Timestamp, Zoned, moment_of
+from logicpref.backends.formula.language.values import exact_value
 from logicpref.errors import FileError
 from logicpref.files.options import Options, notice
 from logicpref.files.raw.content import excerpt, notice_lookalikes
@@ -72,7 +73,7 @@ class FileColumn:
     nulls: NDArray[np.bool_] | None = None
     has_floats: bool = False
     per_second: int | None = None
-    order: Callable[[], Sequence[str] | None] | None = None
+    order: Callable[[], Sequence[Any] | None] | None = None
 
     def texts(self, rows: RowIndices | slice) -> list[str]:
         """Some cells as they were written; an absent one is empty."""
@@ -128,6 +129,8 @@ class FileColumn:
 
     def _meaning(self, row: int, kind: str) -> Value | None:
         if self.order and (order := self.order()):
+            if not isinstance(order[0], str):
+                return exact_value(self.numbers(np.array([row])).values[0])
             [cell] = self.texts(slice(row, row + 1))
             return order.index(cell) + 1 if cell in order else None
         if (times := self.times(kind, np.array([row]))) is None or times.missing[0]:

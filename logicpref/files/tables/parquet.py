@@ -19,6 +19,7 @@ from logicpref.files import limits
 from logicpref.files.options import Options, notice
 from logicpref.files.raw import arrow_schema
 from logicpref.files.raw.spans import TEXT
+from logicpref.files.tables import numerals
 from logicpref.files.tables.column import FileColumn, FileContext, RowIndices, column_names
 from logicpref.files.tables.table import Table, batches_of, column_of, table_of
 
@@ -140,7 +141,7 @@ def _arrow_schema(database: "DuckDBPyConnection", path: Path) -> bytes:
 
 def _declared_order(
     column: FileColumn, field: arrow_schema.Field, content: bytes, position: int
-) -> Sequence[str] | None:
+) -> Sequence[Any] | None:
     """Polars states the order in the schema. Other writers leave it to a dictionary of texts."""
     place = f"{column.context.name}, column {column.name!r}"
     order = field.categories
@@ -160,6 +161,9 @@ def _declared_order(
             f"{place} is an ordered categorical, but the file does not keep its order, so only "
             "its values count. State the order with ranked(...), or pass the data frame itself."
         )
+    if order and all(map(numerals.is_number, order)):  # so that first(doors = 4) means 4 doors
+        numbers, stray = numerals.parse(order, ".")
+        return order if stray.any() else list(numbers.values.tolist())
     return order
 
 

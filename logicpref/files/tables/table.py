@@ -132,8 +132,8 @@ def times_of(table: Table, name: str, kind: str = "ordered") -> Times | None:
     return column.times(kind, rows)
 
 
-def order_of(table: Table, name: str) -> Sequence[str] | None:
-    """The texts of a column from least to greatest, if its file declares such an order."""
+def order_of(table: Table, name: str) -> Sequence[Any] | None:
+    """The texts or numbers of a column from least to greatest, if its file declares an order."""
     order = column_of(table, name)[0].order
     return order() if order else None
 

@@ -303,8 +303,10 @@ class _FileSource(TableSource):
         table = self._table
         column, needs_order = column_of(table, name)[0], kind not in ("open", "label", "text")
         if needs_order and (order := order_of(table, name)) is not None:
-            return replace(Cells.of(self.labels(name)), order=order)
-        is_timed = column.per_second or (column.sql_type or "").startswith(("DATE", "TIME"))
+            if all(isinstance(each, str) for each in order):
+                return replace(Cells.of(self.labels(name)), order=order)
+            return replace(Cells((read := table.numbers(name)).values, read.missing), order=order)
+        is_timed = (column.sql_type or "").startswith(("DATE", "TIME"))
         if (needs_order or (kind == "text" and is_timed)) and (
             found := times_of(table, name, "ordered" if is_timed and kind == "number" else kind)
         ):
