@@ -48,7 +48,7 @@ POOLS = [
     [0.1, 0.2, 0.3, 0.30000000000000004, 0.7, 1.0, 0.0, -0.1, 1 / 3, 2 / 3, 0.9999999999999999],
     [0, 1, 2, -3, 2**31, 2**53, 2**53 + 1, 2**62, 2**63 - 1, -(2**63)],
     [0.0, 1e-320, 1e-200, 1e200, 1.7e308, -1.7e308, 1.0, 3.0],
-    [Decimal("0.1"), Fraction(1, 3), 10**30, 10**30 + 1, 0.2, 0, 2],
+    [Decimal("0.1"), Fraction(1, 3), 10**30, 10**30 + 1, 0.2, 0, np.int8(2)],
     list(np.array([0.1, 0.2, 0.3, 0, 1.3, 16777216, 211066.88], np.float32)),
     [0.1, 0.2, 0.3, 1.3, 0.0, 123456789012.345],
 ]
@@ -90,6 +90,10 @@ def test_floats_mean_what_they_print_as(long):
 def test_infinities(prefs, expected):
     a, b = [INF, INF, INF, 1.0, -INF, 1.0], [INF, -INF, 0.0, 1.0, -INF, INF]
     assert ranks(prefs, a=a, b=b) == expected
+
+
+def test_booleans_count_as_0_and_1():
+    assert ranks("low(a + 1)", a=[np.True_, np.False_, Decimal("0.5")]) == [3, 1, 2]
 
 
 def test_a_division_by_zero_is_named_and_an_empty_table_is_no_error():

@@ -6,6 +6,7 @@ import io
 from random import Random
 from zoneinfo import ZoneInfo
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -221,3 +222,23 @@ def test_bins_are_ordered_and_plain_categories_are_not():
     chunks = [pa.table(categorical(["a"], order)) for order in (["a", "b"], ["b", "a"])]
     with pytest.raises(lp.LogicPrefError, match="declare different orders"):
         lp.winnow(pa.concat_tables(chunks), "low(a)")
+
+
+def test_the_intervals_of_a_duckdb_relation():
+    query = "FROM (VALUES (INTERVAL 1 DAY), (NULL), (INTERVAL 25 HOUR), (INTERVAL {})) t(a)"
+    with duckdb.connect() as db:
+        assert best_positions(db.sql(query.format("24 HOUR")), "low(a)", missing="worst") == [0, 3]
+        with pytest.raises(lp.LogicPrefError, match="Convert the column"):
+            lp.winnow(db.sql(query.format("1 MONTH")), "low(a)", missing="worst")
+
+
+def test_hints_for_the_text_of_a_file(caplog):
+    table = lp.read_table(io.StringIO("day,make\n13/01/2024,VW\n14/01/2024,Kia\n"))
+    assert best_positions(table, "first(day = '14/01/2024')") == [1]
+    assert not caplog.text
+    lp.winnow(table, "first(day = '2024-01-14')")
+    assert "write 2024-01-14 without quotes" in caplog.text
+    assert best_positions(table, "first(day = 2024-01-14)") == [1]
+    for prefs, hint in (("low(make)", "use ranked"), ("first(day < 3)", "A date is written")):
+        with pytest.raises(lp.FileError, match=hint):
+            lp.winnow(table, prefs)

@@ -8,8 +8,9 @@ import bisect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import pairwise
 from typing import Any, TypeAlias, TypeVar
 
@@ -20,8 +21,15 @@ from logicpref.backends.formula.language.expressions import Expression, Operand
 from logicpref.backends.formula.language.syntax import Number
 from logicpref.backends.formula.language.values import exact_number
 from logicpref.deadline import check_deadline
-from logicpref.queries.memory.cells import Cells, KeyColumn, Mask, Positions, distinct_rows, objects
-from logicpref.queries.query import float_meaning
+from logicpref.queries.memory.cells import (
+    Cells,
+    KeyColumn,
+    Mask,
+    Positions,
+    distinct_rows,
+    exact_cell,
+    objects,
+)
 
 Integers: TypeAlias = NDArray[Any]  # int64 below _SAFE, or else Python's
 Floats: TypeAlias = NDArray[np.float64]
@@ -32,6 +40,7 @@ _SAFE = 2**62
 _WHOLE_FLOATS = 2**53
 _FAITHFUL_DIGITS = 15  # a decimal with no more is what its double prints as
 _CELLS_TRIED = 256
+_CELLS_PER_CHECK = 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +181,7 @@ def _short(cells: Cells) -> Ratios | None:
                 return Ratios(np.rint(values * scale).astype(np.int64), np.array([scale]))
         return None
     if values.dtype == object:
-        ratios = Ratios.of(list(map(_ratio, values.tolist())))
+        ratios = _ratios(values)
     else:
         ratios = Ratios(values.astype(np.int64 if _size(values) < _SAFE else object), np.array([1]))
     return ratios * Ratios.of([_ratio(cells.unit)]) if cells.unit != 1 else ratios
@@ -183,9 +192,18 @@ def _are_whole(values: Floats, scale: int) -> bool:
     return bool(((abs(scaled) < 10**_FAITHFUL_DIGITS) & (scaled / scale == values)).all())
 
 
+def _ratios(numbers: NDArray[Any]) -> Ratios:
+    pairs: list[tuple[int, int]] = []
+    for start in range(0, len(numbers), _CELLS_PER_CHECK):
+        check_deadline()
+        pairs += map(_ratio, numbers[start : start + _CELLS_PER_CHECK])
+    return Ratios.of(pairs)
+
+
 def _ratio(number: Any) -> tuple[int, int]:
     if not isinstance(number, int | Fraction):
-        number = float_meaning(number)
+        number = exact_cell(number)
+    if isinstance(number, Decimal):
         if number.is_infinite():
             return -1 if number < 0 else 1, 0
         number = exact_number(number)
@@ -246,13 +264,14 @@ class Arithmetic:
         return floats
 
     def _exact(self, rows: Positions) -> Ratios:
+        @cache
         def of_leaf(leaf: Operand) -> Ratios:
             if not isinstance(leaf, str):
                 return Ratios.of([_ratio(leaf)])
             if (short := self._short[leaf]) is not None:
                 return short[rows]
             distinct, indices = np.unique(self._columns[leaf].values[rows], return_inverse=True)
-            return Ratios.of(list(map(_ratio, distinct)))[indices]
+            return _ratios(distinct)[indices]
 
         if not len(rows):
             return Ratios.of([])
@@ -290,7 +309,14 @@ class Arithmetic:
         overlaps = low[order[1:]] <= np.maximum.accumulate(high[order[:-1]])
         is_near = np.zeros(len(rows), np.bool_)
         is_near[order[1:][overlaps]] = is_near[order[:-1][overlaps]] = True
-        return np.where(is_own, low, np.nan), original, np.flatnonzero(is_near)
+        near = np.flatnonzero(is_near)
+        inputs = (
+            KeyColumn.of(cells, name).keys[rows[near]] for name, cells in self._columns.items()
+        )
+        distinct, copy_of = distinct_rows(inputs)
+        original[near] = near[distinct[copy_of]]
+        is_own &= original == np.arange(len(rows))
+        return np.where(is_own, low, np.nan), original[original], near[distinct]
 
 
 def _ranks(floats: Floats, near: Positions, exact: Ratios) -> Positions:

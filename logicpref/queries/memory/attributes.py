@@ -1,10 +1,11 @@
 """What an attribute of a formula is on a table: a column of the right kind, or an expression."""
 
+import logging
 import numbers
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from logicpref.backends.formula.language.expressions import Expression
 from logicpref.backends.formula.language.rows import OrderedText
 from logicpref.backends.formula.language.syntax import Atom, Bound, Number, Value
-from logicpref.backends.formula.language.times import moment_of
+from logicpref.backends.formula.language.times import MOMENTS, moment_of
 from logicpref.backends.formula.language.values import (
     KIND_NAMES,
     UNORDERED,
@@ -24,10 +25,10 @@ from logicpref.backends.formula.language.values import (
     show_value,
 )
 from logicpref.errors import FormulaError, LogicPrefError
-from logicpref.files.tables.dates import MISSING
+from logicpref.files.tables.dates import MISSING, are_times
 from logicpref.queries.memory import times
 from logicpref.queries.memory.arithmetic import Arithmetic
-from logicpref.queries.memory.cells import Cells, KeyColumn, exact, meant, objects
+from logicpref.queries.memory.cells import Cells, KeyColumn, exact_cell, meant, objects
 from logicpref.queries.memory.sources import TableSource
 from logicpref.queries.query import NARROW_FLOATS, ColumnKind, note_widened_row
 
@@ -42,6 +43,9 @@ def keys_of(source: TableSource, name: str, kind: ColumnKind) -> KeyColumn:
         return _of_expression(name, operands_of(source, name, kind)[0])
     cells = read_as(source, name, kind)
     column = KeyColumn.of(cells, name)
+    if kind == "text" and cells.time is None and not cells.missing.all():
+        example = cells.values[cells.missing.argmin()]
+        return replace(column, locator=partial(_locate_text, column, name, example))
     if cells.time is None:
         return replace(column, order=cells.order)
     in_seconds = column.scaled(cells.unit)
@@ -75,7 +79,8 @@ def read_as(
     first = cells.values[start]
 
     def refusal(row: int, needed: AttributeKind = kind) -> LogicPrefError:
-        cell = source.labels(name)[row] if given.time else given.values.item(row)
+        cell = given.values.item(row)
+        cell = MOMENTS[given.time](cell * given.unit) if given.time else cell
         return _refusal(f"{source.place(row)}: column {name!r} has {cell!r}", cell, name, needed)
 
     if cells.order is not None:
@@ -161,6 +166,17 @@ def in_declared_order(column: KeyColumn, name: str, atoms: Sequence[Atom]) -> Ke
     return KeyColumn(keys, column.missing, locate)
 
 
+def _locate_text(column: KeyColumn, name: str, example: str, text: str) -> tuple[Any, bool]:
+    key, is_found = column.locate(text)
+    is_missed_time = not is_found and moment_of(text) is not None and are_times([example])
+    if is_missed_time and times.shape_of(example) != times.shape_of(text):
+        logging.getLogger("logicpref").warning(
+            f"{text!r} is compared as text, and column {name!r} spells its times like "
+            f"{str(example)!r}. To compare times, write {text.replace(' ', 'T')} without quotes."
+        )
+    return key, is_found
+
+
 def _of_expression(expression: Expression, columns: dict[str, Cells]) -> KeyColumn:
     column = Arithmetic(expression, columns).keys()
     narrow = {name: x for name, x in columns.items() if x.values.dtype in NARROW_FLOATS}
@@ -197,10 +213,10 @@ def _own_values(order: Sequence[Any], kind: AttributeKind) -> list[Any] | None:
     """The categories as exact numbers or times, if they are such."""
     if kind != "number" or not any(isinstance(each, str) for each in order):
         moments = list(map(moment_of, order))
-        if None not in moments:
+        if None not in moments and len(set(map(type, moments))) == 1:
             return moments
     if all(isinstance(each, _NUMBERS) for each in order):
-        return list(map(exact, order))
+        return list(map(exact_cell, order))
     return None
 
 

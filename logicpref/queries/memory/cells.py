@@ -111,7 +111,7 @@ class KeyColumn:
         rows = np.flatnonzero(~cells.missing)
         values = cells.values[rows].tolist()
         if not set(map(type, values)) <= _EXACT_TYPES:
-            values = list(map(exact, values))
+            values = list(map(exact_cell, values))
         try:
             distinct = list(dict.fromkeys(values)) if are_labels else sorted(set(values))
         except TypeError as error:
@@ -250,7 +250,7 @@ def meant(cell: Any, kind: str) -> Any:
     return cell if meaning is None else meaning
 
 
-def exact(value: Any) -> Any:
+def exact_cell(value: Any) -> Any:
     """The value in a type that Python compares exactly."""
     if isinstance(value, str):
         return str.__str__(value)

@@ -9,14 +9,20 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.backends.formula.language.times import MOMENTS
+from logicpref.backends.formula.language.values import remedy
 from logicpref.backends.values import plain
 from logicpref.deadline import check_deadline
-from logicpref.errors import LogicPrefError, import_optional, no_column
+from logicpref.errors import FileError, LogicPrefError, import_optional, no_column
 from logicpref.files.frames import declared_order, nanoseconds_of_day, narrow_floats, values_of
+from logicpref.files.tables.dates import MISSING, are_times
+from logicpref.files.tables.numerals import Numbers, is_amount
 from logicpref.files.tables.table import Table, column_of, order_of, place_of, times_of, with_column
 from logicpref.queries.memory import times
 from logicpref.queries.memory.cells import Cells, KeyColumn, Positions, objects
 from logicpref.queries.query import ColumnKind
+
+_CELLS_SEEN = 25
 
 
 class TableSource(Protocol):
@@ -234,7 +240,9 @@ class _FrameSource(TableSource):
             return Cells(ticks, ticks < 0, "time", Fraction(1, 10**9))
         if dtype.is_temporal() and (values := series.to_numpy()).dtype.kind in "mM":
             return times.of_array(values, getattr(dtype, "time_zone", None) is not None)
-        return Cells.of(series.to_list())
+        cells = Cells.of(series.to_list())
+        is_interval = "month_day_nano" in str(getattr(series.to_native(), "type", ""))
+        return times.of_intervals(cells) if is_interval else cells
 
     def labels(self, name: str) -> list[Any]:
         return values_of(self._frame.get_column(self._label(name)))
@@ -316,13 +324,24 @@ class _FileSource(TableSource):
             and column.sql_type != "BOOLEAN"
             and (needs_order or table.is_numeric(name))
         ):
-            numbers = table.numbers(name)
+            numbers = self._numbers(name, kind)
             is_single = column.sql_type == "FLOAT" and numbers.values.dtype != object
             return Cells(
                 numbers.values.astype(np.float32) if is_single else numbers.values, numbers.missing
             )
         cells = Cells.of(self.labels(name))
         return Cells(Cells.of(table.texts(name)).values, cells.missing) if kind == "text" else cells
+
+    def _numbers(self, name: str, kind: ColumnKind) -> Numbers:
+        try:
+            return self._table.numbers(name)
+        except FileError as error:
+            first = [cell for cell in self._table[:_CELLS_SEEN].texts(name) if cell not in MISSING]
+            if kind in MOMENTS or are_times(first):
+                error.args = (f"{error} {remedy(kind)}",)
+            elif first and not any(map(is_amount, first)):
+                error.args = (f"{error} To put texts in order, use ranked(...).",)
+            raise
 
     def labels(self, name: str) -> list[Any]:
         column, rows = column_of(self._table, name)

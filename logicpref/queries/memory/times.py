@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,15 @@ def of_array(times: NDArray[Any], is_zoned: bool = False) -> Cells:
     return Cells(times.astype(np.int64), np.isnat(times), kind, Fraction(unit))
 
 
+def of_intervals(cells: Cells) -> Cells:
+    """Arrow's months, days and nanoseconds, as DuckDB gives durations, if none has months."""
+    parts = [(0, 0, 0) if cell is None else cell for cell in cells.values]
+    if any(months for months, _, _ in parts):
+        return cells
+    ticks = Cells.of([days * 86_400 * 10**9 + rest for _, days, rest in parts]).values
+    return Cells(ticks, cells.missing, "duration", Fraction(1, 10**9))
+
+
 def of_file(times: dates.Times) -> Cells:
     return Cells(times.ticks, times.missing, times.kind, Fraction(1, times.per_second))
 
@@ -42,18 +52,22 @@ def of_objects(cells: Cells, refusal: Callable[[int], Exception]) -> Cells:
     rows = np.flatnonzero(~cells.missing)
     values = cells.values[rows].tolist()
     if (found := _in_bulk(values)) is None:
-        moments = list(map(moment_of, values))
-        assert moments[0] is not None
-        for row, moment in zip(rows.tolist(), moments, strict=True):
-            if type(moment) is not type(moments[0]):
-                raise refusal(row)
-        ratios = [moment.as_integer_ratio() for moment in moments if moment is not None]
-        per_second = math.lcm(*{below for _, below in ratios})
-        ticks = [above * (per_second // below) for above, below in ratios]
+        # Not for other types: to Python, both passes of an hour that comes twice are equal.
+        read = cache(moment_of) if set(map(type, values)) <= {str, dt.time} else moment_of
+        moments: list[Any] = list(map(read, values))
+        types = list(map(type, moments))
+        if strays := set(types) - {types[0]}:
+            raise refusal(int(rows[min(map(types.index, strays))]))
+        per_second = math.lcm(*{moment.denominator for moment in moments})
+        ticks = [moment.numerator * (per_second // moment.denominator) for moment in moments]
         found = Cells.of(ticks).values, moments[0].kind, per_second
     filled = np.zeros(len(cells.values), found[0].dtype)
     filled[rows] = found[0]
     return Cells(filled, cells.missing, found[1], Fraction(1, found[2]))
+
+
+def shape_of(text: str) -> str:
+    return text.translate(_AS_ZEROS)
 
 
 def _in_bulk(values: list[Any]) -> tuple[NDArray[Any], TimeKind, int] | None:
@@ -74,7 +88,7 @@ def _in_bulk(values: list[Any]) -> tuple[NDArray[Any], TimeKind, int] | None:
             return Cells.of(ticks).values, first.kind, 10**6
     if types == {str} and first.kind in ("timestamp", "zoned"):
         # The reader of files takes other spellings too, so one cell of each shape is checked.
-        shapes = "\n".join(values).translate(_AS_ZEROS).split("\n")
+        shapes = shape_of("\n".join(values)).split("\n")
         if len(shapes) == len(values) and all(
             type(moment_of(each)) is type(first)
             for each in dict(zip(shapes, values, strict=True)).values()
