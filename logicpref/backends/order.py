@@ -67,6 +67,11 @@ def require_order(backend: Backend[V], prefs: V) -> None:
     """Raise OrderError, with a cycle or a broken triple, unless this is a strict partial order."""
     if backend.history(prefs).is_order:
         return
+    if (parts := backend.as_contraction(prefs)) and is_order(backend, parts[0]):
+        whole, removed = parts
+        if not backend.derive(Derived.BROKEN, pref=whole, drop=removed, removed=removed)[0]:
+            vouch_for(backend, prefs)
+            return
     loop, gap = map(backend.example, backend.derive(Derived.LOOP, Derived.GAP, pref=prefs))
     if loop is None and gap is None:
         vouch_for(backend, prefs)

@@ -143,6 +143,10 @@ class Backend(ABC, Generic[V]):
     def record(self, relation: V, history: History[V]) -> None:
         """Let the relation remember this, if its kind can."""
 
+    def as_contraction(self, relation: V) -> tuple[V, V] | None:
+        """A simpler relation and the pairs to take from it, where those are quicker to validate."""
+        return None
+
     def compact(self, relation: V) -> V:
         """The same pairs, in the form that is best to keep or to show."""
         return relation

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from logicpref.backends.formula.diagrams.axis import Axis, TextAxis
 from logicpref.backends.formula.diagrams.diagram import Diagram, load, reachable, workspace_for
 from logicpref.backends.formula.diagrams.masks import EQUAL, Unpacked
-from logicpref.backends.formula.formula import Formula, diagram_of
+from logicpref.backends.formula.formula import Formula, diagram_of, outline_of
 from logicpref.backends.formula.language.syntax import TESTS, Operator, Value
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError, LogicPrefError
@@ -58,7 +58,7 @@ def stand_in_of(formula: Formula, attribute: str) -> StandIn:
     StandIn(constant='red', offset=0)
     """
     try:
-        diagram = diagram_of(formula)
+        diagram = diagram_of(outline_of(formula))
         if attribute not in diagram.kinds:
             return ABOVE
         level = list(diagram.kinds).index(attribute)

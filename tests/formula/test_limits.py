@@ -14,7 +14,7 @@ import pytest
 import logicpref as lp
 from logicpref import Formula, LimitError
 from logicpref.backends.formula import limits
-from logicpref.backends.formula.diagrams import simplify, workspace
+from logicpref.backends.formula.diagrams import nodes, simplify
 from logicpref.deadline import time_limited
 from tests.conftest import ROOT
 
@@ -110,26 +110,27 @@ def test_operations_that_nest_too_deeply_are_refused():
 
 
 def test_too_many_constants_can_be_evaluated_but_not_reasoned_about():
-    formula = Formula(" or ".join(f"x.a = {n}" for n in range(limits.MAX_CONSTANTS + 1)))
+    formula = Formula(" or ".join(f"x.a > {n}" for n in range(limits.MAX_CONSTANTS + 1)))
     assert formula({"a": 7}, {"a": 0})
     with pytest.raises(LimitError, match="'a' is compared with 501 constants"):
         formula.is_empty()
 
 
 def test_a_diagram_that_explodes_is_refused(monkeypatch):
-    monkeypatch.setattr(workspace, "MAX_DIAGRAM_BYTES", 2**21)
+    monkeypatch.setattr(nodes, "MAX_DIAGRAM_BYTES", 2**21)
     apart = " and ".join(f"x.a{n} >= 0" for n in range(30))
     paired = " or ".join(f"x.a{n} = 1 and x.b{n} = 1" for n in range(30))
     with pytest.raises(LimitError, match="outgrow 2 MB"):
         Formula(f"{apart} and ({paired})").is_empty()
 
 
-def test_a_relation_too_intricate_to_print_still_works(monkeypatch):
+def test_a_relation_too_intricate_for_one_condition_is_written_in_parts(monkeypatch):
     monkeypatch.setattr(simplify, "MAX_CASES", 16)
     odd = parity(12)
     with pytest.raises(LimitError, match="more than 16 cases"):
-        str(odd)
-    assert "too large to write out" in repr(odd)
+        lp.to_sql(odd, "t")
+    assert Formula(str(odd)) == odd
+    assert Formula(str(Formula("low(b)") - odd)) == Formula("low(b)") - odd
     row = dict.fromkeys(odd.attributes, 0)
     assert pickle.loads(pickle.dumps(odd))(row | {"a3": 1}, row)
     assert not odd(row | {"a3": 1, "a4": 1}, row)

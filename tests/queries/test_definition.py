@@ -8,6 +8,7 @@ import pytest
 
 import logicpref as lp
 from logicpref.backends.formula import forms as sources
+from logicpref.backends.formula.formula import tree_of
 from logicpref.queries.memory import by_formula, skyline
 from logicpref.queries.memory.skyline import Shape
 from logicpref.queries.winnow import best_positions
@@ -67,7 +68,7 @@ def test_formulas_that_are_too_large_to_write_out(case, tiny_blocks, monkeypatch
 
     monkeypatch.setattr(sources, "simplify", simplify)
     with pytest.raises(lp.LimitError):
-        str(formula)
+        tree_of(formula)
     assert_as_defined(formula, case)
 
 

@@ -1,4 +1,4 @@
-"""What stands behind a Formula: a user's text, a computed diagram, or a combination of them.
+"""What stands behind a Formula: a user's text, a computed tree or diagram, or a combination.
 
 Each has a text, a tree and a diagram, and works out those it was not given only on demand.
 """
@@ -17,7 +17,7 @@ from logicpref.backends.formula.diagrams.diagram import (
 )
 from logicpref.backends.formula.diagrams.simplify import simplify
 from logicpref.backends.formula.language.grammar import require_short
-from logicpref.backends.formula.language.parser import parse
+from logicpref.backends.formula.language.parser import Parsed, parse
 from logicpref.backends.formula.language.printer import show
 from logicpref.backends.formula.language.syntax import (
     FALSE,
@@ -25,27 +25,41 @@ from logicpref.backends.formula.language.syntax import (
     Value,
     all_of,
     any_of,
+    atoms,
     holds,
     negate,
     require_shallow,
 )
 from logicpref.backends.formula.language.values import UNORDERED, Kinds, merge_kinds
+from logicpref.backends.formula.parts import diagram_of_parts, text_in_parts
+from logicpref.backends.formula.slices.algebra import singled_out
+from logicpref.deadline import check_deadline
+from logicpref.errors import LimitError
 
 ExactRow: TypeAlias = Mapping[str, Value]
 Word: TypeAlias = Literal["and", "or", "and not"]
 
+MANY_ROWS = 12
+
 _QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
+_IN_PARTS = re.compile(r"\w+ :=")
 _COMMENTS = re.compile(rf"(\bo'\.|{_QUOTED})|#[^\r\n]*")
 _STRUCTURE = re.compile(rf"\bo'\.|{_QUOTED}|([()]|(?<![^\W\d])or\b)", re.IGNORECASE)
 
 
-class Written:
-    """A formula as its user wrote it."""
+class _Form:
+    """rows: about how many single rows it names. is_order: it is known to be one."""
 
-    def __init__(self, text: str, ordered: tuple[str, ...] = ()) -> None:
-        self.text, self._ordered = text, ordered
-        self.tree, self.kinds = parse(text, ordered)
-        self.depth = self.tree.depth
+    is_order = False
+    kinds: Kinds
+
+    @cached_property
+    def tree(self) -> Node:
+        raise NotImplementedError
+
+    @cached_property
+    def rows(self) -> int:
+        return singled_out(self.tree, len(self.kinds))
 
     @cached_property
     def diagram(self) -> Diagram:
@@ -54,18 +68,43 @@ class Written:
     def holds(self, x: ExactRow, y: ExactRow) -> bool:
         return holds(self.tree, x, y)
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Written, (self.text, self._ordered)
+
+class Written(_Form):
+    """A formula as its user wrote it."""
+
+    def __init__(self, text: str, parsed: Parsed, ordered: tuple[str, ...]) -> None:
+        self.text, self._ordered = text, ordered
+        self.tree, self.kinds, self.depth = parsed.tree, parsed.kinds, parsed.tree.depth
+
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+        return read_form, (self.text, self._ordered)
 
 
-class Computed:
-    """A relation that came out of a computation."""
+class Assembled(_Form):
+    """A computed relation that is known by its tree. A short one is shown simplified."""
 
     depth = 0
 
-    def __init__(self, diagram: Diagram) -> None:
-        self.diagram = diagram
-        self.kinds = diagram.kinds
+    def __init__(self, tree: Node, kinds: Kinds) -> None:
+        used = {atom.attribute for atom in atoms(tree)}
+        self.tree, self.kinds = tree, {name: kind for name, kind in kinds.items() if name in used}
+
+    @cached_property
+    def text(self) -> str:
+        return _within_limit(show(self.tree)) if is_long([self]) else Computed(self.diagram).text
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Assembled, (self.tree, self.kinds)
+
+
+class Computed(_Form):
+    """A computed relation that is known by its diagram."""
+
+    depth = 0
+
+    def __init__(self, diagram: Diagram, rows: int = 0) -> None:
+        self.diagram, self.kinds = diagram, diagram.kinds
+        self.rows = min(rows, max((len(axis.constants) for axis in diagram.axes), default=0))
 
     @cached_property
     def tree(self) -> Node:
@@ -73,18 +112,20 @@ class Computed:
 
     @cached_property
     def text(self) -> str:
-        text = show(self.tree)
-        require_short(text)
-        return text
+        try:
+            return _within_limit(show(self.tree))
+        except LimitError:
+            check_deadline()
+            return _within_limit(text_in_parts(self.diagram))
 
     def holds(self, x: ExactRow, y: ExactRow) -> bool:
         return self.diagram.holds(x, y)
 
-    def __reduce__(self) -> tuple[type, tuple[Diagram]]:
-        return Computed, (self.diagram,)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Computed, (self.diagram, self.rows)
 
 
-class Combined:
+class Combined(_Form):
     """The intersection or union of several forms, less some others. Each keeps its text."""
 
     def __init__(
@@ -98,6 +139,7 @@ class Combined:
         require_shallow(depth)
         self.word, self.parts, self.excluded = word, parts, excluded
         self.kinds, self.depth = kinds, depth
+        self.rows = sum(part.rows for part in parts + excluded)
 
     @cached_property
     def tree(self) -> Node:
@@ -106,13 +148,13 @@ class Combined:
 
     @cached_property
     def text(self) -> str:
+        if any(_IN_PARTS.match(part.text) for part in self.parts + self.excluded):
+            return Computed(self.diagram).text
         texts = [_uncommented(part.text) for part in self.parts]
         if self.word == "and":
             texts = [f"({text})" if _is_disjunction(text) else text for text in texts]
         texts += [f"not ({_uncommented(part.text)})" for part in self.excluded]
-        text = f" {self.word} ".join(texts)
-        require_short(text)
-        return text
+        return _within_limit(f" {self.word} ".join(texts))
 
     @cached_property
     def diagram(self) -> Diagram:
@@ -135,7 +177,18 @@ class Combined:
         return Combined, (self.word, self.parts, self.excluded, self.kinds, self.depth)
 
 
-Form: TypeAlias = Written | Computed | Combined
+Form: TypeAlias = Written | Assembled | Computed | Combined
+
+
+def read_form(text: str, ordered: tuple[str, ...] = ()) -> Form:
+    parsed = parse(text, ordered)
+    return Computed(diagram_of_parts(parsed)) if parsed.parts else Written(text, parsed, ordered)
+
+
+def is_long(forms: Sequence[Form]) -> bool:
+    """Whether they name so many single rows that slices serve them better than a diagram."""
+    several = any(len(form.kinds) > 1 for form in forms)
+    return sum(form.rows for form in forms) > (MANY_ROWS if several else 8 * MANY_ROWS)
 
 
 def reconciled(forms: Sequence[Form]) -> list[Form]:
@@ -144,7 +197,7 @@ def reconciled(forms: Sequence[Form]) -> list[Form]:
 
     def reread(form: Form) -> Form:
         if isinstance(form, Written) and any(form.kinds.get(name) == "text" for name in ordered):
-            return Written(form.text, tuple(ordered))
+            return read_form(form.text, tuple(ordered))
         return form
 
     return list(map(reread, forms))
@@ -171,9 +224,16 @@ def combine(left: Form, operation: Word, right: Form) -> Form:
         excluded += (right,)
         depth = max(depth, right.depth + 2)
     combined = Combined(word, parts, excluded, merge_kinds([left.kinds, right.kinds]), depth)
-    if isinstance(left, Computed) and isinstance(right, Computed):
-        return Computed(combined.diagram)  # there is no text of the user's to keep
-    return combined
+    if isinstance(left, Written | Combined) or isinstance(right, Written | Combined):
+        return combined  # for the sake of the user's text
+    if is_long([combined]) or (word == "or" and type(left) is type(right) is Assembled):
+        return Assembled(combined.tree, combined.kinds)
+    return Computed(combined.diagram, combined.rows)
+
+
+def _within_limit(text: str) -> str:
+    require_short(text)
+    return text
 
 
 def _uncommented(text: str) -> str:

@@ -4,23 +4,35 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, final
 
 from logicpref.backends import order
-from logicpref.backends.formula.diagrams.algebra import DiagramAlgebra
-from logicpref.backends.formula.diagrams.diagram import (
-    Diagram,
-    build_diagram,
-    load,
-    save,
-    workspace_for,
+from logicpref.backends.formula.diagrams.diagram import Diagram
+from logicpref.backends.formula.diagrams.nodes import NOTHING
+from logicpref.backends.formula.forms import (
+    Assembled,
+    Computed,
+    Form,
+    Word,
+    combine,
+    is_long,
+    read_form,
+    reconciled,
 )
-from logicpref.backends.formula.diagrams.witness import witness
-from logicpref.backends.formula.diagrams.workspace import NOTHING, Workspace
-from logicpref.backends.formula.forms import Computed, Form, Word, Written, combine, reconciled
 from logicpref.backends.formula.language.expressions import columns_of
 from logicpref.backends.formula.language.printer import show_row
 from logicpref.backends.formula.language.rows import read_rows
-from logicpref.backends.formula.language.syntax import Bound, Node, all_of
+from logicpref.backends.formula.language.syntax import (
+    And,
+    Bound,
+    Node,
+    Not,
+    Side,
+    Value,
+    all_of,
+    any_of,
+)
 from logicpref.backends.formula.language.values import Kinds, kind_of, merge_kinds
-from logicpref.backends.protocol import Backend, Pair, declared_backend, require_pair
+from logicpref.backends.formula.reasoning import Loaded, reasoned
+from logicpref.backends.formula.slices.algebra import singled_out
+from logicpref.backends.protocol import Backend, History, Pair, declared_backend, require_pair
 from logicpref.datalog.evaluate import evaluate
 from logicpref.datalog.planner import portable_rules
 from logicpref.datalog.program import Program
@@ -60,7 +72,7 @@ class Formula:
                 f"A formula is made from text, not from {type(text).__name__}. "
                 'Write something like "x.price < y.price".'
             )
-        return _from_form(Written(text))
+        return _from_form(read_form(text))
 
     @property
     def attributes(self) -> tuple[str, ...]:
@@ -81,6 +93,8 @@ class Formula:
         >>> Formula("1 < x.a < y.a < 1").is_empty()
         True
         """
+        if is_long([self._source]):
+            return FormulaBackend([self]).example(self) is None
         return self._diagram.root == NOTHING
 
     def implies(self, other: "str | Formula") -> Verdict:
@@ -121,7 +135,11 @@ class Formula:
         >>> print(Formula("x.a < y.a and (1 <= x.a < 2 or 2 <= x.a) and y.a > 0").simplified())
         1 <= x.a < y.a
         """
-        return self if isinstance(self._source, Computed) else from_diagram(self._diagram)
+        if isinstance(source := self._source, Computed):
+            return self
+        if is_long([source]):
+            return _from_form(reasoned({}, [source], lambda x: x.form_of(x.relations[0])))
+        return _from_form(Computed(source.diagram, source.rows))
 
     def __or__(self, other: "str | Formula", /) -> "Formula":
         return _combined(self, "or", other)
@@ -179,18 +197,17 @@ class Formula:
         return self._source.diagram
 
     def _compare(self, other: "Formula", both_ways: bool) -> Verdict:
-        forms = reconciled([self._source, other._source])
-        diagrams = [form.diagram for form in forms]
-        workspace = workspace_for(merge_kinds(form.kinds for form in forms), diagrams)
-        first, second = (load(workspace, diagram) for diagram in diagrams)
-        which, excess = "first", workspace.difference(first, second)
-        if excess == NOTHING and both_ways:
-            which, excess = "second", workspace.difference(second, first)
-        if excess == NOTHING:
+        def compare(loaded: Loaded[Any]) -> Verdict:
+            algebra, (first, second) = loaded.algebra, loaded.relations
+            ways = [("first", first, second), ("second", second, first)]
+            for which, larger, smaller in ways[: 1 + both_ways]:
+                if not algebra.is_empty(excess := algebra.difference(larger, smaller)):
+                    x, y = algebra.describe(excess)[1]
+                    reason = f"only the {which} formula prefers {show_row(x)} to {show_row(y)}."
+                    return Verdict(False, reason, (x, y))
             return Verdict(True)
-        x, y = witness(workspace, excess)
-        reason = f"only the {which} formula prefers {show_row(x)} to {show_row(y)}."
-        return Verdict(False, reason, (x, y))
+
+        return reasoned({}, reconciled([self._source, other._source]), compare)
 
 
 class FormulaBackend(Backend[Formula]):
@@ -224,23 +241,36 @@ class FormulaBackend(Backend[Formula]):
                 f"{program.name} names values or reads background facts, but the rows that a "
                 "formula relates have no names. Say it in the formulas, or materialise a table."
             )
-        workspace = self._workspace(list(facts.values()))
-        loaded = {name: load(workspace, formula._diagram) for name, formula in facts.items()}
-        results = evaluate(program, DiagramAlgebra(workspace), loaded, wanted)
-        return {name: from_diagram(save(workspace, result)) for name, result in results.items()}
+
+        def derive(loaded: Loaded[Any]) -> dict[str, Formula]:
+            given = dict(zip(facts, loaded.relations, strict=True))
+            results = evaluate(program, loaded.algebra, given, wanted)
+            return {name: _from_form(loaded.form_of(result)) for name, result in results.items()}
+
+        return reasoned(self._kinds, [each._source for each in facts.values()], derive)
 
     def example(self, relation: Formula) -> Pair | None:
-        if relation.is_empty():
-            return None
-        workspace = self._workspace([relation])
-        return witness(workspace, load(workspace, relation._diagram))
+        def pick(loaded: Loaded[Any]) -> Pair | None:
+            algebra, [pairs] = loaded.algebra, loaded.relations
+            return None if algebra.is_empty(pairs) else algebra.describe(pairs)[1]
+
+        return reasoned(self._kinds, [relation._source], pick)
 
     def single(self, pair: Pair) -> Formula:
-        x, y = read_rows(self._kinds, *pair)
-        pinned = [Bound("x", attribute, "=", value) for attribute, value in x.items()]
-        pinned += [Bound("y", attribute, "=", value) for attribute, value in y.items()]
-        kinds = {attribute: kind_of(value) for attribute, value in x.items()}
-        return from_diagram(build_diagram(all_of(pinned), kinds))
+        return self._of_pairs([pair])
+
+    def history(self, relation: Formula) -> History[Formula]:
+        return History(is_order=relation._source.is_order)
+
+    def as_contraction(self, relation: Formula) -> tuple[Formula, Formula] | None:
+        if not is_long_formula(relation):
+            return None
+        whole, removed = _split(relation)
+        return None if is_long_formula(whole) else (whole, removed)
+
+    def record(self, relation: Formula, history: History[Formula]) -> None:
+        # A short one does without, so that what its closure prints does not depend on its past.
+        relation._source.is_order = history.is_order and is_long([relation._source])
 
     def name(self, item: Mapping[str, Any]) -> str:
         return show_row(read_rows(self._kinds, item, item)[0])
@@ -264,15 +294,31 @@ class FormulaBackend(Backend[Formula]):
     def _of_pairs(self, pairs: object) -> Formula:
         if not isinstance(pairs, Iterable):
             raise LogicPrefError(f"Expected a formula or pairs of rows, but got {pairs!r}.")
-        union = None
+        cases: list[Node] = []
+        kinds = dict(self._kinds)
         for pair in pairs:
-            single = self.single(require_pair(pair))
-            union = single if union is None else union | single
-        return Formula("false") if union is None else union
+            x, y = read_rows(self._kinds, *require_pair(pair))
+            kinds = merge_kinds([kinds, {name: kind_of(value) for name, value in x.items()}])
+            cases.append(all_of([*_pinned("x", x), *_pinned("y", y)]))
+        return _from_form(Assembled(any_of(cases), kinds)) if cases else Formula("false")
 
-    def _workspace(self, formulas: Sequence[Formula]) -> Workspace:
-        kinds = merge_kinds([self._kinds, *(formula._kinds for formula in formulas)])
-        return workspace_for(kinds, [formula._diagram for formula in formulas])
+
+def _pinned(side: Side, row: Mapping[str, Value]) -> list[Node]:
+    return [Bound(side, attribute, "=", value) for attribute, value in row.items()]
+
+
+def _split(formula: Formula) -> tuple[Formula, Formula]:
+    """A formula as one without its exceptions for single rows, and those exceptions."""
+    tree, kinds = formula._tree, formula._kinds
+    rules, exceptions = [], []
+    for part in tree.parts if isinstance(tree, And) else [tree]:
+        if isinstance(part, Not) and singled_out(part, len(kinds)):
+            exceptions.append(part.part)
+        else:
+            rules.append(part)
+    whole = all_of(rules)
+    removed = all_of([whole, any_of(exceptions)])
+    return _from_form(Assembled(whole, kinds)), _from_form(Assembled(removed, kinds))
 
 
 declared_backend.register(Formula, lambda formula: FormulaBackend([formula]))
@@ -290,6 +336,16 @@ def summary_of(formula: Formula) -> str:
         return text
     start = " ".join(text[: _SUMMARY_LENGTH // 2].split()[:-1])
     return f"a formula of {len(text):,} characters on {columns}: {start} ..."
+
+
+def is_long_formula(formula: Formula) -> bool:
+    """Whether it names so many single rows that its diagram is slow to build, or past the limit."""
+    return is_long([formula._source])
+
+
+def outline_of(formula: Formula) -> Formula:
+    """A long formula without its exceptions for single rows, and so with more pairs."""
+    return _split(formula)[0] if is_long_formula(formula) else formula
 
 
 def kinds_of(formula: Formula) -> Kinds:

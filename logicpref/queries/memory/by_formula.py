@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING
-from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
+from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, is_long_formula
 from logicpref.queries.memory.cells import KeyColumns, Positions, combinations, distinct_rows
 from logicpref.queries.memory.dominance import BLOCK, Dominance
 from logicpref.queries.memory.levels import is_sorting_quicker, pareto_levels
@@ -41,7 +41,12 @@ class ByFormula:
         return xs[self._dominance.grid(xs, np.array([y]))[:, 0]]
 
     def ends(self, rows: Positions) -> tuple[Positions, Positions]:
-        """The rows that are preferred to some tuple, and those to which some tuple is."""
+        """The rows that are preferred to some tuple, and those to which some tuple is.
+
+        Under a long formula these are all the rows, which is quicker than telling.
+        """
+        if is_long_formula(self._formula):
+            return rows, rows
         diagram = diagram_of(self._formula)
         workspace = workspace_for(diagram.kinds, [diagram])
         relation = load(workspace, diagram)

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.diagrams.diagram import Diagram
+from logicpref.backends.formula.diagrams.simplify import edge_tree
 from logicpref.backends.formula.diagrams.workspace import EVERYTHING, NOTHING
-from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, kinds_of, tree_of
+from logicpref.backends.formula.formula import Formula, diagram_of, kinds_of, tree_of
 from logicpref.backends.formula.language.syntax import (
     TESTS,
     And,
@@ -69,9 +69,7 @@ def _circuit_of(formula: Formula, columns: KeyColumns) -> tuple[Circuit, int]:
 
     @cache
     def of_edge(level: int, mask: int) -> Circuit:
-        node = max(EVERYTHING, NOTHING) + 1
-        edge = Diagram((diagram.axes[level],), {node: (0, ((EVERYTHING, mask),))}, node)
-        return _of_tree(tree_of(from_diagram(edge)), locate)
+        return _of_tree(edge_tree(diagram.axes[level], mask), locate)
 
     made: dict[int, Circuit] = {NOTHING: False, EVERYTHING: True}
     for node, (level, edges) in diagram.nodes.items():

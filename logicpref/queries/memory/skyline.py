@@ -11,7 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from logicpref.backends.formula.diagrams.diagram import build_diagram
-from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram
+from logicpref.backends.formula.formula import (
+    Formula,
+    diagram_of,
+    from_diagram,
+    is_long_formula,
+    outline_of,
+)
 from logicpref.backends.formula.language.shorthands import Preference, high, low, pareto, prior
 from logicpref.backends.formula.language.syntax import MIRRORED, Comparison, Operator
 from logicpref.deadline import check_deadline
@@ -60,9 +66,10 @@ class Shape:
     @cached_property
     def directions(self) -> Mapping[str, bool]:
         """A guess at whether high is better in each attribute, the weightiest first."""
-        if not _proves(lambda: diagram_of(self._formula)):
+        outline = outline_of(self._formula)
+        if is_long_formula(outline) or not _proves(lambda: diagram_of(outline)):
             return {}
-        diagram = diagram_of(self._formula)
+        diagram = diagram_of(outline)
         zero = dict.fromkeys(diagram.kinds, 0)
         steps = {name: 1 if diagram.holds(zero | {name: 1}, zero) else -1 for name in zero}
 
@@ -76,7 +83,8 @@ class Shape:
 
     def _means(self, combine: Callable[[list[Preference]], Preference]) -> bool:
         def is_equivalent() -> object:
-            kinds = diagram_of(self._formula).kinds if self.directions else {}
+            is_plain = self.directions and not is_long_formula(self._formula)
+            kinds = diagram_of(self._formula).kinds if is_plain else {}
             if not kinds or {"open", "text"} & set(kinds.values()):
                 return False
             parts = [(high if is_high else low)(name) for name, is_high in self.directions.items()]

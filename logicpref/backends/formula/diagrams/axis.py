@@ -29,7 +29,7 @@ class NumberAxis:
     @property
     def infinite_cells(self) -> int:
         """The cells with more than one value, as a set of bits."""
-        return sum(1 << cell for cell in range(0, self.size, 2))
+        return (1 << self.size + 1) // 3  # every other bit
 
     def cell_of(self, value: Value) -> int:
         if isinstance(value, str):
@@ -107,14 +107,16 @@ class TextAxis:
 Axis = NumberAxis | TextAxis
 
 
-def make_axes(kinds: Kinds, constants: Iterable[tuple[str, Value]]) -> tuple[Axis, ...]:
+def make_axes(
+    kinds: Kinds, constants: Iterable[tuple[str, Value]], most: float = MAX_CONSTANTS
+) -> tuple[Axis, ...]:
     """An axis for each attribute, cut at the given (attribute, constant) pairs."""
     cuts: dict[str, dict[Value, None]] = {attribute: {} for attribute in kinds}
     for attribute, constant in constants:
         cuts[attribute][constant] = None
     axes: list[Axis] = []
     for attribute, values in cuts.items():
-        if len(values) > MAX_CONSTANTS:
+        if len(values) > most:
             raise LimitError(
                 f"The attribute {attribute!r} is compared with {len(values):,} constants, and the "
                 f"limit is {MAX_CONSTANTS}. For that many separate values, use a Relation."

@@ -6,8 +6,9 @@ from functools import cache
 
 from logicpref.backends.formula.diagrams.axis import Axis, enclosing_cells, make_axes
 from logicpref.backends.formula.diagrams.masks import EQUAL, GREATER, LESS, PairType
-from logicpref.backends.formula.diagrams.workspace import EVERYTHING, NOTHING, Edges, Workspace
-from logicpref.backends.formula.language.syntax import Bound, Node, Value, atoms
+from logicpref.backends.formula.diagrams.nodes import EVERYTHING, NOTHING, Edges
+from logicpref.backends.formula.diagrams.workspace import Workspace
+from logicpref.backends.formula.language.syntax import Node, Value, constants_in
 from logicpref.backends.formula.language.values import Kinds
 
 
@@ -46,8 +47,7 @@ def _type_of(axis: Axis, x: Value, y: Value) -> PairType:
 
 def build_diagram(tree: Node, kinds: Kinds) -> Diagram:
     """The diagram of a syntax tree."""
-    cuts = ((atom.attribute, atom.constant) for atom in atoms(tree) if isinstance(atom, Bound))
-    workspace = Workspace(make_axes(kinds, cuts))
+    workspace = Workspace(make_axes(kinds, constants_in([tree])))
     return save(workspace, workspace.build(tree))
 
 

@@ -78,11 +78,16 @@ def _conjunction(axes: Sequence[Axis], conditions: _Conditions) -> Node:
         side: Side = "y" if field else "x"
         if field == 1:
             parts.append(Comparison(axis.attribute, _OPERATORS[bits]))
-        elif isinstance(axis, TextAxis):
-            parts.append(_texts(axis, side, bits))
         else:
-            parts.append(any_of(_intervals(axis, side, bits)))
+            parts.append(in_cells(axis, side, bits))
     return all_of(parts)
+
+
+def in_cells(axis: Axis, side: Side, cells: int) -> Node:
+    """That one tuple's value lies in some of the cells."""
+    if isinstance(axis, TextAxis):
+        return _texts(axis, side, cells)
+    return any_of(_intervals(axis, side, cells))
 
 
 def _texts(axis: TextAxis, side: Side, cells: int) -> Node:

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import accumulate
 
+from logicpref.backends.formula.diagrams.axis import Axis
 from logicpref.backends.formula.diagrams.cover import Case, Coverer
 from logicpref.backends.formula.diagrams.diagram import Diagram, load
 from logicpref.backends.formula.diagrams.factor import factored
@@ -42,6 +43,12 @@ def simplify(diagram: Diagram) -> Node:
     return tree
 
 
+def edge_tree(axis: Axis, mask: int) -> Node:
+    """A tree for some types of one attribute."""
+    node = EVERYTHING + 1
+    return simplify(Diagram((axis,), {node: (0, ((EVERYTHING, mask),))}, node))
+
+
 def _draft(workspace: Workspace, relation: int) -> Node:
     """The relation as a union of cases, or as one case with far fewer exceptions.
 
@@ -69,8 +76,8 @@ def _draft(workspace: Workspace, relation: int) -> Node:
         else:
             cases.append(case)
     raise LimitError(
-        f"The formula is too intricate to write out: it has more than {MAX_CASES:,} cases. "
-        "It can still be called on rows, compared and contracted."
+        f"The formula is too intricate for one condition: it has more than {MAX_CASES:,} cases. "
+        "It can still be saved, contracted, and used on tables in memory."
     )
 
 

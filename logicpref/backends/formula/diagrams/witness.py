@@ -59,11 +59,11 @@ def _whole_types(axis: Axis, masks: Masks) -> int:
 def _values(axis: Axis, pair: PairType) -> tuple[Value, Value]:
     lower, upper = axis.samples(pair.x)
     if pair.x != pair.y or pair.order == EQUAL:
-        return _plainest(axis, pair.x), _plainest(axis, pair.y)
+        return plainest(axis, pair.x), plainest(axis, pair.y)
     return (lower, upper) if pair.order == LESS else (upper, lower)
 
 
-def _plainest(axis: Axis, cell: int) -> Value:
+def plainest(axis: Axis, cell: int) -> Value:
     """The value nearest to the constants."""
     below_all = cell == 0 and bool(axis.constants)
     return axis.samples(cell)[below_all]

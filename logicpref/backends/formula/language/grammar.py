@@ -10,6 +10,7 @@ from logicpref.errors import FormulaError, LimitError
 
 # It is looser than the language, so that the parser can refuse the excess with a reason.
 _GRAMMAR = r"""
+?formula: (NAME ":=" disjunction ";")* disjunction
 ?disjunction: conjunction (_OR conjunction)*
 ?conjunction: factor (_AND factor)*
 ?factor: relation | NOT+ relation -> negation
@@ -67,7 +68,7 @@ _CONTEXT = 60  # characters shown on each side of a mistake
 
 @functools.cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, start="disjunction", parser="lalr", lexer="basic")
+    return Lark(_GRAMMAR, start="formula", parser="lalr", lexer="basic")
 
 
 def parse_tree(text: str) -> Tree[Token] | Token:

@@ -1,7 +1,7 @@
 """Turn the text of a formula into its syntax tree, and infer the kind of each attribute."""
 
 from collections.abc import Collection
-from typing import cast
+from typing import NamedTuple, cast
 
 from lark import Token, Tree
 
@@ -19,6 +19,7 @@ from logicpref.backends.formula.language.syntax import (
     Comparison,
     Node,
     Operator,
+    Part,
     Side,
     Truth,
     Value,
@@ -66,20 +67,26 @@ _FOR_SIGN = {
 }
 
 
-def parse(text: str, ordered: Collection[str] = ()) -> tuple[Node, dict[str, AttributeKind]]:
-    """The tree of a formula, and the kinds of its attributes in order of first use.
+class Parsed(NamedTuple):
+    """A formula's tree, the kinds of its attributes in order of first use, and its named parts."""
 
-    A quoted date is text, unless its attribute is ordered here or is among the `ordered`.
+    tree: Node
+    kinds: dict[str, AttributeKind]
+    parts: dict[str, Node]
 
-    >>> parse("y.price > x.price")
+
+def parse(text: str, ordered: Collection[str] = ()) -> Parsed:
+    """A quoted date is text, unless its attribute is ordered here or is among the `ordered`.
+
+    >>> parse("y.price > x.price")[:2]
     (Comparison(attribute='price', operator='<'), {'price': 'ordered'})
     """
     branch, reader = parse_tree(text), _Reader(text, ordered)
-    tree = reader.condition(branch, depth=0)
+    tree = reader.formula(branch)
     if times := [name for name in reader.quoted_times if reader.kinds[name] not in UNORDERED]:
         reader = _Reader(text, [*ordered, *times])
-        tree = reader.condition(branch, depth=0)
-    return tree, reader.kinds | dict.fromkeys(reader.quoted_times, "text")
+        tree = reader.formula(branch)
+    return Parsed(tree, reader.kinds | dict.fromkeys(reader.quoted_times, "text"), reader.parts)
 
 
 class _Reader(TermReader):
@@ -90,12 +97,29 @@ class _Reader(TermReader):
         self.ordered = ordered
         self.kinds: dict[str, AttributeKind] = {}
         self.quoted_times: set[str] = set()  # attributes that may yet turn out to be ordered
+        self.parts: dict[str, Node] = {}
+        self.unused: dict[str, Token] = {}
+
+    def formula(self, branch: Branch) -> Node:
+        if isinstance(branch, Tree) and branch.data == "formula":
+            *defined, branch = branch.children
+            for name, part in zip(cast("list[Token]", defined[0::2]), defined[1::2], strict=True):
+                if name in self.parts:
+                    raise self.refusal(name, f"{name} is defined twice. Rename one of the two.")
+                self.parts[str(name)], self.unused[name] = self.condition(part, depth=0), name
+        tree = self.condition(branch, depth=0)
+        for name in self.unused.values():
+            raise self.refusal(name, f"The part {name} is never used. Use it, or delete it.")
+        return tree
 
     def condition(self, branch: Branch, depth: int, subject: Side | None = None) -> Node:
         require_shallow(depth)
         check_deadline()
         if isinstance(branch, Token) and branch.type == "TRUTH":
             return Truth(branch.lower() == "true")
+        if isinstance(branch, Token) and branch in self.parts and not subject:
+            self.unused.pop(branch, None)
+            return cast("Node", Part(str(branch)))
         self.require_no_sign(branch)
         if isinstance(branch, Token) or branch.data in (*ARITHMETIC, "set") or _is_function(branch):
             shown = branch if isinstance(branch, Token) else "This"

@@ -59,6 +59,13 @@ class Truth(_Leaf):
 
 
 @dataclass(frozen=True)
+class Part(_Leaf):
+    """The use of a named part. A tree that has one only ever becomes a diagram."""
+
+    name: str
+
+
+@dataclass(frozen=True)
 class Comparison(_Leaf):
     """`x.attribute operator y.attribute`, always with x on the left."""
 
@@ -201,6 +208,12 @@ def atoms(tree: Node) -> Iterator[Atom]:
                 pending.append(part)
             case Comparison() | Bound():
                 yield node
+
+
+def constants_in(trees: Iterable[Node]) -> Iterator[tuple[str, Value]]:
+    """Each attribute that is compared with a constant, and that constant."""
+    bounds = (atom for tree in trees for atom in atoms(tree) if isinstance(atom, Bound))
+    return ((bound.attribute, bound.constant) for bound in bounds)
 
 
 def holds(tree: Node, x: Mapping[str, Value], y: Mapping[str, Value]) -> bool:

@@ -107,6 +107,8 @@ def exact_value(value: Any) -> Value | None:
     >>> exact_value(0.1), exact_value(2.0), exact_value(True), exact_value(float("nan"))
     (Fraction(1, 10), 2, 1, None)
     """
+    if type(value) is int:
+        return _exact_ratio(value, 1)
     if isinstance(value, str):
         return str.__str__(value)  # the plain text of a subclass, such as an enum
     if (moment := moment_of(value)) is not None:

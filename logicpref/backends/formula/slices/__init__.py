@@ -1,0 +1,1 @@
+"""Formulas that single out many rows, held as a set of tuples for each of those rows."""
