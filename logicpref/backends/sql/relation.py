@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from logicpref.backends import order
+from logicpref.backends.finite.engines.portable import stated_tables
 from logicpref.backends.finite.items import Items, item_name
 from logicpref.backends.finite.relation import as_relation, matrix_of, numbering_of
 from logicpref.backends.protocol import Backend, History, Origin, Pair, declared_backend
@@ -14,9 +15,8 @@ from logicpref.backends.sql.catalog import TableName
 from logicpref.backends.sql.numbering import Numbering, require_alike
 from logicpref.backends.sql.session import Session
 from logicpref.backends.values import is_spark_frame
-from logicpref.datalog.encoding import Encoding, no_items
+from logicpref.datalog.encoding import no_items
 from logicpref.datalog.evaluate import evaluate
-from logicpref.datalog.planner import portable_rules
 from logicpref.datalog.program import Program
 from logicpref.errors import LogicPrefError, column_named, suggestion
 from logicpref.verdict import Verdict
@@ -169,12 +169,9 @@ class StoredBackend(Backend[StoredRelation]):
         self, program: Program, tables: Mapping[str, PairTable], wanted: Sequence[str]
     ) -> dict[str, PairTable]:
         """The items are fetched, to match them with the names in the rules and the facts."""
-        portable_rules(program)
-        program.require_inputs(tables)
         session, items = self.numbering.session, self.numbering.items()
-        relations = dict.fromkeys(tables, 2) | {name: program.arity(name) for name in wanted}
-        keys, others = Encoding(program, items, relations).tables(len(items))
-        values = Items(()).extended([*items, *others.values()])
+        keys, others = stated_tables(program, items, tables, wanted)
+        values = Items(()).extended([*items, *others])
         algebra, given = TableAlgebra(session, len(values), values.describe), dict(tables)
         for name, each in keys.items():
             given[name] = algebra.union(given.get(name, NOTHING), PairTable.of(session, each))

@@ -3,6 +3,7 @@
 import functools
 import importlib
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -22,12 +23,8 @@ def run(
 ) -> dict[str, Matrix]:
     if not program.has_values:
         return _engine(engine)(program, items, facts, wanted)
-    portable_rules(program)
-    program.require_inputs(facts)
-    relations = {name: 1 if name in ITEM_SETS else 2 for name in facts}
-    relations |= {name: program.arity(name) for name in wanted}
-    tables, others = Encoding(program, items.values, relations).tables(len(items))
-    values = items.extended(others.values())
+    tables, others = stated_tables(program, items.values, facts, wanted)
+    values = items.extended(others)
     given = {name: Matrix(len(values), keys=each.keys) for name, each in facts.items()}
     for name, keys in tables.items():
         table = Matrix(len(values), keys=np.array(keys, np.int64))
@@ -39,6 +36,18 @@ def run(
             ordered = [*each.keys[is_stray].tolist(), *each.keys[~is_stray].tolist()]
             raise no_items(program, name, values.pairs(ordered))
     return {name: Matrix(len(items), keys=each.keys) for name, each in found.items()}
+
+
+def stated_tables(
+    program: Program, items: Sequence[Any], given: Mapping[str, object], wanted: Sequence[str]
+) -> tuple[dict[str, list[int]], list[Any]]:
+    """The keys of the facts and constants of portable rules, and their values that are no item."""
+    portable_rules(program)
+    program.require_inputs(given)
+    relations = {name: 1 if name in ITEM_SETS else 2 for name in given}
+    relations |= {name: program.arity(name) for name in wanted}
+    tables, others = Encoding(program, items, relations).tables(len(items))
+    return tables, list(others.values())
 
 
 @functools.cache
