@@ -72,6 +72,12 @@ def test_the_manual_names_every_export():
 STORIES = {
     "buying_a_car": ["Best before: t4\n", "Best after: t1 t4\n"],
     "changing_tastes": ["7 minimal ways", "Verified", "costs [('juice', 'water')]"],
+    "choosing_a_used_car": [
+        "Best at first: golf octavia ceed civic\n",
+        "Why not the focus: golf\nWhy not the mazda: octavia\n",
+        "With the focus too: golf octavia ceed focus mazda civic\n",
+        "After undo: golf octavia ceed mazda civic\n",
+    ],
     "own_operator": [
         f"{engine} keeps [('coffee', 'juice')]\n"
         for engine in ("clingo", "pydatalog", "matrix", "sql")

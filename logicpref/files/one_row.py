@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from logicpref.backends.formula.language.rows import OrderedText
 from logicpref.errors import LogicPrefError
-from logicpref.files.frames import values_of
+from logicpref.files.frames import declared_order, values_of
 from logicpref.files.tables.table import Table
 
 
@@ -42,7 +43,15 @@ def _of_frame(native: Any) -> Mapping[Any, Any] | None:
     if not isinstance(frame, nw.DataFrame):
         return one_row(list(native))  # the rows of a table in a database
     _require_one(len(frame))
-    return {str(name): values_of(frame.get_column(name))[0] for name in frame.columns}
+    return {str(name): _cell(frame.get_column(name)) for name in frame.columns}
+
+
+def _cell(series: Any) -> Any:
+    [cell] = values_of(series)
+    if isinstance(cell, str) and (order := declared_order(series)):
+        place, cell = order.index(cell) + 1, OrderedText(cell)
+        cell.meaning = lambda _: place
+    return cell
 
 
 def _require_one(count: int) -> None:

@@ -149,3 +149,22 @@ def test_an_added_pair_outlasts_earlier_requests_and_yields_to_later_ones():
     assert explorer.promote("b").kept == pairs("bc")
     explorer.undo(), explorer.undo()
     assert explorer.undo().removed == pairs("ab ac")
+
+
+def test_a_promotion_covers_what_is_added_later():
+    explorer = lp.Explorer("x.b = y.b and x.a < y.a")
+    explorer.promote(GRID[4])
+    result = explorer.add([({"a": 5, "b": 0}, GRID[1])])
+    assert result.prefs({"a": 5, "b": 0}, GRID[4])
+    rows = [{"a": 5, "b": 0}, GRID[1], GRID[4]]
+    assert lp.winnow(rows, result) == rows[::2]
+
+
+def test_a_change_of_mind_keeps_the_promotions_that_it_does_not_contradict(caplog):
+    explorer = lp.Explorer("prior(low(a), low(b))")
+    explorer.promote({"a": 2, "b": 2})
+    explorer.promote({"a": 1, "b": 0})
+    result = explorer.add("x.b < y.b and x.b >= 0")
+    assert caplog.messages == ["This ends the promotion of (a=2, b=2)."]
+    assert lp.winnow(GRID, result) == [{"a": 0, "b": 0}, {"a": 1, "b": 0}]
+    assert lp.winnow(GRID, explorer.undo()) == [GRID[0], GRID[3], GRID[8]]

@@ -113,3 +113,24 @@ def test_a_widened_cell_is_still_that_row():
 def test_no_row_is_guessed(table, row, id, message):
     with pytest.raises(lp.LogicPrefError, match=message):
         lp.why_not(table, PARETO, row, id=id)
+
+
+def test_dates_declared_orders_and_expressions():
+    frame = pd.DataFrame(
+        {
+            "state": pd.Categorical(["good", "fair", "new", "good"], ["fair", "good", "new"], True),
+            "listed": pd.to_datetime(["2024-03-01", "2024-02-01", "2024-01-01", "2024-01-15"]),
+            "hp": [118, 125, 90, 100],
+        }
+    )
+    prefs = "pareto(high(state), high(listed), around(hp, 120))"
+    offer = {"state": "good", "listed": "2023-12-31", "hp": 150}
+    assert lp.why_not(frame, prefs, frame.iloc[1]).index.tolist() == [0]
+    assert lp.why_not(frame, prefs, offer).index.tolist() == [0, 2]
+    assert lp.winnow(frame, lp.promote(prefs, frame.iloc[[1]])).index.tolist() == [0, 1, 2]
+
+
+def test_the_row_of_an_array():
+    array, prefs = np.array([[1, 2], [2, 1], [2, 3], [3, 1]]), "pareto(low(c1), low(c2))"
+    assert lp.why_not(array, prefs, array[3]).tolist() == [[2, 1]]
+    assert lp.winnow(array, lp.promote(prefs, array[3])).tolist() == [[1, 2], [2, 1], [3, 1]]
