@@ -115,7 +115,7 @@ def _patterns() -> list[re.Pattern[str]]:
 
 
 def _match(shape: str) -> re.Match[str] | None:
-    if "0" not in shape or len(encoded(shape)) >= len(PADDING):
+    if "0" not in shape or numerals.is_number(shape) or len(encoded(shape)) >= len(PADDING):
         return None
     return next(filter(None, (pattern.fullmatch(shape) for pattern in _patterns())), None)
 
