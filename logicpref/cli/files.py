@@ -119,6 +119,7 @@ class _Inputs:
     """What one command has read so far."""
 
     first: str | None = None
+    scopes: set[str] = field(default_factory=set)
     main: tuple[RelationFile, Options, Edges] | None = None
     items: dict[str, Any] = field(default_factory=dict)
     columns: Sequence[str | int] | None = None
@@ -174,6 +175,7 @@ def _inputs(arguments: argparse.Namespace) -> _Inputs:
 def _options(arguments: argparse.Namespace, scope: str) -> Options:
     inputs = _inputs(arguments)
     inputs.first = inputs.first or scope
+    inputs.scopes |= {scope, ""}
     chosen, has_table = {}, any(getattr(arguments, each, None) for each in ("table", "facts"))
     for name, *_ in (_READING_OPTIONS | _TABLE_OPTIONS).values():
         given = dict(getattr(arguments, f"read_{name}", None) or ())
@@ -188,6 +190,16 @@ def _options(arguments: argparse.Namespace, scope: str) -> Options:
         constants=constants_of(arguments),
         scope="" if scope == inputs.first else f"{scope}=",
     )
+
+
+def options_left(arguments: argparse.Namespace) -> list[str]:
+    """The reading options that were aimed at no file, as where pairs are typed in its place."""
+    return [
+        flag
+        for flag, (name, *_) in (_READING_OPTIONS | _TABLE_OPTIONS).items()
+        if name != "encoding"  # which a formula's file takes too
+        if dict(getattr(arguments, f"read_{name}", None) or ()).keys() - _inputs(arguments).scopes
+    ]
 
 
 def relation_from(path: str, arguments: argparse.Namespace, role: str | None) -> Relation:

@@ -62,6 +62,8 @@ def why_not(
             return winnow_spark(table, query, partial(_why_not_stored, row=row, id=id))
         source, cells = source_of(table), one_row(row)
         compared = source
+        if id is not None and not source.has(id):
+            source.labels(id)  # which names the columns that there are
         if cells is None:
             _require_one_reading(table, row, id)
             position = row_named(source, row, id, columns_read(query))

@@ -78,6 +78,12 @@ def test_a_file_that_exists_wins(logicpref):
     assert logicpref("convert 'a > b'", {"a > b": "c > d\n"}).out == "c > d\n"
 
 
+def test_a_reading_option_for_typed_pairs_is_not_passed_over(logicpref):
+    line = "contract drinks.csv --close --drop 'tea > cola' --header"
+    assert "no file for --header" in logicpref(f"{line} drop=yes").err
+    assert logicpref(f"{line} yes").err == ""
+
+
 def test_typed_pairs_take_the_type_of_the_items(logicpref):
     case = {"p.json": "[[1, 2], [2, 3], [1, 3]]"}
     out = logicpref("contract p.json --drop '1 > 3' --format json", case).out

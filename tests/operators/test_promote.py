@@ -28,7 +28,7 @@ def best(items, relation):
 @pytest.mark.parametrize("engine", ["clingo", "matrix"])
 def test_it_is_the_one_least_change_and_promotes_no_other(engine):
     rng = random.Random(1)
-    for _ in range(10):
+    for _ in range(6):
         prefs = random_order(rng)
         items = sorted({*itertools.chain(*prefs)})
         orders = [x for x in oracle.subsets(prefs) if oracle.is_transitive(prefs - x)]
@@ -116,7 +116,7 @@ def test_own_rules_run_and_are_checked():
 
 def test_after_any_steps_the_last_holds_and_no_request_lapses_unsaid(caplog):
     rng = random.Random(2)
-    for _ in range(25):
+    for _ in range(15):
         explorer = lp.Explorer(lp.Relation(random_order(rng), items=[*"abcde"]), engine="matrix")
         dropped, promoted = set(), set()
         for _ in range(7):

@@ -106,6 +106,7 @@ def test_a_widened_cell_is_still_that_row():
         (ROWS, 3, "b", "2 rows have 3 in column 'b', and they differ"),
         (ROWS, {"id": "s"}, None, "The row has no 'a'"),
         (ROWS, {}, None, "The row has no 'a'"),
+        (ROWS, ROWS[0], "idd", "no column 'idd'"),
         (ROWS, ROWS, None, "table of 4"),
         (pd.DataFrame(ROWS)[1:], 2, None, r"table\.iloc\[2\] or table\.loc\[2\]"),
     ],
