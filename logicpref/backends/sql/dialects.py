@@ -36,6 +36,14 @@ class Dialect:
     type_of: the name of an expression's type, in lower case.
     float_types: those names for single and double precision.
     as_one_test: keeps a condition from being taken apart into the tests of a join.
+    whole: the longest type of whole numbers.
+    quotient: of two of those, of which the first is a multiple of the second.
+    scientific: a float in so many significant digits, with ties rounded to even.
+    position: of an enum's `cell` in the table `rows`, from 1.
+    overlap: whether two arrays share an element.
+    packed, unpacked: the row `logicpref_row` as one value, and the columns of `y_row.whole`.
+    apart: the body of a WITH query that is not to be merged into those that read it.
+    uncompiled: a very long expression of type INT.
     """
 
     name: str
@@ -45,6 +53,16 @@ class Dialect:
     each_listed: str
     awkward: tuple[str, ...]
     escaped: Callable[[str], str]
+    whole: str
+    quotient: str
+    scientific: Callable[[str, int], str]
+    overlap: str
+    packed: str
+    unpacked: str
+    position: str = ""
+    apart: str = "MATERIALIZED (\n  {}\n)"
+    uncompiled: str = "{}"
+    overflows_silently: bool = False
     holds_nul: bool = True
     row_number: str = "ROW_NUMBER() OVER ()"
     type_of: str = "LOWER(TYPEOF({}))"
@@ -97,6 +115,14 @@ class Dialect:
     def exact(self, expression: str) -> str:
         return self.exact_text.format(expression)
 
+    def text_of(self, expression: str) -> str:
+        return self.sql("CAST($value AS TEXT)", value=expression)
+
+    def fail(self, message: str, detail: str, type: str | None = None) -> str:
+        """A value of a type, or text, that stops the query. The `detail` must be no constant."""
+        failure = self.failure.format(f"{self.text(message)} || {self.text_of(detail)}")
+        return f"CAST({self.text_of(failure)} AS {type})" if type else self.text_of(failure)
+
 
 DUCKDB = Dialect(
     "duckdb",
@@ -108,6 +134,13 @@ DUCKDB = Dialect(
     each_listed="UNNEST(STRING_SPLIT('{}', ','))",
     awkward=("\0",),
     escaped=lambda text: f"DECODE(FROM_HEX('{text.encode().hex()}'))",
+    whole="HUGEINT",
+    quotient="({}) // {}",
+    scientific=lambda number, digits: f"PRINTF('%.{digits - 1}e', {number})",
+    position="ENUM_CODE({cell}) + CAST(1 AS BIGINT)",
+    overlap="LIST_HAS_ANY({}, {})",
+    packed="logicpref_row",
+    unpacked="UNNEST(y_row.whole)",
 )
 POSTGRES = Dialect(
     "postgres",
@@ -117,6 +150,16 @@ POSTGRES = Dialect(
     each_listed="UNNEST(STRING_TO_ARRAY('{}', ','))",
     awkward=("\\",),
     escaped=lambda text: "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'",
+    whole="numeric",
+    quotient="DIV({}, {})",
+    scientific=lambda number, digits: f"TO_CHAR({number}, '9.{'9' * (digits - 1)}EEEE')",
+    position=(
+        "ARRAY_POSITION((SELECT ENUM_RANGE(MIN(COALESCE({cell}, NULL))) FROM {rows} AS t), "
+        "COALESCE({cell}, NULL))"
+    ),
+    overlap="{} && {}",
+    packed="COALESCE(logicpref_row.*)",
+    unpacked="(y_row.whole).*",
     holds_nul=False,
     # COALESCE takes a domain down to its base type.
     type_of="CAST(PG_TYPEOF(COALESCE({}, NULL)) AS TEXT)",
@@ -133,6 +176,19 @@ SPARK = Dialect(
     each_listed="EXPLODE(SPLIT('{}', ','))",
     awkward=("\\", "'", "${", *map(chr, range(32))),
     escaped=lambda text: f"CAST(X'{text.encode().hex()}' AS STRING)",
+    whole="DECIMAL(38, 0)",
+    quotient="CAST(({}) / {} AS DECIMAL(38, 0))",
+    scientific=lambda number, digits: (
+        f"LOWER(FORMAT_NUMBER(CAST({number} AS DOUBLE), '0.{'0' * (digits - 1)}E0'))"
+    ),
+    overlap="ARRAYS_OVERLAP({}, {})",
+    packed="STRUCT(logicpref_row.*)",
+    unpacked="y_row.whole.*",
+    # No filter is pushed through a generator.
+    apart="(SELECT INLINE(ARRAY(STRUCT(*))) FROM (\n  {}\n))",
+    # Spark would spend seconds on Java code, only to find it too long.
+    uncompiled="ZIP_WITH(ARRAY(0), ARRAY(0), (unused, too) -> {})[0]",
+    overflows_silently=True,
     row_number="MONOTONICALLY_INCREASING_ID()",
     substitutes_variables=True,
 )
@@ -167,6 +223,10 @@ class Column(NamedTuple):
             if re.fullmatch(spelling, self.type, re.IGNORECASE | re.DOTALL):
                 return family
         return "other"
+
+    @property
+    def is_enum(self) -> bool:
+        return self.type.lower().startswith("enum(")
 
     def value(self, dialect: Dialect, table: str) -> str:
         """The cell in a table of that alias: NULL if it is missing, and free of any collation."""

@@ -21,7 +21,9 @@ _TABLES = """
     WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND {}
 """
 _TYPES = """
-    SELECT oid, CASE WHEN typcategory IN ('S', 'E') THEN 'text' ELSE FORMAT_TYPE(oid, NULL) END
+    SELECT oid, CASE typcategory
+        WHEN 'S' THEN 'text' WHEN 'E' THEN 'enum(' || typname || ')' ELSE FORMAT_TYPE(oid, NULL)
+    END
     FROM pg_type WHERE oid = ANY('{{{}}}')
 """
 # Under any others, the text in which values travel loses digits or characters, or cannot be read.

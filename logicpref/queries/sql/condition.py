@@ -6,14 +6,18 @@ is moved to the nearest values that the type has.
 
 import math
 import re
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
-from logicpref.backends.formula.formula import Formula, kinds_of, tree_of
 from logicpref.backends.formula.language.syntax import (
+    MIRRORED,
+    NEGATED,
+    TESTS,
     And,
     Bound,
     Comparison,
@@ -22,10 +26,11 @@ from logicpref.backends.formula.language.syntax import (
     Number,
     Operator,
     Or,
-    Side,
+    Value,
 )
 from logicpref.backends.sql.dialects import DUCKDB, Column, Dialect
-from logicpref.queries.query import float_meaning, float_neighbours, note_two_spellings
+from logicpref.queries.query import float_meaning, float_neighbours
+from logicpref.queries.stand_ins import StandIn
 
 UNKNOWN_TYPE = ""
 
@@ -37,45 +42,124 @@ _CASTS = "CAST($text AS REAL)", "CAST($text AS DOUBLE)"
 _HUGE = {"HUGEINT": (-(2**127), 2**127 - 1), "UHUGEINT": (0, 2**128 - 1)}
 
 
-def condition(formula: Formula, dialect: Dialect, cell_of: Callable[[Side, str], Column]) -> str:
-    """Whether x beats y, for rows without missing values. It can stand beside an AND.
+class Attribute(ABC):
+    """Tests of one attribute, on the rows of some aliases. Each can stand beside AND."""
 
-    `cell_of` gives the SQL for an attribute of either row, with its type.
+    @abstractmethod
+    def compared(self, x: str, test: Operator, y: str) -> str: ...
+
+    @abstractmethod
+    def bounded(self, row: str, test: Operator, constant: Value) -> str: ...
+
+    @abstractmethod
+    def has_value(self, row: str) -> str: ...
+
+
+class Cell(Attribute):
+    """An attribute that is one column, whose name is SQL.
+
+    is_text: it is to be compared as exact text.
+    convert: gives what a constant is among the column's values.
+    present: the template of the test for a value, on a `$cell` of some `$type`.
     """
-    for name in kinds_of(formula):
-        if cell_of("x", name).family == "single":
-            note_two_spellings(formula, name, np.float32)
 
-    def cell(side: Side, attribute: str) -> str:
-        column = cell_of(side, attribute)
-        is_text = column.family == "text" or kinds_of(formula)[attribute] == "text"
-        return dialect.exact(column.name) if is_text else column.name
+    def __init__(
+        self,
+        dialect: Dialect,
+        column: Column,
+        *,
+        is_text: bool = False,
+        convert: Callable[[Value], Value] | None = None,
+        present: str = "NOT $cell IS NULL",
+    ) -> None:
+        self._dialect, self._column, self._is_text = dialect, column, is_text
+        self._convert, self._present = convert, present
 
-    def bound(atom: Bound) -> str:
-        column, left = cell_of(atom.side, atom.attribute), cell(atom.side, atom.attribute)
-        if isinstance(atom.constant, str):
-            if not dialect.can_hold(atom.constant):
-                return "FALSE" if atom.operator == "=" else "TRUE"
-            return f"{left} {atom.operator} {dialect.text(atom.constant)}"
+    def compared(self, x: str, test: Operator, y: str) -> str:
+        return f"{self._of(x)} {test} {self._of(y)}"
+
+    def bounded(self, row: str, test: Operator, constant: Value) -> str:
+        dialect, column, cell = self._dialect, self._column, self._of(row)
+        constant = self._convert(constant) if self._convert else constant
+        if isinstance(constant, str):
+            if not dialect.can_hold(constant):
+                return "FALSE" if test == "=" else "TRUE"
+            return f"{cell} {test} {dialect.text(constant)}"
         if column.type == UNKNOWN_TYPE:
-            return _compared_untyped(dialect, left, atom.operator, atom.constant)
-        return _compared(dialect, left, column, atom.operator, atom.constant)
+            return _compared_untyped(dialect, cell, test, constant)
+        return _compared(dialect, cell, column, test, constant)
 
-    def written(node: Node) -> str:
+    def has_value(self, row: str) -> str:
+        cell = f"{row}.{self._column.name}"
+        return self._dialect.sql(self._present, cell=cell, type=self._dialect.type_of.format(cell))
+
+    def _of(self, row: str) -> str:
+        cell = f"{row}.{self._column.name}"
+        return self._dialect.exact(cell) if self._is_text else cell
+
+
+@dataclass(frozen=True)
+class Filled(Attribute):
+    """An attribute whose missing values count as a stand-in."""
+
+    given: Attribute
+    stand_in: StandIn
+
+    def compared(self, x: str, test: Operator, y: str) -> str:
+        has_x, has_y = self.given.has_value(x), self.given.has_value(y)
+        return (
+            f"CASE WHEN {has_x} AND {has_y} THEN {self.given.compared(x, test, y)} "
+            f"WHEN {has_x} THEN {self._against_stand_in(x, test)} "
+            f"WHEN {has_y} THEN {self._against_stand_in(y, MIRRORED[test])} "
+            f"ELSE {truth(TESTS[test](0, 0))} END"
+        )
+
+    def bounded(self, row: str, test: Operator, constant: Value) -> str:
+        tested, otherwise = (
+            self.given.bounded(row, test, constant),
+            self.stand_in.passes(test, constant),
+        )
+        return f"CASE WHEN {self.given.has_value(row)} THEN {tested} ELSE {truth(otherwise)} END"
+
+    def has_value(self, row: str) -> str:
+        return "TRUE"
+
+    def _against_stand_in(self, row: str, test: Operator) -> str:
+        constant, offset = self.stand_in.constant, self.stand_in.offset
+        if constant is None or (offset and test in ("=", "!=")):
+            return truth(TESTS[test](0, offset))
+        if offset:
+            # No value lies between the stand-in and its constant.
+            less: Operator = "<=" if offset > 0 else "<"
+            test = less if "<" in test else NEGATED[less]
+        return self.given.bounded(row, test, constant)
+
+
+class Condition:
+    """Writes whether x beats y, for rows with all their values. `rows` are their two aliases."""
+
+    def __init__(self, attributes: Mapping[str, Attribute], rows: Sequence[str]) -> None:
+        self._attributes, self._rows = attributes, dict(zip("xy", rows, strict=True))
+
+    def written(self, node: Node) -> str:
+        """A text that can stand beside an AND."""
         match node:
-            case Comparison(attribute, test):
-                return f"{cell('x', attribute)} {test} {cell('y', attribute)}"
-            case Bound():
-                return bound(node)
+            case Comparison(name, test):
+                return self._attributes[name].compared(self._rows["x"], test, self._rows["y"])
+            case Bound(side, name, test, constant):
+                return self._attributes[name].bounded(self._rows[side], test, constant)
             case And(parts):
-                return " AND ".join(map(written, parts))
+                return " AND ".join(map(self.written, parts))
             case Or(parts):
-                return f"({' OR '.join(map(written, parts))})"
+                return f"({' OR '.join(map(self.written, parts))})"
             case Not(part):
-                return f"NOT {written(part)}" if isinstance(part, Or) else f"NOT ({written(part)})"
-        return "TRUE" if node.value else "FALSE"
+                text = self.written(part)
+                return f"NOT {text}" if isinstance(part, Or) else f"NOT ({text})"
+        return truth(node.value)
 
-    return written(tree_of(formula))
+
+def truth(value: bool) -> str:
+    return "TRUE" if value else "FALSE"
 
 
 def _compared(dialect: Dialect, cell: str, column: Column, test: Operator, constant: Number) -> str:

@@ -95,7 +95,8 @@ def _winners(
     # Written anew, since the user's spelling may have constants, which mean nothing to a rank.
     parts = (f"{'high' if high else 'low'}(f{at})" for at, high in enumerate(is_high.values()))
     prefs, by = Formula(f"pareto({', '.join(parts)})"), ("grp",) if query.by else ()
-    ranking = Ranking(_Arrays(arrays), replace(query, prefs=prefs, by=by, level_column="tier"))
+    query = replace(query, prefs=prefs, by=by, level_column="tier", earlier=())
+    ranking = Ranking(_Arrays(arrays), query)
     places, levels = ranking.take(*ranking.levels())
     return places, levels
 

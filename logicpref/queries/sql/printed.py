@@ -1,15 +1,23 @@
 """The winnow of a table as the text of one SQL query."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
-from logicpref.backends.formula.formula import Formula
+from logicpref.backends.formula.formula import Formula, kinds_of, tree_of
+from logicpref.backends.formula.language.expressions import Expression
+from logicpref.backends.formula.language.times import MOMENTS
 from logicpref.backends.sql.catalog import TableName, path_of
 from logicpref.backends.sql.dialects import Column, Dialect, dialect_named
+from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
-from logicpref.queries.query import PairsById, Query
-from logicpref.queries.sql.condition import UNKNOWN_TYPE, condition
+from logicpref.queries.query import ColumnKind, PairsById, Query
+from logicpref.queries.sql.cases import LONG, Cases
+from logicpref.queries.sql.condition import UNKNOWN_TYPE, Attribute, Cell, Filled
+from logicpref.queries.sql.features import quoted_kind
+from logicpref.queries.sql.ratios import Arithmetic
+from logicpref.queries.sql.untyped import Steps, time_attribute
 
 _AND = "\n      AND "
 # The types of the columns are unknown here, but a NaN of any type shows in the text of its cell.
@@ -52,32 +60,79 @@ def to_sql(
       )
     """
     query, target = Query.of(prefs, id=id, by=by, missing=missing), dialect_named(dialect)
-    source = rivals = target.identifier(*path_of(target, table))
-    rivals += " AS x_row"
-    joins: list[str] = []
-    beats: list[str] = []
+    source, steps = target.identifier(*path_of(target, table)), Steps(target)
+    formula = query.prefs if isinstance(query.prefs, Formula) else None
+    has_steps = formula is not None and _needs_steps(formula)
+    x, y = ("x_row", "y_row") if has_steps else map(target.identifier, ("x_row", "y_row"))
+    # Not plain x and y: Spark would take y.a for a field of a column y.
+    cell = steps.cell if has_steps else target.identifier
+    attributes = _attributes(query, steps, cell)
+    same_group = [f"{x}.{key} IS NOT DISTINCT FROM {y}.{key}" for key in map(cell, query.by)]
+    source = steps.start(source) if has_steps else source
+    # The attributes in which a missing value is more than one further value.
+    strict = dict(attributes)
     if isinstance(query.prefs, Formula):
-        beats = [
-            condition(query.prefs, target, lambda *at: Column(_cell(target, *at), UNKNOWN_TYPE))
-        ]
+        for name in attributes if query.missing.is_worst else ():
+            # Without a stand-in, a missing value is an error, which only the query can tell.
+            with suppress(LogicPrefError):
+                attributes[name] = Filled(attributes[name], query.stand_in(name))
+                del strict[name]
+        check_deadline()
+        cases = Cases(tree_of(query.prefs), target, attributes, (x, y))
+        if cases.has_lists:
+            source = steps.then(
+                cases.listed(steps.then(cases.coded(source)), steps.then(cases.boxes()))
+            )
+        listed, joins, beats = "", list[str](), [cases.text, *same_group]
     else:
-        listed, joins = _listed_pairs(query.prefs, target)
-        rivals += listed
-    beats += [
-        f"{_cell(target, 'x', key)} IS NOT DISTINCT FROM {_cell(target, 'y', key)}"
-        for key in query.by
-    ]
-    has_x, has_y = (_has_values(query, target, side) for side in "xy")
-    if not query.missing.is_refused:
-        beats += has_x + has_y if query.missing.is_incomparable else has_x
-    tests = [*joins, target.as_one_test.format(_AND.join(beats))] if beats else joins
-    rival = f"SELECT 1\n    FROM {rivals}\n    WHERE {_AND.join(tests)}"
-    wanted = [f"NOT EXISTS (\n    {rival}\n  )"]
+        (listed, joins), beats = _listed_pairs(query.prefs, target), list(same_group)
+    has_x, has_y = ([each.has_value(row) for each in strict.values()] for row in (x, y))
+    is_refused = query.missing.is_refused or (query.missing.is_worst and formula is not None)
+    if not is_refused:
+        beats += has_x if query.missing.is_dropped else has_x + has_y
+
+    def no_rival(joined: str, joins: list[str], tests: list[str]) -> str:
+        tests = [*joins, target.as_one_test.format(_AND.join(tests))] if tests else joins
+        rival = f"SELECT 1\n    FROM {source} AS x_row{joined}\n    WHERE {_AND.join(tests)}"
+        return f"NOT EXISTS (\n    {rival}\n  )"
+
+    wanted = [no_rival(listed, joins, beats)]
     if query.missing.is_dropped:
         wanted += has_y
-    elif query.missing.is_refused and has_x:
-        wanted.append(_refusal(query, target, source, has_x))
-    return f"SELECT y_row.*\nFROM {source} AS y_row\nWHERE " + "\n  AND ".join(wanted)
+    elif is_refused and has_x:
+        wanted.append(_refusal(strict, target, source, has_x))
+    elif query.missing.is_worst and formula is None:
+        wanted.append(no_rival("", [], [f"NOT ({has_y[0]})", *has_x, *same_group]))
+    head = f"{steps}SELECT {target.unpacked}" if has_steps else "SELECT y_row.*"
+    return f"{head}\nFROM {source} AS y_row\nWHERE " + "\n  AND ".join(wanted)
+
+
+def _needs_steps(formula: Formula) -> bool:
+    return tree_of(formula).size > LONG or any(
+        isinstance(name, Expression) or _time_kind(formula, name) for name in kinds_of(formula)
+    )
+
+
+def _time_kind(formula: Formula, name: str) -> str | None:
+    kind = kinds_of(formula)[name]
+    kind = quoted_kind(formula, name) if kind == "text" else kind
+    return kind if kind in MOMENTS else None
+
+
+def _attributes(query: Query, steps: Steps, cell: Callable[[str], str]) -> dict[str, Attribute]:
+    kinds = kinds_of(query.prefs) if isinstance(query.prefs, Formula) else {}
+    arithmetic = Arithmetic(steps, {x: kinds[x] for x in kinds if isinstance(x, Expression)})
+
+    def attribute(name: str, kind: ColumnKind) -> Attribute:
+        if isinstance(name, Expression):
+            return arithmetic.attribute(name)
+        column, present = Column(cell(name), UNKNOWN_TYPE), _HAS_VALUE.get(kind, _HAS_ANY_VALUE)
+        plain = Cell(steps.dialect, column, is_text=kind == "text", present=present)
+        if isinstance(query.prefs, Formula) and (time := _time_kind(query.prefs, name)):
+            return time_attribute(steps, name, time, plain if kind == "text" else None)
+        return plain
+
+    return {name: attribute(name, kind) for name, kind in query.kinds.items()}
 
 
 def _listed_pairs(prefs: PairsById, dialect: Dialect) -> tuple[str, list[str]]:
@@ -91,31 +146,15 @@ def _listed_pairs(prefs: PairsById, dialect: Dialect) -> tuple[str, list[str]]:
         )
     spell: Callable[[Any], str] = dialect.text if kinds == {str} else str
     values = ",\n        ".join(f"({spell(better)}, {spell(worse)})" for better, worse in pairs)
-    cells = [_cell(dialect, side, prefs.id) for side in "xy"]
+    cells = [dialect.identifier(row, prefs.id) for row in ("x_row", "y_row")]
     if kinds == {str}:
         cells = list(map(dialect.exact, cells))
     join = f"\n    CROSS JOIN (VALUES\n        {values}\n      ) AS pairs(better, worse)"
     return join, [f"pairs.better = {cells[0]}", f"pairs.worse = {cells[1]}"]
 
 
-def _cell(dialect: Dialect, side: str, column: str) -> str:
-    # Not plain x and y: Spark would take y.a for a field of a column y.
-    return dialect.identifier(f"{side}_row", column)
-
-
-def _has_values(query: Query, dialect: Dialect, side: str) -> list[str]:
-    return [
-        dialect.sql(
-            _HAS_VALUE.get(kind, _HAS_ANY_VALUE),
-            cell=(cell := _cell(dialect, side, attribute)),
-            type=dialect.type_of.format(cell),
-        )
-        for attribute, kind in query.kinds.items()
-    ]
-
-
-def _refusal(query: Query, dialect: Dialect, source: str, has_values: list[str]) -> str:
-    columns = " or ".join(query.kinds)
+def _refusal(names: Iterable[str], dialect: Dialect, source: str, has_values: list[str]) -> str:
+    columns = " or ".join(names)
     message = f"{dialect.text(f'Rows without a value in {columns}: ')} || COUNT(*)"
     complete = _AND.join(has_values)
     return (

@@ -9,7 +9,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from logicpref.backends.formula.formula import Formula
+import numpy as np
+
+from logicpref.backends.formula.formula import Formula, tree_of
+from logicpref.backends.formula.language.expressions import Expression, columns_of
 from logicpref.backends.sql.database import Database
 from logicpref.backends.sql.dialects import DUCKDB, Column
 from logicpref.backends.sql.numbering import Numbering
@@ -18,18 +21,16 @@ from logicpref.backends.sql.session import Scratch, Session
 from logicpref.backends.sql.table import Storage, StoredTable, storage_of
 from logicpref.errors import LogicPrefError
 from logicpref.queries.memory.skyline import Shape
-from logicpref.queries.query import PairsById, Query
-from logicpref.queries.sql.condition import condition
+from logicpref.queries.query import PairsById, Query, note_two_spellings
+from logicpref.queries.sql.cases import Cases
+from logicpref.queries.sql.condition import Attribute, Cell, Filled
+from logicpref.queries.sql.features import Features
+from logicpref.queries.stand_ins import ABOVE, BELOW, StandIn
 
 SAMPLE_POINTS = 1000
 _PIVOTS_PER_PASS = 4
 # So many samples' worth of rows are not worth another pass of the sieve.
 _SAMPLES_LEFT = 16
-
-_NUMBERS = ("boolean", "integer", "decimal", "single", "double")
-_ACCEPTED = {"number": _NUMBERS, "text": ("text",), "open": ("text", *_NUMBERS)}
-_ACCEPTED["ordered"] = _NUMBERS
-_NEEDS = {"ordered": "numbers", "number": "numbers", "text": "text", "open": "text or numbers"}
 
 _COPY = "SELECT $place AS place, $cells FROM $table AS t"
 _GROUPED = "SELECT t.*, $more FROM $rows AS t WHERE $wanted"
@@ -43,6 +44,8 @@ _WITH_ID = "(SELECT t.*, k.id FROM $rows AS t LEFT JOIN $known AS k ON k.item = 
 _BEATEN_IDS = """
     (SELECT DISTINCT r.grp, p.worse FROM $points AS r JOIN $pairs AS p ON p.better = r.f0)
 """
+# Every row with an id beats those without one, whose number is -1.
+_BEATEN_IDS_OR_NONE = f"({_BEATEN_IDS} UNION SELECT grp, -1 FROM $points AS r WHERE f0 >= 0)"
 _POINTS = """
     SELECT point, grp, weight, $features FROM $rows AS r WHERE place = point AND NOT is_missing
 """
@@ -101,6 +104,7 @@ class Contest:
     beats: the condition that a rival x beats a point y.
     rivals: the rivals that some `$points` put up, with the column `grp`.
     pairs: what `rivals` reads as `$pairs`.
+    prepare: adds to the points what else `beats` reads.
     is_order: it is sure to be a strict partial order, where no beaten point is needed as a rival.
     """
 
@@ -109,6 +113,7 @@ class Contest:
     beats: str
     rivals: str = "$points"
     pairs: object = None
+    prepare: Callable[[Scratch], Scratch] | None = None
     is_order: bool = False
 
 
@@ -116,8 +121,6 @@ def winnow_stored(table: StoredTable, query: Query) -> StoredTable:
     given = storage_of(table)
     _require_columns(given, query)
     copy = _copied(given)
-    if query.missing.is_refused:
-        _require_values(copy, query)
     added = {} if query.level_column is None else {query.level_column: Column("tier", "integer")}
     return StoredTable(replace(copy, rows=_found(copy, query), columns={**copy.columns, **added}))
 
@@ -134,44 +137,57 @@ def winnow_spark(frame: Any, query: Query, run: Callable[..., StoredTable] = win
 def _found(table: Storage, query: Query) -> Scratch:
     """The rows that the query asks for, by the quickest route that it allows."""
     if isinstance(query.prefs, PairsById):
+        _with_gaps(table, query)
         return _levelled(table.session, _by_pairs(table, query.prefs, query), query)
-    shape = Shape(query.prefs)
-    if table.session.dialect is DUCKDB and shape.is_pareto:
+    # An attribute takes the place of its column, so the keys get names that no column can have.
+    keys = {f"\0{name}": table.column(name) for name in query.by}
+    features = Features(replace(table, columns={**table.columns, **keys}), query.prefs)
+    table, shape = features.table, Shape(query.prefs)
+    stand_ins = {name: query.stand_in(name) for name in _with_gaps(table, query)}
+    # A column that decides nothing can still have missing values, which count.
+    is_plain_pareto = (
+        shape.is_pareto
+        and set(query.kinds) == set(shape.directions)
+        and all(x == (BELOW if shape.directions[name] else ABOVE) for name, x in stand_ins.items())
+    )
+    formula, query = query.prefs, replace(query, by=tuple(keys))
+    if is_plain_pareto and table.session.dialect is DUCKDB:
         from logicpref.queries.sql.in_process import skyline_rows  # loads duckdb
 
-        # A column that decides nothing can still have missing values, which count.
-        reads_no_more = set(query.kinds) == set(shape.directions)
-        if reads_no_more and (found := skyline_rows(table, shape.directions, query)) is not None:
+        if (found := skyline_rows(table, shape.directions, query)) is not None:
             return found
-    return _levelled(table.session, _by_formula(table, query.prefs, shape, query), query)
+    assert isinstance(table.rows, Scratch)
+    is_large = table.rows.size > SAMPLE_POINTS
+    if is_large and is_plain_pareto and query.levels == 1 and not query.by:
+        table = replace(table, rows=_sieved(table, table.rows, shape.directions, query))
+    contest = _by_formula(table, formula, features, stand_ins, query)
+    return _levelled(table.session, replace(contest, is_order=is_large and shape.is_order), query)
 
 
 def _require_columns(table: Storage, query: Query) -> None:
-    columns = {name: table.column(name) for name in (*query.kinds, *query.by)}
-    for name, kind in query.kinds.items():
-        if kind != "label" and columns[name].family not in _ACCEPTED[kind]:
-            raise LogicPrefError(
-                f"The column {name!r} of the table {table.name!r} is of the type "
-                f"{columns[name].type}, but the formula needs {_NEEDS[kind]}. "
-                "Cast it, for instance in a view.",
-                [name],
-            )
+    for name in (*columns_of(query.kinds), *query.by):
+        table.column(name)
     # Most databases would take two names that differ in case alone for one.
     taken, valid = set(map(str.lower, table.columns)), table.session.dialect.require_name
     query.require_new_column(lambda name: valid(name).lower() in taken, f"The table {table.name!r}")
 
 
-def _require_values(table: Storage, query: Query) -> None:
+def _with_gaps(table: Storage, query: Query) -> list[str]:
+    """The attributes with missing values that are to be worst. Those that are an error raise it."""
+    if not (query.missing.is_refused or query.missing.is_worst):
+        return []
     counts = ", ".join(["COUNT(*)", *(f"COUNT({table.value(name)})" for name in query.kinds)])
     [(size, *present)] = table.session.fetch(f"SELECT {counts} FROM {table.rows} AS t")
-    for name, count in zip(query.kinds, present, strict=True):
-        if count < size:
-            raise LogicPrefError(
-                f"The column {name!r} of the table {table.name!r} has no value in "
-                f"{size - count:,} of {size:,} rows. Pass --missing drop to leave those out, "
-                'or --missing incomparable to keep them (in Python, missing="drop").',
-                [name],
-            )
+    gaps = {name: size - n for name, n in zip(query.kinds, present, strict=True) if n < size}
+    for name, count in gaps.items() if query.missing.is_refused else ():
+        raise LogicPrefError(
+            f"The {'expression' if isinstance(name, Expression) else 'column'} {str(name)!r} of "
+            f"the table {table.name!r} has no value in {count:,} of {size:,} rows. Pass --missing "
+            "worst to rank a missing value last, --missing drop to leave those rows out, or "
+            '--missing incomparable to keep them (in Python, missing="worst").',
+            [name],
+        )
+    return list(gaps)
 
 
 def _copied(table: Storage) -> Storage:
@@ -192,29 +208,45 @@ def _by_pairs(table: Storage, prefs: PairsById, query: Query) -> Contest:
     numbering = Numbering(table.session, ids, table.column(prefs.id).type)
     pairs = stored_pairs(numbering, prefs.relation)
     numbered = replace(table, rows=sql(_WITH_ID, rows=table.rows, known=numbering.table, id=id))
-    rows = _pointed(numbered, ["t.id"], query)
-    return Contest(rows, ["f0"], "x.worse = y.f0", _BEATEN_IDS, pairs)
+    if not query.missing.is_worst:
+        rows = _pointed(numbered, ["t.id"], query)
+        return Contest(rows, ["f0"], "x.worse = y.f0", _BEATEN_IDS, pairs)
+    rows = _pointed(numbered, ["COALESCE(t.id, -1)"], query)
+    return Contest(rows, ["f0"], "x.worse = y.f0", _BEATEN_IDS_OR_NONE, pairs)
 
 
-def _by_formula(table: Storage, formula: Formula, shape: Shape, query: Query) -> Contest:
-    dialect, features = table.session.dialect, [f"f{at}" for at in range(len(query.kinds))]
-
-    def value(alias: str, name: str) -> Column:
-        column = table.column(name)
+def _by_formula(
+    table: Storage,
+    formula: Formula,
+    features: Features,
+    stand_ins: Mapping[str, StandIn],
+    query: Query,
+) -> Contest:
+    session, dialect = table.session, table.session.dialect
+    values = []
+    attributes: dict[str, Attribute] = {}
+    for at, name in enumerate(query.kinds):
+        column, value = table.column(name), table.value(name)
         if column.family == "boolean":
-            return Column(f"CAST({column.value(dialect, alias)} AS INT)", "integer")
-        return Column(column.value(dialect, alias), column.type)
+            column, value = column._replace(type="integer"), f"CAST({value} AS INT)"
+        if column.family == "single":
+            note_two_spellings(formula, name, np.float32)
+        values.append(value)
+        is_text, convert = column.family == "text", features.converters.get(name)
+        cell = Cell(dialect, Column(f"f{at}", column.type), is_text=is_text, convert=convert)
+        attributes[name] = Filled(cell, stand_ins[name]) if name in stand_ins else cell
+    cases = Cases(tree_of(formula), dialect, attributes, "xy")
 
-    def feature(side: str, name: str) -> Column:
-        return Column(f"{side}.f{list(query.kinds).index(name)}", value(side, name).type)
+    def with_lists(points: Scratch) -> Scratch:
+        coded, boxes = (session.scratch("$q", q=q) for q in (cases.coded(points), cases.boxes()))
+        return session.scratch("$q", q=cases.listed(coded, boxes))
 
-    assert isinstance(table.rows, Scratch)
-    is_large = table.rows.size > SAMPLE_POINTS
-    if is_large and query.levels == 1 and not query.by and shape.is_pareto:
-        table = replace(table, rows=_sieved(table, table.rows, shape.directions, query))
-    rows = _pointed(table, [value("t", name).name for name in query.kinds], query)
-    beats = dialect.as_one_test.format(condition(formula, dialect, feature))
-    return Contest(rows, features, beats, is_order=is_large and shape.is_order)
+    return Contest(
+        _pointed(table, values, query),
+        [f"f{at}" for at in range(len(values))],
+        dialect.as_one_test.format(cases.text),
+        prepare=with_lists if cases.has_lists else None,
+    )
 
 
 def _sieved(table: Storage, rows: Scratch, is_high: Mapping[str, bool], query: Query) -> Scratch:
@@ -238,7 +270,7 @@ def _sieved(table: Storage, rows: Scratch, is_high: Mapping[str, bool], query: Q
         turns = range(1, 1 + min(pivots.size, _PIVOTS_PER_PASS))
         cells = (f"(SELECT {{}} FROM {pivots} WHERE turn = {turn})" for turn in turns)
         wanted = " AND ".join(f"NOT ({dominates(cell)})" for cell in cells) or "TRUE"
-        if query.missing.is_incomparable:
+        if query.missing.is_incomparable or query.missing.is_worst:
             wanted += f" OR {is_missing}"
         before, rows = rows.size, session.scratch(_SPARED, rows=rows, wanted=wanted)
         if rows.size > 0.7 * before:
@@ -249,7 +281,8 @@ def _sieved(table: Storage, rows: Scratch, is_high: Mapping[str, bool], query: Q
 def _pointed(table: Storage, values: list[str], query: Query) -> Scratch:
     """The rows of a Contest, with the values as its features f0, f1, ..."""
     keys = ", ".join(map(table.value, query.by))
-    is_missing = " OR ".join(f"{value} IS NULL" for value in values) or "FALSE"
+    needed = [] if query.missing.is_worst else values
+    is_missing = " OR ".join(f"{value} IS NULL" for value in needed) or "FALSE"
     more = [
         f"MIN(place) OVER (PARTITION BY {keys}) AS grp" if keys else "0 AS grp",
         f"({is_missing}) AS is_missing",
@@ -267,6 +300,7 @@ def _levelled(session: Session, contest: Contest, query: Query) -> Scratch:
     rows = contest.rows
     top = query.top and min(query.top, rows.size + 1)
     rest = session.scratch(_POINTS, rows=rows, features=", ".join(["place", *contest.features]))
+    rest = contest.prepare(rest) if contest.prepare else rest
     placed = session.scratch(_INCOMPARABLE, rows=rows)
     for level in itertools.count(1):
         best = _best(session, rest, contest, is_grouped=bool(query.by))
