@@ -125,10 +125,12 @@ def _why_not_stored(table: StoredTable, query: Query, row: Any, id: str | None) 
         cells = named[row_named(source_of(named), row, id, columns_read(query))]
     elif isinstance(row, StoredTable):
         [cells] = _fetched(storage_of(row), columns_read(query))
-    asked = _for_memory(query, cells)
+    asked, orders = _for_memory(query, cells), _enum_orders(storage, columns_read(query))
 
     def ranking(rows: Storage) -> Ranking:
-        return Ranking(WithRow(source_of(_fetched(rows, columns_read(query))), cells), asked)
+        return Ranking(
+            WithRow(source_of(_fetched(rows, columns_read(query))), cells, orders), asked
+        )
 
     rows = winnow_stored(table, query)
     found = _beating(ranking(storage_of(rows)), len(rows), len(rows))
@@ -153,6 +155,16 @@ def _for_memory(query: Query, row: Mapping[str, Any]) -> Query:
 def _fetched(rows: Storage, names: list[str]) -> list[dict[str, Any]]:
     columns = {name: rows.column(name) for name in names} or rows.columns
     return list(iter(StoredTable(replace(rows, columns=columns))))  # uncounted
+
+
+def _enum_orders(table: Storage, names: list[str]) -> dict[str, list[str]]:
+    """The labels of each enum, the least first. Its cells are fetched as plain text."""
+    orders = {}
+    for name in (name for name in names if table.column(name).is_enum):
+        cell = table.session.dialect.identifier("t", table.column(name).name)
+        labels = f"CAST(ENUM_RANGE(MIN(COALESCE({cell}, NULL))) AS TEXT[])"
+        [(orders[name],)] = table.session.fetch(f"SELECT {labels} FROM {table.rows} AS t")
+    return orders
 
 
 def _with_id(table: Storage, id: str, value: object) -> Storage:

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import logicpref as lp
-from tests.databases.backends import PAIRS, only
+from tests.databases.backends import PAIRS, only, without_spark
 from tests.queries.test_why_not import BEATS, PARETO, ROWS, by_definition, random_rows
 
 COLUMNS = {"id": "int", "a": "int", "b": "int", "g": "text"}
@@ -30,6 +30,21 @@ def test_stored_pairs_and_ids_that_are_text(backend, db):
         lp.why_not(table, pairs, "it's", id="id")
     with pytest.raises(lp.LogicPrefError, match="no positions"):
         lp.why_not(table, PARETO, 3)
+
+
+@without_spark
+def test_enums_dates_and_expressions(backend, db):
+    backend.run("CREATE TYPE wear AS ENUM ('poor', 'fair', 'good', 'new')")
+    backend.run("CREATE TABLE t (id int, state wear, listed date, hp int)")
+    backend.run(
+        "INSERT INTO t VALUES (1, 'good', '2024-03-01', 118), (2, 'fair', '2024-02-01', 125), "
+        "(3, 'new', '2024-01-01', 90), (4, NULL, '2024-01-01', 90)"
+    )
+    prefs = "pareto(high(state), high(listed), around(hp, 120))"
+    offer = {"state": "poor", "listed": "2023-12-31", "hp": 150}
+    for row, expected in ((2, {1}), (3, set()), (4, {1, 3}), (offer, {1, 3})):
+        found = lp.why_not(db.table("t"), prefs, row, id="id", missing="worst")
+        assert {each["id"] for each in found} == expected
 
 
 @only("spark")

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,10 +56,15 @@ def position_of(source: TableSource, row: Mapping[Any, Any], read: list[str]) ->
 
 
 class WithRow(TableSource):
-    """A table, and one more row after its last."""
+    """A table, and one more row after its last. `orders` are declared for some of its columns."""
 
-    def __init__(self, source: TableSource, row: Mapping[Any, Any]) -> None:
-        self._source, self._row = source, row
+    def __init__(
+        self,
+        source: TableSource,
+        row: Mapping[Any, Any],
+        orders: Mapping[str, list[str]] | None = None,
+    ) -> None:
+        self._source, self._row, self._orders = source, row, orders or {}
 
     def __len__(self) -> int:
         return len(self._source) + 1
@@ -71,7 +77,8 @@ class WithRow(TableSource):
 
     def cells(self, name: str, kind: ColumnKind) -> Cells:
         cell = Cells.of([_cell(self._source, self._row, name)])
-        return self._source.cells(name, kind).joined(slice(None), cell)
+        cells = self._source.cells(name, kind).joined(slice(None), cell)
+        return replace(cells, order=self._orders.get(name, cells.order))
 
     def spellings(self, name: str) -> list[str] | None:
         texts = self._source.spellings(name)
