@@ -26,6 +26,7 @@ from logicpref.queries.query import Query
 _MOST_LABELS = 30
 # Past this many, the other rows go into an SVG as one image rather than a shape each.
 _MOST_SHAPES = 5000
+_CLOCK_STEPS = (15, 60, 300, 900, 3600, 21_600, 86_400, 7 * 86_400)  # seconds
 
 
 def scatter(
@@ -110,6 +111,9 @@ def _mark(axis: Any, values: NDArray[np.float64], kind: AttributeKind, order: An
         axis.set_major_locator(locator := dates.AutoDateLocator(tz=dt.UTC))
         axis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=dt.UTC))
     elif kind in MOMENTS:
+        span = np.ptp(axis.get_data_interval())
+        if steps := [step for step in _CLOCK_STEPS if span / 6 <= step <= span]:
+            axis.set_major_locator(import_module("matplotlib.ticker").MultipleLocator(steps[0]))
         axis.set_major_formatter(lambda at, _: str(MOMENTS[kind](Fraction(f"{at:.15g}"))))
     elif order and all(isinstance(each, str | Enum) for each in order):
         names = (each.name if isinstance(each, Enum) else each for each in order)

@@ -10,6 +10,7 @@ FLATS = pd.DataFrame(
     {
         "listed": pd.to_datetime(["2024-01-10", "2024-06-10", None]),
         "size": pd.Categorical(["snug", "roomy", "snug"], ["snug", "roomy"], ordered=True),
+        "walk": pd.to_timedelta([10, 200, 45], "min"),
         "price": [100, 300, 90],
         "area": [50, 100, 0],
     }
@@ -22,6 +23,7 @@ FLATS = pd.DataFrame(
         (FLATS, "pareto(high(listed), low(size))", ["Mar", "roomy", "best (2)", "Not shown: 1"]),
         (FLATS, "pareto(low(price / area), low(size))", ["price / area", "best (1)"]),
         (FLATS, "low(price / area)", ["price", "area", "other rows (2)"]),
+        (FLATS, "pareto(low(walk), low(price))", ["PT1H", "PT2H"]),
         (np.array([[1, 2], [2, 1]]), "pareto(low(c1), low(c2))", ["c2", "best (2)"]),
     ],
 )
