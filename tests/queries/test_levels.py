@@ -29,19 +29,26 @@ def test_many_levels_of_a_pareto_order(width, span, tiny_blocks):
         x, y = points[x["n"]], points[y["n"]]
         return x != y and all(map(int.__le__, x, y))
 
-    for options in ({"levels": 90}, {"levels": 5}, {"levels": 9, "by": "g"}, {"top": 50}):
+    for options in (
+        {"levels": 90},
+        {"levels": 5},
+        {"levels": 9, "by": "g"},
+        {"top": 50},
+        {"top": 30, "by": "g"},
+    ):
         best = lp.winnow(rows, formula, level_column="level", **options)
         found = dict(zip(column(best, "n"), column(best, "level"), strict=True))
         assert found == levels_by_definition(rows, beats, **options)
 
 
 @pytest.mark.parametrize("width", [3, 4])
-def test_the_first_levels_of_a_deep_table(width):
+@pytest.mark.parametrize("depth", [8, 1500])
+def test_the_first_levels_of_a_deep_table(width, depth):
     values = np.random.default_rng(0).permutation(4000) // 2
     frame = pd.DataFrame({f"c{at}": values for at in range(width)})
     formula = f"pareto({', '.join(f'low({name})' for name in frame)})"
-    best = lp.winnow(frame, formula, levels=30, level_column="level")
-    assert best["level"].tolist() == [value + 1 for value in values if value < 30]
+    best = lp.winnow(frame, formula, levels=depth, level_column="level")
+    assert best["level"].tolist() == [value + 1 for value in values if value < depth]
 
 
 def test_all_levels_leave_out_a_cycle_and_other_words_are_refused():

@@ -10,7 +10,7 @@ from logicpref.backends.formula.diagrams.workspace import EVERYTHING
 from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, is_long_formula
 from logicpref.queries.memory.cells import KeyColumns, Positions, combinations, distinct_rows
 from logicpref.queries.memory.dominance import BLOCK, Dominance
-from logicpref.queries.memory.levels import is_sorting_quicker, pareto_levels
+from logicpref.queries.memory.levels import can_sort, is_sorting_quicker, pareto_levels, spread
 from logicpref.queries.memory.skyline import Shape, sieve, skyline
 
 
@@ -65,48 +65,45 @@ class ByFormula:
             return best, np.ones_like(best)
         if len(rows) and self._shape.is_lexicographic:
             return rows, self._sorted_levels(rows)
-        if self._shape.is_pareto or depth == 1 or len(rows) <= BLOCK:
-            levels = self._peeled(rows, np.ones_like(rows), depth, top)
-        else:
-            distinct, copy_of = self._distinct(rows)
-            levels = self._peeled(distinct, np.bincount(copy_of), depth, top)[copy_of]
-        return (rows, levels) if levels.all() else (rows[levels > 0], levels[levels > 0])
+        levels = self._peeled(rows, depth, top)
+        placed = rows if levels.all() else np.flatnonzero(levels)
+        return placed, levels if placed is rows else levels[placed]
 
-    def _peeled(self, rows: Positions, copies: Positions, depth: int, top: int | None) -> Positions:
-        """The level of each row, or 0: best rows are taken off, if need be many levels at once."""
-        if top is None and self._sorts(rows, depth):
-            return self._pareto_levels(rows, depth)
-        groups = np.zeros_like(rows) if self._groups is None else self._groups[rows]
-        found = np.zeros(groups.max(initial=0) + 1, np.intp)
-        levels, left, done = np.zeros_like(rows), np.arange(len(rows)), 0
-        while done < depth and len(left):
-            # It is unknown how many levels `top` takes, so the steps grow.
-            step = min(depth - done, 3 * done) if top else 1
-            if self._sorts(left, step):
-                next_levels = self._pareto_levels(rows[left], step)
-            else:
-                step, best = 1, self._best(rows[left])
-                next_levels = np.isin(rows[left], best, kind="table").view(np.int8)
-            if not len(placed := np.flatnonzero(next_levels)):
+    def _peeled(self, rows: Positions, depth: int, top: int | None) -> Positions:
+        """Each row's level, or 0. The best rows are taken off, until sorting is quicker."""
+        levels = np.zeros(self._dominance.size, np.intp)
+        groups = np.zeros_like(levels) if self._groups is None else self._groups
+        found = np.zeros(1 if self._groups is None else groups.max(initial=0) + 1, np.intp)
+        wanted = depth if top is None else 1
+        for done in range(depth):
+            if self._sorts(rows, min(wanted, depth - done)):
+                columns = self._low_is_better(self._among(rows))
+                sorted_levels = pareto_levels(columns, self._groups_of(rows)) + done
+                if len(rows) == len(levels):
+                    return sorted_levels
+                levels[rows] = sorted_levels
                 break
-            levels[left[placed]] = next_levels[placed].astype(np.intp) + done
-            np.add.at(found, groups[left[placed]], copies[left[placed]])
-            left, done = left[next_levels == 0], done + step
-            if top is not None:
-                left = left[found[groups[left]] < top]
+            levels[best := self._best(rows)] = done + 1
+            if done + 1 == depth or not len(best):
+                break
+            np.add.at(found, groups[best], 1)
+            rows, wanted = rows[levels[rows] == 0], 1  # without `top`, the choice is made once
+            if top is not None and len(rows := rows[found[groups[rows]] < top]):
+                # At the pace so far, `top` takes so many more levels.
+                pace = max(found[groups[spread(rows)]].mean(), 1) / (done + 1)
+                wanted = int(min(top, len(levels)) / pace) - done - 1
         return levels
 
     def _sorts(self, rows: Positions, depth: int) -> bool:
-        shape = self._shape
-        return (
-            len(rows) > BLOCK
-            and shape.is_pareto
-            and is_sorting_quicker(len(shape.directions), depth)
+        shape, block = self._shape, spread(rows)
+        if depth <= 2 or len(rows) <= BLOCK or not shape.is_pareto:
+            return False
+        return can_sort(len(shape.directions)) and is_sorting_quicker(
+            self._low_is_better(self._among(block)), self._groups_of(block), len(rows), depth
         )
 
-    def _pareto_levels(self, rows: Positions, depth: int) -> Positions:
-        groups = None if self._groups is None else self._groups[rows]
-        return pareto_levels(self._low_is_better(self._among(rows)), groups, depth)
+    def _groups_of(self, rows: Positions) -> Positions | None:
+        return None if self._groups is None else self._groups[rows]
 
     def _among(self, rows: Positions) -> Dominance:
         """Some rows, in ascending order."""

@@ -1,65 +1,66 @@
-"""Many levels of a Pareto order at once: non-dominated sorting."""
+"""All levels of a Pareto order at once, by moocore's non-dominated sorting."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.language.syntax import Comparison
 from logicpref.deadline import current_deadline
 from logicpref.queries.memory.cells import Positions, combinations, distinct_rows
-from logicpref.queries.memory.dominance import BLOCK, Dominance, gate
+from logicpref.queries.memory.dominance import BLOCK
 from logicpref.queries.memory.skyline import as_floats
 
-# For each number of columns, up to so many levels are quicker one by one.
-_MOST_LEVELS_PEELED = {2: 2, 3: 4, 4: 8, 5: 8}
-_ROWS_PER_SAMPLED = 16
-# Repeated rows are merged first, if so many of a block of rows are repeats, for so many columns.
-_REPEATS_TO_MERGE = {2: BLOCK // 8, 3: BLOCK // 32, 4: BLOCK // 256, 5: BLOCK // 256}
+# Up to so many levels are quicker one by one. With more than two columns, so is this share of all.
+_FEW_LEVELS = 6
+_SHARE_OF_LEVELS = 0.3
+# For each number of columns, the share of repeats in a block from which merging rows pays.
+_SHARE_OF_REPEATS = {2: 1 / 8, 3: 1 / 32, 4: 1 / 256, 5: 1 / 256}
 
 
-def is_sorting_quicker(width: int, depth: int) -> bool:
-    """Under a time limit only for two columns: with more it takes long, and cannot be stopped."""
-    return depth > _MOST_LEVELS_PEELED.get(width, depth) and (width == 2 or not current_deadline())
+def can_sort(width: int) -> bool:
+    """Under a time limit only two columns: more take long, and moocore cannot be stopped."""
+    return width in _SHARE_OF_REPEATS and (width == 2 or not current_deadline())
 
 
-def pareto_levels(
-    columns: Sequence[NDArray[Any]], groups: Positions | None, depth: int
-) -> Positions:
-    """The level of each row in its group, or 0 past the depth. Low is better in every column."""
-    columns = list(columns)
+def spread(rows: NDArray[Any]) -> NDArray[Any]:
+    """A block of some rows, from all over."""
+    return rows[:: max(1, len(rows) // BLOCK)][:BLOCK]
+
+
+def is_sorting_quicker(
+    block: Sequence[NDArray[Any]], groups: Positions | None, size: int, depth: int
+) -> bool:
+    """Whether sorting `size` rows like those of a block beats taking off `depth` levels in turn."""
+    if _has_repeats(block) or (depth > _FEW_LEVELS and (len(block) == 2 or depth >= size)):
+        return True
+    if groups is not None and len(np.unique(groups)) > len(groups) // 2:
+        return True  # small groups are slow to take in turn
+    if depth <= _FEW_LEVELS:
+        return False
+    # The levels grow about as a power of the rows.
+    levels = size ** math.log(pareto_levels(block, groups).max(), len(block[0]))
+    return bool(depth > _SHARE_OF_LEVELS * levels)
+
+
+def pareto_levels(columns: Sequence[NDArray[Any]], groups: Positions | None) -> Positions:
+    """The level of each row in its group. Low is better in every column."""
+    import moocore
+
+    columns, copy_of = list(columns), None
     if groups is not None:
         # Each group is made worse than the last in one column and better in another.
         for at, sign in enumerate((1, -1)):
             columns[at] = combinations([columns[at]]) + sign * groups * len(groups)
-    block = [column[:: max(1, len(column) // BLOCK)][:BLOCK] for column in columns]
-    if len(block[0]) - combinations(block).max() <= _REPEATS_TO_MERGE[len(columns)]:
-        return _levels(np.column_stack(list(map(as_floats, columns))), depth)
-    distinct, copy_of = distinct_rows(columns)
-    return _levels(np.column_stack([as_floats(each[distinct]) for each in columns]), depth)[copy_of]
+    if _has_repeats(list(map(spread, columns))):
+        distinct, copy_of = distinct_rows(columns)
+        columns = [column[distinct] for column in columns]
+    ranks = moocore.pareto_rank(np.column_stack(list(map(as_floats, columns))))
+    levels: Positions = np.add(ranks, 1, dtype=np.intp)
+    return levels if copy_of is None else levels[copy_of]
 
 
-def _levels(points: NDArray[np.float64], depth: int) -> Positions:
-    import moocore
-
-    count, width = points.shape
-    sample, left = points[::_ROWS_PER_SAMPLED], None
-    if width > 2 and depth < len(sample) and count > BLOCK:
-        # No row has a lower level in the table than in a sample, so what these beat is too deep.
-        last = sample[_levels(sample, depth) == depth]
-        left = _undominated(points, last[:BLOCK]) if len(last) else None
-    levels, some = np.zeros(count, np.intp), slice(None) if left is None else left
-    ranks = moocore.pareto_rank(points[some]) + 1
-    levels[some] = ranks * (ranks <= depth)
-    return levels
-
-
-def _undominated(points: NDArray[np.float64], rivals: NDArray[np.float64]) -> Positions:
-    """At least the points that no rival dominates."""
-    keys = {
-        str(at): np.append(*both) for at, both in enumerate(zip(points.T, rivals.T, strict=True))
-    }
-    beats = gate(True, (Comparison(name, "<" if name == "0" else "<=") for name in keys))
-    rows = np.arange(len(points) + len(rivals))
-    return Dominance(beats, keys, len(rows)).unbeaten(rows[len(points) :], rows[: len(points)])
+def _has_repeats(block: Sequence[NDArray[Any]]) -> bool:
+    distinct = int(combinations(block).max()) + 1
+    return 1 - distinct / len(block[0]) >= _SHARE_OF_REPEATS[len(block)]
