@@ -90,15 +90,17 @@ def stand_in_of(formula: Formula, attribute: str) -> StandIn:
 
 
 def _candidates(axis: Axis) -> Iterator[tuple[StandIn, int, bool]]:
-    """The extremes of each cell, the plainest first: with the cell, and whether at its top."""
+    """The extremes of each cell, with the cell and whether at its top.
+
+    Constants come last, since a dropped pair of rows may single one out.
+    """
     yield ABOVE, axis.size - 1, True
     if not isinstance(axis, TextAxis):
         yield BELOW, 0, False
-    for constant in axis.constants:
-        yield StandIn(constant), axis.cell_of(constant), True
     for constant in () if isinstance(axis, TextAxis) else axis.constants:
         yield StandIn(constant, -1), axis.cell_of(constant) - 1, True
         yield StandIn(constant, 1), axis.cell_of(constant) + 1, False
+    yield from ((StandIn(each), axis.cell_of(each), True) for each in axis.constants)
 
 
 def _liking(diagram: Diagram, level: int) -> Unpacked:

@@ -86,6 +86,13 @@ def test_a_contraction_keeps_the_stand_ins(method):
     assert lp.materialise(rows, result.kept, missing="worst") == lp.materialise(filled, result.kept)
 
 
+def test_a_missing_value_is_not_taken_for_that_of_a_dropped_row():
+    rows = [{"a": 5, "b": 0}, {"a": 1, "b": 1}, {"a": None, "b": 1}]
+    result = lp.contract("pareto(first(a <= 0 or a >= 2), low(b))", [rows[:2]], method="suffix")
+    for prefs in (result, str(result.kept)):
+        assert best_positions(rows, prefs, missing="worst") == [0, 1]
+
+
 def test_a_missing_text_stays_unlisted_after_a_contraction():
     drop = "x.a = 'p' and y.a != 'p' and y.a != 'q'"
     result = lp.contract("ranked(a, 'p', 'q')", drop, method="suffix")
