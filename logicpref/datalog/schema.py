@@ -28,12 +28,14 @@ class Derived(Enum):
 
     ABOVE = "promote", "above", 2
     ADDED = "patch", "added", 2
+    AFTER = "other_steps", "after", 2
     ANY_STEP = "nearby", "any_step", 2
     AS_FIRST = "blame", "as_first", 2
     AS_LAST = "blame", "as_last", 2
     AS_MIDDLE = "blame", "as_middle", 2
     AT_STAKE = "conflicts", "at_stake", 2
     BEATS = "patch", "beats", 2
+    BEFORE = "other_steps", "before", 2
     BEST = "best", "best", 1
     BROKEN = "contractor", "broken", 2
     C_P_PLUS = "c_p_plus", "c_p_plus", 2

@@ -1,7 +1,8 @@
 """The search for a minimal contractor of a formula, where prefix and suffix have none.
 
 Pairs are taken back until no whole type can follow. If every attribute has an order, what is left
-is minimal (docs/concepts.md has the proof). Otherwise it may not be, and clingo decides.
+is minimal (docs/concepts.md has the proof). Otherwise it may not be. Then they are taken back in
+another order and, if that fails too, clingo decides.
 """
 
 import logging
@@ -53,13 +54,16 @@ def search(request: Request[Formula], rules: Rules) -> Formula:
 
 
 def restored(
-    request: Request[Formula], rules: Rules, among: Formula, ordering: Collection[str] = ()
+    request: Request[Formula], rules: Rules, *wanted: Formula, ordering: Collection[str] = ()
 ) -> tuple[Formula, Formula]:
-    """A contractor from which no type `among` some can come back, and its needless pairs there."""
-    types = Types([request.prefs, request.drop, request.protect, among], ordering)
+    """A contractor from which no wanted type can come back, and its needless pairs.
+
+    What is wanted first is tried first.
+    """
+    types = Types([request.prefs, request.drop, request.protect, *wanted], ordering)
     removed = request.prefs.simplified() - request.protected.simplified()
     [needless] = request.derive(Derived.NEEDLESS, removed=removed)
-    parts, steps = [among.simplified()], 0
+    parts, steps = [each.simplified() for each in reversed(wanted)], 0
     while parts:
         if not (part := parts.pop() & needless):
             continue
@@ -72,7 +76,7 @@ def restored(
             [needless] = request.derive(Derived.NEEDLESS, removed=removed)
         if part := part & needless:
             parts += reversed(types.split(part))
-    return removed, needless & among
+    return removed, needless
 
 
 def _types(request: Request[Formula], ordering: Collection[str] = ()) -> Types:
@@ -83,7 +87,12 @@ def _attempt(
     request: Request[Formula], rules: Rules, ordering: Collection[str] = ()
 ) -> Formula | RuleError:
     """The answer if these open attributes have an order, or why there is none."""
-    best, needless = restored(request, rules, request.prefs, ordering)
+    best, needless = restored(request, rules, request.prefs, ordering=ordering)
+    if needless:
+        steps = request.derive(Derived.AFTER, Derived.BEFORE, rules=rules, asked=needless)
+        other, still_needless = restored(request, rules, *steps, request.prefs, ordering=ordering)
+        if not still_needless:
+            best, needless = other, still_needless
     require_right(request, rules.concept(Derived.SMALLER.concept), best, not needless)
     program = rules.concept("minimal_types")
     if not needless and not has_edits(program):

@@ -177,7 +177,7 @@ class _Reviser(Generic[V]):
         forbidden, both = self._conflicts(certain, Derived.FORBIDDEN, Derived.REVISED)
         request = Request(old.backend, both, forbidden & both, certain, certain, True)
         removed, needless = restored(request, self.rules, old.prefs)
-        if pair := old.backend.example(needless):
+        if pair := old.backend.example(needless & old.prefs):
             _warn(
                 "More is lost than must be: %s could stay, but not all pairs like it together.",
                 show(old.backend, pair),

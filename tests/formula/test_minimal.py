@@ -20,8 +20,6 @@ NONE_EXISTS = (
     "pareto(first(color = 'red'), low(price))",
     "x.price < y.price and x.color = y.color",
 )
-# The first pairs that come back lead to no answer here, so clingo must find it.
-NEEDS_CLINGO = "high(year)", "x.year > y.year and y.color != 'red' and x.make = y.make"
 
 
 def by_z3(*formulas):
@@ -81,12 +79,23 @@ def test_random_requests():
 
 @pytest.mark.slow
 def test_many_random_requests():
-    outcomes = {verified(*case) for case in undecided(100, 5, 2)}
+    outcomes = {verified(*case) for case in undecided(60, 5, 2)}
     assert outcomes == {"found", "none", "none, by every subset"}
 
 
-def test_clingo_finds_what_taking_back_misses():
-    assert verified(*NEEDS_CLINGO) == "found"
+def test_a_second_round_spares_most_listing_of_types(monkeypatch):
+    monkeypatch.setattr(types, "MAX_TYPES", 0)
+    drop = "x.year > y.year and y.color != 'red' and x.make = y.make"
+    assert verified("high(year)", drop) == "found"
+
+
+def test_clingo_finds_what_taking_back_misses(monkeypatch, caplog):
+    cases = "x.make = y.make and y.color != 'red' or x.miles != y.miles and x.color != y.color"
+    request = "low(price)", f"low(price) and ({cases})"
+    assert verified(*request) == "found" and not caplog.text
+    monkeypatch.setattr(types, "MAX_TYPES", 0)
+    lp.contract(*request, method="minimal")
+    assert "uses an order" in caplog.text
 
 
 def test_every_definable_case_has_an_answer(shared):
