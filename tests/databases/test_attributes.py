@@ -6,11 +6,16 @@ import random
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import logicpref as lp
+from logicpref.queries.sql import in_process
+from tests.databases.backends import only, without_spark
 from tests.databases.test_winnow import by_definition, levels_of
 
+ALL = ("duckdb", "postgres", "spark")
 MODES = ("worst", "drop", "incomparable")
 HOUR, DAY = dt.timedelta(hours=1), dt.timedelta(days=1)
 # Berlin skips 02:30 on the first day, and has it twice on the second.
@@ -47,7 +52,7 @@ def midnight(day):
 # Each with the key of a row, of which less is better.
 NUMBERS = {
     "low(f + s)": lambda f, s: f + s,
-    "high(i / j)": lambda i, j: j and -ratio(i, j) if j else None,
+    "high(i / j)": lambda i, j: -ratio(i, j) if j else None,
     "around(f * 3 - m, 0.3)": lambda f, m: abs(f * 3 - m - Fraction(3, 10)),
     "low(floor(i / j + f))": lambda i, j, f: math.floor(ratio(i, j) + f) if j else None,
     "low(max(m / j, s, 1/3))": lambda m, j, s: max(m / j, s, Fraction(1, 3)) if j else None,
@@ -175,3 +180,189 @@ def test_expressions_and_times_equal_the_definition(backend, db, in_berlin, keys
     rows = random_rows(seed, CELLS)
     create(backend, rows, {name: type for name, (type, _) in CELLS.items()})
     compare(backend, db, rows, keys, seed)
+
+
+def column(backend, type, *cells):
+    rows = [{"n": n, "v": cell} for n, cell in enumerate(cells)]
+    create(backend, rows, {"v": type})
+
+
+def best(backend, db, prefs, **options):
+    """The numbers of the best rows, on which the stored and the printed query agree."""
+    found = levels_of(db.table("things"), prefs, **options)
+    assert printed(backend, prefs, **options) == found, prefs
+    return [n for n, _ in found]
+
+
+def assert_refused(backend, db, prefs, stored, in_print):
+    with pytest.raises(lp.LogicPrefError, match=stored):
+        lp.winnow(db.table("things"), prefs)
+    with pytest.raises(Exception, match=in_print):
+        printed(backend, prefs)
+
+
+@pytest.mark.parametrize(("type", "float_type"), [("double", np.float64), ("real", np.float32)])
+def test_a_float_in_an_expression_means_what_python_prints(backend, type, float_type):
+    """Each database prints some of these otherwise. Only a wrong row could beat the last."""
+    draw = np.random.default_rng(0)
+    floats = [*draw.random(200) * 10.0 ** draw.integers(-9, 19, 200), 6687.28125, 36882152, 2e23]
+    texts = [str(float_type(each)) for each in floats]
+    parts = [Decimal(text).normalize().as_tuple() for text in texts]
+    rows = [
+        {"n": n, "v": text, "digits": "".join(map(str, digits)), "scale": f"1e{exponent}"}
+        for n, (text, (_, digits, exponent)) in enumerate(zip(texts, parts, strict=True))
+    ]
+    create(backend, rows, {"v": type, "digits": "bigint", "scale": "double"})
+    assert len(printed(backend, "low(v - digits * scale)")) == len(rows)
+
+
+def test_ratios_of_long_floats_are_exact(backend, db):
+    a, b = 0.12345678901234566, 1234.5678901234567
+    pairs = [(a, b), (a, b), (math.nextafter(a, 1), math.nextafter(b, 2000))]
+    pairs += [(1.2345678901234567e-30, 3), (1.2345678901234567e30, 7.654321098765432e-9)]
+    pairs += [(0.1111111111111111, 0.3333333333333333), (2, 6), (1, 3.0000000000000004)]
+    rows = [{"n": n, "a": float(a), "b": float(b)} for n, (a, b) in enumerate(pairs)]
+    create(backend, rows, {"a": "double", "b": "double"})
+    assert best(backend, db, "first(a / b = 1/3)") == [5, 6]
+    for word, sign in (("low", 1), ("high", -1)):
+        found = best(backend, db, f"pareto({word}(a / b), {word}(n))")
+        keys = [lambda a, b, *, sign=sign: sign * a / b, lambda n, *, sign=sign: sign * n]
+        assert found == [n for n, _ in expected(rows, keys, "drop")]
+
+
+def test_38_digits_are_exact_and_more_are_exact_or_fail(backend, db):
+    most = 10**38 - 1
+    column(backend, "decimal(38, 0)", -most, 1 - most, 2 - most)
+    assert best(backend, db, "low(abs(v + 1))") == [2]
+    assert best(backend, db, "high(abs(v) / 7)") == [0]
+    assert levels_of(db.table("things"), "low(v * v)") == [(2, 1)]
+    if backend.name == "postgres":
+        assert printed(backend, "low(v * v)") == [(2, 1)]
+        return
+    for ansi in ("false", "true"):
+        if backend.name == "spark":
+            backend.connection.conf.set("spark.sql.ansi.enabled", ansi)
+        with pytest.raises(Exception, match=r"Overflow|38 digits|OUT_OF_RANGE"):
+            printed(backend, "low(v * v)", missing="drop")
+
+
+@only("duckdb")
+def test_division_by_zero_is_a_missing_value(backend, db):
+    column(backend, "int", 0, 1)
+    assert_refused(backend, db, "low(1 / v)", "'1 / v' .* in 1 of 2 rows", "value in 1 / v: 1")
+
+
+@pytest.mark.parametrize(
+    ("backend", "type", "less", "more"),
+    [
+        ("duckdb", "timestamp_s", "2024-05-01 10:00:00", "2024-05-01 10:00:01"),
+        ("duckdb", "timestamp_ms", "1969-05-01 10:00:00.001", "1969-05-01 10:00:00.002"),
+        ("duckdb", "timestamp_ns", "2024-05-01 10:00:00", "2024-05-01 10:00:00.000000001"),
+        ("duckdb", "time_ns", "10:00:00", "10:00:00.000000001"),
+        *((name, "time", "10:00", "10:00:00.000001") for name in ("duckdb", "postgres")),
+        *((name, "naive", "0001-01-02 00:00", "9999-12-30 10:00:00.000001") for name in ALL),
+        *((name, "zoned", "1800-01-01 00:00:00Z", "2024-05-01 10:00:00Z") for name in ALL),
+    ],
+    indirect=["backend"],
+)
+def test_times_keep_every_digit(backend, db, in_berlin, type, less, more):
+    column(backend, type, less, more)
+    less, more = less.replace(" ", "T"), more.replace(" ", "T")
+    assert best(backend, db, "high(v)") == [1]
+    assert best(backend, db, f"first({less} < v <= {more})") == [1]
+    assert best(backend, db, f"first(v - {less} = PT0S)") == [0]
+
+
+@without_spark
+@pytest.mark.parametrize("type", ["date", "naive", "zoned"])
+def test_infinite_times_lie_beyond_all_others(backend, db, type):
+    column(backend, type, "infinity", "2024-05-01", "-infinity", None, "infinity")
+    constant = "2030-01-01T00:00" + "Z" * (type == "zoned")
+    early = f"first(v < {constant})"
+    assert printed(backend, "high(v)", missing="worst") == [(0, 1), (4, 1)]
+    assert printed(backend, early, missing="worst") == [(1, 1), (2, 1)]
+    table, options = db.table("things"), {"missing": "worst", "levels": "all"}
+    for prefs, levels in {
+        "low(v)": "32143",
+        f"low(v - {constant})": "32143",
+        early: "21122",
+    }.items():
+        # Saved, because psycopg fetches no infinite time.
+        lp.winnow(table, prefs, level_column="level", **options).save("levels", replace=True)
+        assert backend.run("SELECT level FROM levels ORDER BY n") == [(int(x),) for x in levels]
+    with pytest.raises(Exception, match="infinite value, as in v"):
+        printed(backend, f"low(v - {constant})", missing="worst")
+
+
+@without_spark
+def test_months_have_no_length(backend, db):
+    column(backend, "span", "1 month", "2 days")
+    for prefs in ("first(v > P1D)", "low(v * 2)"):
+        assert_refused(backend, db, prefs, "months have no fixed length", "Months have no fixed")
+
+
+def test_times_of_different_kinds_do_not_mix(backend, db):
+    row = {"n": 0, "seen": AUTUMN, "depart": SPRING, "i": 1, "g": "u"}
+    create(backend, [row], {"seen": "zoned", "depart": "naive", "i": "int", "g": "text"})
+    for prefs, stored, in_print in [
+        ("low(seen - depart)", "all of them a zone", "cannot use seen - depart on the types"),
+        ("first(seen < 2024-05-01)", "all of them a zone", "without a zone in seen"),
+        ("first(seen = '2024-05-01')", "all of them a zone", "without a zone in seen"),
+        ("around(i, 2024-05-01)", "Cannot work out", "cannot use"),
+        ("low(depart + 1)", "Cannot work out", "cannot use"),
+        ("first(i > 10:30)", "needs a time of day", "needs a time of day"),
+        ("low(g * 2)", "needs numbers", "cannot use"),
+    ]:
+        assert_refused(backend, db, prefs, stored, in_print)
+
+
+def test_iso_text_is_a_time_where_it_needs_an_order(backend, db):
+    column(backend, "text", "2024-05-01T10:00+02:00", "2024-05-01T09:00Z", "2024-05-01T08:00Z")
+    table = db.table("things")
+    assert levels_of(table, "low(v)") == [(0, 1), (2, 1)]
+    assert levels_of(table, "low(v)", by="v") == [(0, 1), (1, 1), (2, 1)]
+    assert levels_of(table, "first(v > 2024-05-01T08:30Z)") == [(1, 1)]
+    assert levels_of(table, "around(v, 2024-05-01T12:00Z)") == [(1, 1)]
+    assert best(backend, db, "first(v = '2024-05-01T08:00Z')") == [2]
+
+
+@without_spark
+def test_an_enum_ranks_by_its_declared_order(backend, db):
+    backend.run(f"CREATE TYPE size AS ENUM {tuple(SIZES)}")
+    cells = {"v": ("size", SIZES)} | {name: CELLS[name] for name in "jg"}
+    rows = random_rows(0, cells)
+    create(backend, rows, {name: type for name, (type, _) in cells.items()})
+    for keys in (
+        {"high(v)": lambda v: -SIZES.index(v), "low(j)": lambda j: j},
+        {"first(v = 'medium')": lambda v: v != "medium", "low(j)": lambda j: j},
+    ):
+        for seed in range(3):
+            compare(backend, db, rows, keys, seed)
+    for prefs, key in {
+        "first(v <= 2)": lambda v: v == "large",
+        "first(v = 2)": lambda v: v != "medium",
+        "first(v > 1.5)": lambda v: v == "small",
+        "around(v, 2.5)": lambda v: 2 * (v == "small"),
+    }.items():
+        found = levels_of(db.table("things"), prefs, missing="drop")
+        assert found == expected(rows, [key], "drop")
+        with pytest.raises(Exception, match=r"(?i)enum|size|convert|invalid input"):
+            printed(backend, prefs, missing="drop")
+
+
+@only("duckdb")
+def test_an_ordered_categorical_of_text_reaches_duckdb_as_an_enum(backend, db):
+    sizes = pd.Categorical(["large", "small", "medium"], SIZES, ordered=True)
+    backend.connection.register("things", pd.DataFrame({"n": range(3), "v": sizes}))
+    assert best(backend, db, "low(v)") == [1]
+
+
+@only("duckdb")
+def test_expressions_and_times_take_the_shortcut_for_pareto(backend, db, monkeypatch):
+    calls, ranking = [], in_process.Ranking
+    monkeypatch.setattr(in_process, "Ranking", lambda *given: calls.append(1) or ranking(*given))
+    rows = random_rows(3, CELLS)
+    create(backend, rows, {name: type for name, (type, _) in CELLS.items()})
+    keys = [NUMBERS["high(i / j)"], TIMES["high(day)"]]
+    found = levels_of(db.table("things"), "pareto(high(i / j), high(day))", missing="worst")
+    assert calls and found == expected(rows, keys, "worst")

@@ -68,7 +68,7 @@ def to_sql(
     cell = steps.cell if has_steps else target.identifier
     attributes = _attributes(query, steps, cell)
     same_group = [f"{x}.{key} IS NOT DISTINCT FROM {y}.{key}" for key in map(cell, query.by)]
-    source = steps.start(source) if has_steps else source
+    source = unlisted = steps.start(source) if has_steps else source
     # The attributes in which a missing value is more than one further value.
     strict = dict(attributes)
     if isinstance(query.prefs, Formula):
@@ -100,7 +100,7 @@ def to_sql(
     if query.missing.is_dropped:
         wanted += has_y
     elif is_refused and has_x:
-        wanted.append(_refusal(strict, target, source, has_x))
+        wanted.append(_refusal(strict, target, unlisted, has_x))
     elif query.missing.is_worst and formula is None:
         wanted.append(no_rival("", [], [f"NOT ({has_y[0]})", *has_x, *same_group]))
     head = f"{steps}SELECT {target.unpacked}" if has_steps else "SELECT y_row.*"

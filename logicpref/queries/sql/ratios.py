@@ -14,11 +14,11 @@ from functools import reduce
 from typing import NamedTuple
 
 from logicpref.backends.formula.language.expressions import Expression, Operand
-from logicpref.backends.formula.language.syntax import TESTS, Operator, Value
+from logicpref.backends.formula.language.syntax import Operator, Value
 from logicpref.backends.formula.language.values import AttributeKind, admits, show_value
 from logicpref.backends.sql.dialects import POSTGRES
 from logicpref.errors import FormulaError, LimitError
-from logicpref.queries.sql.condition import Attribute, truth
+from logicpref.queries.sql.condition import Attribute
 from logicpref.queries.sql.untyped import KINDS, Steps, decimal_text, kind_letter
 
 # Past so many ways in which the columns could be numbers and times, the others stop the query.
@@ -88,11 +88,11 @@ class Arithmetic:
         exact = self._checked(f"{left} {test} {right}", a, b, type="BOOLEAN")
         if a.rough is None or b.rough is None:
             return exact
-        same = " AND ".join(f"{x} = {y}" for x, y in zip(a[:3], b[:3], strict=True) if x != y)
+        same = " AND ".join(f"{x} = {y}" for x, y in zip(a[1:3], b[1:3], strict=True) if x != y)
         return (
             f"CASE WHEN ABS({a.rough} - {b.rough}) >= 1e-12 * ABS({a.rough}) "
             f"THEN {a.rough} {test} {b.rough} "
-            f"WHEN {same or 'TRUE'} THEN {truth(TESTS[test](0, 0))} ELSE {exact} END"
+            f"WHEN {same or 'TRUE'} THEN {a.numerator} {test} {b.numerator} ELSE {exact} END"
         )
 
     def _value(self, operand: Operand) -> _Ratio:
