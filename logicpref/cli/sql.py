@@ -78,7 +78,7 @@ def preferences(arguments: argparse.Namespace, read_pairs: Reader) -> object:
         return typed.rows_in(named) or inputs.read_formula(named, arguments)
 
     prefs, contraction = prepared(arguments, read_formula if arguments.id is None else read_pairs)
-    return prefs if contraction is None else contraction.kept
+    return prefs if contraction is None else contraction
 
 
 def prepared(arguments: argparse.Namespace, read: Reader) -> tuple[object, Contraction[Any] | None]:

@@ -350,6 +350,24 @@ def test_an_enum_ranks_by_its_declared_order(backend, db):
             printed(backend, prefs, missing="drop")
 
 
+@without_spark
+def test_fetched_rows_can_be_dropped_as_a_pair_and_asked_about(backend, db):
+    backend.run(f"CREATE TYPE size AS ENUM {tuple(SIZES)}")
+    cells = [
+        ("small", "2024-05-02", 1, 3),
+        ("large", "2024-05-01", 2, 3),
+        ("large", "2020-01-01", 5, 3),
+    ]
+    rows = [dict(zip("nvdij", (n, *row), strict=True)) for n, row in enumerate(cells)]
+    create(backend, rows, {"v": "size", "d": "date", "i": "int", "j": "int"})
+    table, prefs = db.table("things"), "pareto(low(v), high(d), low(i / j))"
+    first, second, _ = sorted(table, key=lambda row: row["n"])
+    assert [row["n"] for row in lp.why_not(table, prefs, second)] == [0]
+    assert levels_of(table, lp.contract(prefs, [(first, second)])) == [(0, 1), (1, 1)]
+    contracted = lp.contract("pareto(high(d), low(i / j))", [(first, second)])
+    assert best(backend, db, contracted) == [0, 1]
+
+
 @only("duckdb")
 def test_an_ordered_categorical_of_text_reaches_duckdb_as_an_enum(backend, db):
     sizes = pd.Categorical(["large", "small", "medium"], SIZES, ordered=True)

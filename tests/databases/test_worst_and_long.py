@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import logicpref as lp
+from logicpref.cli.main import main
 from logicpref.queries.sql import cases, in_process
 from logicpref.queries.sql import printed as printing
 from logicpref.queries.sql import stored as level_search
@@ -76,6 +77,15 @@ def test_an_attribute_without_a_worst_value_is_an_error_only_if_it_has_gaps(back
         lp.winnow(db.table("things"), prefs, **options)
     with pytest.raises(Exception, match="without a value in a: 1"):
         printed(backend, prefs, **options)
+
+
+@only("duckdb")
+def test_the_command_keeps_the_stand_ins_from_before_a_drop(backend, capsys):
+    """In what is left, the worst value would be 5."""
+    backend.create("things", {"n": "int", "a": "int"}, [(0, 1), (1, None)])
+    drop = "x.a < y.a and y.a > 5"
+    assert main(["sql", "things", "--prefer", "low(a)", "--drop", drop, "--missing", "worst"]) == 0
+    assert sorted(backend.run(capsys.readouterr().out)) == [(0, 1), (1, None)]
 
 
 def random_tree(draw, depth):

@@ -2,10 +2,12 @@
 
 import datetime
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from logicpref.backends.formula.language.rows import OrderedText
 from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.session import Record, Session
 from logicpref.backends.values import plain
@@ -54,6 +56,22 @@ def fetch_cells(session: Session, cells: Sequence[Column], rest: str) -> list[Re
     columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
     for at, read in readers.items():
         columns[at] = [None if value is None else read(value) for value in columns[at]]
+    return list(zip(*columns, strict=True))
+
+
+def with_positions(rows: Sequence[Record], enums: Sequence[int]) -> list[Record]:
+    """Texts of enums that know their positions, from rows that end in those."""
+
+    @cache
+    def placed(text: str, position: int) -> OrderedText:
+        cell = OrderedText(text)
+        cell.meaning = lambda kind: position
+        return cell
+
+    columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
+    for at in reversed(enums) if rows else ():
+        pairs = zip(columns[at], columns.pop(), strict=True)
+        columns[at] = [None if text is None else placed(text, place) for text, place in pairs]
     return list(zip(*columns, strict=True))
 
 

@@ -5,6 +5,7 @@ Importing this loads no SQL library, so that winnow can tell such a table from o
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from logicpref.errors import column_named
@@ -42,11 +43,15 @@ class Storage:
         return f"SELECT {', '.join(self.cells())} {self._in_order()}"
 
     def fetch(self) -> "list[Record]":
-        from logicpref.backends.sql.fetching import fetch_cells
+        from logicpref.backends.sql.fetching import fetch_cells, with_positions
 
         named = zip(self.columns.values(), self.cells(), strict=True)
         cells = [column._replace(name=cell) for column, cell in named]
-        return fetch_cells(self.session, cells, self._in_order())
+        enums = [at for at, cell in enumerate(cells) if cell.is_enum]
+        position = partial(self.session.dialect.position.format, rows=self.rows)
+        places = [cells[at]._replace(name=position(cell=cells[at].name), type="") for at in enums]
+        rows = fetch_cells(self.session, cells + places, self._in_order())
+        return with_positions(rows, enums) if enums else rows
 
     def _in_order(self) -> str:
         order = "" if isinstance(self.rows, str) else " ORDER BY place ASC"

@@ -139,7 +139,7 @@ def _listed_pairs(prefs: PairsById, dialect: Dialect) -> tuple[str, list[str]]:
     """A join with the pairs as values, and its conditions."""
     if not (pairs := Relation(prefs.relation)):
         return "", ["FALSE"]
-    kinds = {type(item) for pair in pairs for item in pair}
+    kinds = {str if isinstance(item, str) else type(item) for pair in pairs for item in pair}
     if kinds not in ({str}, {int}):
         raise LogicPrefError(
             "To be listed in a query, items must be all text or all whole numbers."
