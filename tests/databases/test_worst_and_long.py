@@ -2,6 +2,8 @@
 
 import csv
 import random
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -13,7 +15,7 @@ from logicpref.queries.sql import printed as printing
 from logicpref.queries.sql import stored as level_search
 from tests.databases.backends import only, without_spark
 from tests.databases.test_attributes import printed
-from tests.databases.test_winnow import TESTS, by_definition, levels_of
+from tests.databases.test_winnow import NUMBERS, TESTS, by_definition, levels_of
 from tests.queries import constructs
 
 COLUMNS = {"n": "int", "a": "int", "b": "double", "c": "int", "t": "text", "g": "int"}
@@ -30,12 +32,14 @@ def things(backend, draw, size=24):
 
 
 @pytest.mark.parametrize("rounds", [4, pytest.param(40, marks=pytest.mark.slow)])
-def test_random_preferences_equal_the_definition(backend, db, rounds):
+def test_random_preferences_equal_the_definition(backend, db, monkeypatch, rounds):
     draw = random.Random(rounds)
     rows, table = things(backend, draw), db.table("things")
     choices = [*map(constructs.on_number, "abc"), constructs.on_text("t")]
     choices.append(constructs.on_expressions("a", "b"))
     for round in range(3 if backend.name == "spark" else rounds):
+        for module in (cases, printing):
+            monkeypatch.setattr(module, "LONG", 2 if round % 3 == 1 else 1000)
         case, options = constructs.random_case(draw, choices), constructs.random_options(draw)
         options |= {"missing": "worst"} if round % 2 else {}
         expected = sorted(case.levels(rows, **options).items())
@@ -128,6 +132,27 @@ def test_any_formula_can_travel_as_boxes(backend, db, monkeypatch, rounds):
         options["levels"] = 2
         assert levels_of(table, prefs, **options) == by_definition(rows, *meaning, **options), text
     assert any("ARRAY_AGG" in query for query in queries)
+
+
+@pytest.mark.parametrize("type", NUMBERS)
+def test_the_constants_of_a_long_formula_are_exact(backend, monkeypatch, type):
+    """A row is beaten when it passes the test that it is labelled with."""
+    for module in (cases, printing):
+        monkeypatch.setattr(module, "LONG", 4)
+    tests = [(sign, x) for sign in TESTS for x in ("0", "-2.5", "0.33333334", "16777217", "1e-30")]
+    number = {"bigint": int, "real": float, "double": float}.get(type, Decimal)
+    labelled = list(enumerate((at, cell) for at in range(len(tests)) for cell in NUMBERS[type]))
+    rows = [(n, at, number(cell)) for n, (at, cell) in labelled]
+    backend.create("things", {"n": "int", "test": "int", "v": type}, rows)
+    prefs = " or ".join(f"y.test = {at} and y.v {s} {c}" for at, (s, c) in enumerate(tests))
+    assert printed(backend, f"x.n = 0 and ({prefs})") == [
+        (n, 1)
+        for n, (at, cell) in labelled
+        if not TESTS[tests[at][0]](Fraction(cell), Fraction(tests[at][1]))
+    ]
+    if type == "decimal(38, 25)":
+        with pytest.raises(Exception, match=r"round this decimal: 0\.10*1"):
+            printed(backend, f"{prefs} or y.v = 0.1")
 
 
 @pytest.mark.slow

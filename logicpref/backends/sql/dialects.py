@@ -40,6 +40,7 @@ class Dialect:
     quotient: of two of those, of which the first is a multiple of the second.
     scientific: a float in so many significant digits, with ties rounded to even.
     position: of an enum's `cell` in the table `rows`, from 1.
+    count_up_to: how many of a sorted `list` of floats of a `type` are at most a `value`.
     overlap: whether two arrays share an element.
     packed, unpacked: the row `logicpref_row` as one value, and the columns of `y_row.whole`.
     apart: the body of a WITH query that is not to be merged into those that read it.
@@ -56,6 +57,7 @@ class Dialect:
     whole: str
     quotient: str
     scientific: Callable[[str, int], str]
+    count_up_to: str
     overlap: str
     packed: str
     unpacked: str
@@ -138,6 +140,7 @@ DUCKDB = Dialect(
     quotient="({}) // {}",
     scientific=lambda number, digits: f"PRINTF('%.{digits - 1}e', {number})",
     position="ENUM_CODE({cell}) + CAST(1 AS BIGINT)",
+    count_up_to="LEN(LIST_FILTER(CAST('[{list}]' AS {type}[]), LAMBDA step: step <= {value}))",
     overlap="LIST_HAS_ANY({}, {})",
     packed="logicpref_row",
     unpacked="UNNEST(y_row.whole)",
@@ -157,6 +160,7 @@ POSTGRES = Dialect(
         "ARRAY_POSITION((SELECT ENUM_RANGE(MIN(COALESCE({cell}, NULL))) FROM {rows} AS t), "
         "COALESCE({cell}, NULL))"
     ),
+    count_up_to="WIDTH_BUCKET({value}, CAST('{{{list}}}' AS {type}[]))",
     overlap="{} && {}",
     packed="COALESCE(logicpref_row.*)",
     unpacked="(y_row.whole).*",
@@ -181,6 +185,7 @@ SPARK = Dialect(
     scientific=lambda number, digits: (
         f"LOWER(FORMAT_NUMBER(CAST({number} AS DOUBLE), '0.{'0' * (digits - 1)}E0'))"
     ),
+    count_up_to="SIZE(FILTER(CAST(SPLIT('{list}', ',') AS ARRAY<{type}>), e -> e <= {value}))",
     overlap="ARRAYS_OVERLAP({}, {})",
     packed="STRUCT(logicpref_row.*)",
     unpacked="y_row.whole.*",

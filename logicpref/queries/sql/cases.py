@@ -85,10 +85,10 @@ class Cases(Condition):
 
     def coded(self, rows: object) -> str:
         """The query for some rows with their codes."""
-        attributes = list(self._attributes.values())
-        searches = {at: self._code(attributes[at], self._constants[at]) for at in self._coded}
-        codes = (f"{self._dialect.uncompiled.format(x)} AS k{at}" for at, x in searches.items())
-        return self._dialect.sql(_CODED, x=self._rows["x"], codes=", ".join(codes), rows=rows)
+        attributes, x = list(self._attributes.values()), self._rows["x"]
+        searches = {at: attributes[at].code(x, self._constants[at]) for at in self._coded}
+        codes = (f"{self._dialect.uncompiled.format(sql)} AS k{at}" for at, sql in searches.items())
+        return self._dialect.sql(_CODED, x=x, codes=", ".join(codes), rows=rows)
 
     def listed(self, coded: object, boxes: object) -> str:
         """The query for coded rows with their lists."""
@@ -198,25 +198,6 @@ class Cases(Condition):
         """The first and last code of each run."""
         bits = f"{mask % (2 << 2 * len(self._constants[at])):b}"[::-1]
         return [f"{run.start()} {run.end() - 1}" for run in re.finditer("1+", bits)]
-
-    def _code(self, attribute: Attribute, constants: Sequence[Value]) -> str:
-        """2n + 1 at the constant n, and 2n just below it. Every other text is 0."""
-
-        def test(operator: Operator, place: int) -> str:
-            return attribute.bounded(self._rows["x"], operator, constants[place])
-
-        def search(first: int, last: int) -> str:
-            if first == last:
-                return str(first)
-            middle = (first + last + 1) // 2
-            is_less = test("<" if middle % 2 else "<=", (middle - 1) // 2)
-            less, more = search(first, middle - 1), search(middle, last)
-            return f"CASE WHEN {is_less} THEN {less} ELSE {more} END"
-
-        if isinstance(constants[0], str):
-            each = (f"WHEN {test('=', at)} THEN {2 * at + 1}" for at in range(len(constants)))
-            return f"CASE {' '.join(each)} ELSE 0 END"
-        return search(0, 2 * len(constants))
 
 
 def _passing(test: Operator, code: int, count: int) -> int:

@@ -36,6 +36,8 @@ UNKNOWN_TYPE = ""
 
 # Up to here, every whole number is a single-precision float that prints as itself.
 _EXACT_IN_EVERY_TYPE = 2**24
+# A decimal with no more digits is what its double prints as.
+_FAITHFUL_DIGITS = 15
 # Below this, a decimal of 38 places would lose some of a double's 17 digits.
 _TINY = Fraction(1, 10**20)
 _CASTS = "CAST($text AS REAL)", "CAST($text AS DOUBLE)"
@@ -54,9 +56,26 @@ class Attribute(ABC):
     @abstractmethod
     def has_value(self, row: str) -> str: ...
 
+    def code(self, row: str, constants: Sequence[Value]) -> str:
+        """2n + 1 at the nth of some sorted constants, and 2n just below it. Other text is 0."""
+
+        def search(first: int, last: int) -> str:
+            if first == last:
+                return str(first)
+            middle = (first + last + 1) // 2
+            is_less = self.bounded(row, "<" if middle % 2 else "<=", constants[(middle - 1) // 2])
+            less, more = search(first, middle - 1), search(middle, last)
+            return f"CASE WHEN {is_less} THEN {less} ELSE {more} END"
+
+        if not isinstance(constants[0], str):
+            return search(0, 2 * len(constants))
+        tests = (self.bounded(row, "=", constant) for constant in constants)
+        cases = " ".join(f"WHEN {test} THEN {2 * at + 1}" for at, test in enumerate(tests))
+        return f"CASE {cases} ELSE 0 END"
+
 
 class Cell(Attribute):
-    """An attribute that is one column, whose name is SQL.
+    """An attribute that is one column.
 
     is_text: it is to be compared as exact text.
     convert: gives what a constant is among the column's values.
@@ -90,11 +109,17 @@ class Cell(Attribute):
         return _compared(dialect, cell, column, test, constant)
 
     def has_value(self, row: str) -> str:
-        cell = f"{row}.{self._column.name}"
+        cell = self._dialect.identifier(row, self._column.name)
         return self._dialect.sql(self._present, cell=cell, type=self._dialect.type_of.format(cell))
 
+    def code(self, row: str, constants: Sequence[Value]) -> str:
+        numbers = [each for each in constants if not isinstance(each, str) and _is_double(each)]
+        if self._column.type == UNKNOWN_TYPE and len(numbers) == len(constants):
+            return _code_untyped(self._dialect, self._of(row), numbers)
+        return super().code(row, constants)
+
     def _of(self, row: str) -> str:
-        cell = f"{row}.{self._column.name}"
+        cell = self._dialect.identifier(row, self._column.name)
         return self._dialect.exact(cell) if self._is_text else cell
 
 
@@ -123,6 +148,13 @@ class Filled(Attribute):
 
     def has_value(self, row: str) -> str:
         return "TRUE"
+
+    def code(self, row: str, constants: Sequence[Value]) -> str:
+        signs = list(map(self.stand_in.sign, constants))
+        below = 0 if isinstance(constants[0], str) else signs.count(1)
+        own = 2 * signs.index(0) + 1 if 0 in signs else 2 * below
+        given = self.given.code(row, constants)
+        return f"CASE WHEN {self.given.has_value(row)} THEN {given} ELSE {own} END"
 
     def _against_stand_in(self, row: str, test: Operator) -> str:
         constant, offset = self.stand_in.constant, self.stand_in.offset
@@ -192,6 +224,38 @@ def _compared_untyped(dialect: Dialect, cell: str, test: Operator, constant: Num
     cases = " ".join(f"WHEN '{type}' THEN {tested}" for type, tested in by_type.items())
     otherwise = _on_text(dialect, cell, test, constant)
     return f"CASE {dialect.type_of.format(cell)} {cases} ELSE {otherwise} END"
+
+
+def _is_double(constant: Number) -> bool:
+    """Whether a double means it, and no whole number with more digits rounds to that double."""
+    return abs(constant) < 10**_FAITHFUL_DIGITS and float_meaning(float(constant)) == constant
+
+
+def _code_untyped(dialect: Dialect, cell: str, constants: Sequence[Number]) -> str:
+    """From arrays of floats: a test on the type for each constant would be too long to plan."""
+
+    def count(value: str, type: type[np.floating], name: str) -> str:
+        steps: list[np.floating] = []
+        for constant in constants:
+            below, above = float_neighbours(constant, type)
+            steps += above, np.nextafter(below, type("inf"))
+        listed = ",".join(str(float_meaning(step)) for step in sorted(steps))
+        return dialect.count_up_to.format(value=value, list=listed, type=name)
+
+    of_cell, text = dialect.type_of.format(cell), dialect.text_of(cell)
+    single, double = dialect.float_types
+    as_single, as_double = (dialect.sql(cast, text=cell) for cast in _CASTS)
+    by_text = dialect.sql(_CASTS[1], text=text)
+    value = f"CASE {of_cell} WHEN '{double}' THEN {as_double} ELSE {by_text} END"
+    code = count(value, np.float64, double)
+    # Rounding keeps the order, so only a long decimal that rounds to a constant is in doubt.
+    is_long = f"LENGTH(TRIM(BOTH '0' FROM TRANSLATE({text}, '-.', ''))) > {_FAITHFUL_DIGITS}"
+    in_doubt = dialect.fail("Use winnow, or round this decimal: ", cell, "INT")
+    return (
+        f"CASE WHEN {of_cell} = '{single}' THEN {count(as_single, np.float32, single)} "
+        f"WHEN {of_cell} <> '{double}' AND {is_long} AND {code} % 2 = 1 THEN {in_doubt} "
+        f"ELSE {code} END"
+    )
 
 
 def _on_text(dialect: Dialect, cell: str, test: Operator, constant: Number) -> str:

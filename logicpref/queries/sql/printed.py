@@ -63,11 +63,14 @@ def to_sql(
     source, steps = target.identifier(*path_of(target, table)), Steps(target)
     formula = query.prefs if isinstance(query.prefs, Formula) else None
     has_steps = formula is not None and _needs_steps(formula)
-    x, y = ("x_row", "y_row") if has_steps else map(target.identifier, ("x_row", "y_row"))
     # Not plain x and y: Spark would take y.a for a field of a column y.
-    cell = steps.cell if has_steps else target.identifier
+    x, y = "x_row", "y_row"
+    cell = steps.cell if has_steps else target.require_name
     attributes = _attributes(query, steps, cell)
-    same_group = [f"{x}.{key} IS NOT DISTINCT FROM {y}.{key}" for key in map(cell, query.by)]
+    same_group = [
+        f"{target.identifier(x, key)} IS NOT DISTINCT FROM {target.identifier(y, key)}"
+        for key in map(cell, query.by)
+    ]
     source = unlisted = steps.start(source) if has_steps else source
     # The attributes in which a missing value is more than one further value.
     strict = dict(attributes)
