@@ -1,7 +1,8 @@
-"""The errors raised for bad input, and the helpers that word them."""
+"""The errors raised for bad input, warnings, and the helpers that word them."""
 
 import difflib
 import importlib
+import logging
 import re
 from collections.abc import Collection, Iterable, Sequence
 from types import ModuleType
@@ -64,6 +65,12 @@ class TimeLimitError(LimitError):
 def without_controls(text: str) -> str:
     """The text with an escape for each character that a terminal would obey, not show."""
     return _CONTROL.sub(lambda control: ascii(control[0])[1:-1], text)
+
+
+def warn(message: str, *values: object) -> None:
+    """Say what is no error, through the logger `logicpref`. The values fill any %s, as there."""
+    text = without_controls(message % values if values else message)
+    logging.getLogger("logicpref").warning(text, stacklevel=2)
 
 
 def suggestion(name: object, known: Iterable[object], cutoff: float = 0.6) -> str:

@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from logicpref.backends.formula.formula import Formula, kinds_of
-from logicpref.backends.formula.language.values import UNORDERED
+from logicpref.backends.formula.language.times import Duration
 from logicpref.cli import report, typed
 from logicpref.errors import LogicPrefError, column_named, suggestion
-from logicpref.files.tables.table import Table, column_of, order_of, place_of, times_of, with_column
+from logicpref.files.tables.table import Table, column_of, place_of, with_column
 
 
 class RowNames:
@@ -73,11 +73,10 @@ class RowNames:
                         f"Row {name} has no value in {column!r}, so no formula can single it out. "
                         "Fill that cell in."
                     )
-                is_worded = isinstance(cell, str) and kind not in UNORDERED
                 if kind == "text":
                     [cell] = one.texts(column)
-                elif is_worded and not order_of(one, column) and not times_of(one, column, kind):
-                    [cell] = one.numbers(column).values  # such as 12 km, or TRUE
+                elif kind != "number" and (per_second := column_of(one, column)[0].per_second):
+                    cell = Duration(cell, per_second)
                 row[column] = cell
         return row
 

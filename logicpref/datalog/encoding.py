@@ -1,6 +1,5 @@
 """The symbols by which the rules see a user's values, for one run."""
 
-import logging
 import re
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -24,13 +23,11 @@ from logicpref.datalog.terms import (
     with_words,
     words_of,
 )
-from logicpref.errors import RuleError, suggestion
+from logicpref.errors import RuleError, suggestion, warn
 
 # Stands in for a value that clingo cannot hold.
 _STAND_IN = "_python_value"
 _STAND_INS = re.compile(rf"{STRING}|{_STAND_IN}\(\d+\)")
-
-_warn = logging.getLogger("logicpref").warning
 
 
 class Encoding:
@@ -221,9 +218,9 @@ class _Group:
             return
         others = [value for value in values.values() if not _is_number(value)]
         if digits := [x for x in others if type(x) is str and Digits.if_integer(x) is not x]:
-            _warn(place.report(f"{digits[0]!r} and its like count as text here, not as numbers"))
+            warn(place.report(f"{digits[0]!r} and its like count as text here, not as numbers"))
         elif others and len(others) < len(values):
-            _warn(place.report(f"{others[0]!r} is no number, and counts as greater than any"))
+            warn(place.report(f"{others[0]!r} is no number, and counts as greater than any"))
         large = [value for value in self._unheld if whole(value) is not None]
         if self._unheld and not large and len(needs) == 1 and Need.ORDERED in needs:
             # Only their order matters, and numbered stand-ins can keep that.
@@ -257,15 +254,13 @@ class _Group:
             misses = [x for x in column if alike.get(str(x), self._real(x)) != self._real(x)]
             if misses and self._real(misses[0]) not in items:
                 other = alike[str(misses[0])]
-                _warn(
-                    "%s has %s, which to the rules is not %s.", what, self._real(misses[0]), other
-                )
+                warn("%s has %s, which to the rules is not %s.", what, self._real(misses[0]), other)
             elif items and not any(self._real(value) in items for value in column):
-                _warn("%s is matched with items, but %s and the rest are none.", what, column[0])
+                warn("%s is matched with items, but %s and the rest are none.", what, column[0])
         for name, place in self.flow.names.items() if items else ():
             if (symbol := self._encoding._resolved(name)) not in values:
                 hint = suggestion(symbol, items).replace("'", "").replace(" ", "\n", 1)
-                _warn("%s", place.report(f"{symbol} is no item") + hint)
+                warn(place.report(f"{symbol} is no item") + hint)
 
 
 def no_items(program: Program, predicate: str, pairs: Sequence[tuple[Any, Any]]) -> RuleError:

@@ -1,6 +1,5 @@
 """Hands a program to the solver, here or in a child process, and passes on what it reports."""
 
-import logging
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -11,7 +10,7 @@ from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
 from logicpref.datalog.solver import Job, Undefined
 from logicpref.deadline import Deadline
-from logicpref.errors import LimitError
+from logicpref.errors import LimitError, warn
 
 T = TypeVar("T")
 
@@ -63,7 +62,7 @@ def solve(
             elif each.code < len(program.files):
                 place = program.files[each.code].source.place(each.line)
                 problem = f"{each.problem}, so clingo skips the rule for those values"
-                logging.getLogger("logicpref").warning("%s", place.report(problem))
+                warn(place.report(problem))
 
 
 def _quick_facts(program: Program) -> int:

@@ -1,6 +1,5 @@
 """Reading and writing relations and tables, in whichever format a file has."""
 
-import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -11,7 +10,7 @@ from logicpref import originals
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.select import backend_of
 from logicpref.datalog.background import NO_BACKGROUND
-from logicpref.errors import FileError
+from logicpref.errors import FileError, warn
 from logicpref.files import formats
 from logicpref.files.formats import FORMATS
 from logicpref.files.options import TABLE_OPTIONS, Options, notice, without_notices
@@ -89,7 +88,7 @@ def read_relation(
     require_no_lost_pairs(file.background)
     edges = file.edges(options)
     if role in (None, "prefs") and (others := file.other_predicates()):
-        logging.getLogger("logicpref").warning(
+        warn(
             "%s also has %s. Rules get those only if you pass the file as facts=.",
             edges.name,
             others,
@@ -330,6 +329,12 @@ def table_in(file: LoadedFile, options: Options) -> Table:
         table = table_of(file.name, without_summaries(columns, options))
     for name in options.text:
         column_of(table, name)  # refuses a name that is no column
+    given = [name for name in ("dates", "first_year") if getattr(options, name)]
+    if given and not any(column_of(table, name)[0].has_times for name in table.columns):
+        notice(
+            f"{options.hint(given[0], getattr(options, given[0]))} was not used: no column of "
+            f"{file.name} has dates such as 31/12/2024. 31122024 and 12.2024 are numbers."
+        )
     return table
 
 

@@ -1,6 +1,5 @@
 """Background facts and constants, from Python values, .lp files and tables."""
 
-import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -9,7 +8,7 @@ from typing import Any
 
 from logicpref.datalog.background import ANY_ARITY, NO_BACKGROUND, Background, Supplied
 from logicpref.datalog.terms import Digits, is_name, spelling
-from logicpref.errors import FileError, LogicPrefError
+from logicpref.errors import FileError, LogicPrefError, warn
 from logicpref.files import formats
 from logicpref.files.api import RelationFile, table_in
 from logicpref.files.options import Options
@@ -157,5 +156,5 @@ def _constant(value: object) -> str:
         )
 
     if type(value) is str and Digits.if_integer(value) is not value:
-        logging.getLogger("logicpref").warning("The constant %r is text, not a number.", value)
+        warn("The constant %r is text, not a number.", value)
     return spelling(value, refuse)

@@ -1,7 +1,6 @@
 """The options that settle how a file is read or written, and how a message spells them."""
 
 import codecs
-import logging
 import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,7 +9,7 @@ from dataclasses import dataclass, field
 from types import UnionType
 from typing import Literal
 
-from logicpref.errors import LogicPrefError, require_choice, without_controls
+from logicpref.errors import LogicPrefError, require_choice, warn
 
 ROLES = ("prefs", "drop", "protect", "add", "removed", "kept")
 TABLE_OPTIONS = ("decimal", "footer", "totals", "text", "names", "dates", "first_year")
@@ -129,7 +128,7 @@ class Options:
 def notice(message: str) -> None:
     """Say how a file was read, where the user might not expect it."""
     if not _is_quiet.get():
-        logging.getLogger("logicpref").warning(without_controls(message))
+        warn(message)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Contraction: picks the rule file of a method, and runs it on an engine."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -13,7 +12,7 @@ from logicpref.datalog.loader import RuleChoice, Rules, has_edits
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_OUTPUT, WEIGHT, Derived
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError, UndecidedError, require_choice
+from logicpref.errors import LogicPrefError, UndecidedError, require_choice, warn
 from logicpref.operators.check import judge, require_right
 from logicpref.operators.contraction import Contraction
 from logicpref.operators.local import prepare_edges
@@ -26,7 +25,6 @@ if TYPE_CHECKING:
     from logicpref.backends.formula.formula import Formula
 
 _CHOOSE_MINIMAL = "pass --method minimal (in Python, method='minimal')"
-_warn = logging.getLogger("logicpref").warning
 
 
 @overload
@@ -154,7 +152,7 @@ def run_method(
     if is_own or unproved:
         require_right(request, program, removed, unproved, _try_minimal(method) * unproved)
     if warns and not method.is_minimal and _is_everything(request, removed):
-        _warn(
+        warn(
             "The meet keeps none of the preferences. To keep as many as possible, "
             f"{_CHOOSE_MINIMAL}."
         )
@@ -187,7 +185,7 @@ def _any_minimal(request: Request[Any], engine: str, rules: Rules) -> Any:
             if judge(request, removed):
                 return removed
         if has_edits(program):
-            _warn("%s gives no minimal contractor here, so its answer was not used.", program.name)
+            warn("%s gives no minimal contractor here, so its answer was not used.", program.name)
     return search(request, rules)
 
 

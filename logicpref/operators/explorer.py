@@ -1,6 +1,5 @@
 """The paper's loop: drop, look, protect, try an alternative, undo, save (section 1)."""
 
-import logging
 from collections.abc import Generator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from logicpref.backends.protocol import Backend
 from logicpref.backends.select import gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice
 from logicpref.datalog.schema import Derived
-from logicpref.errors import LogicPrefError, RuleError
+from logicpref.errors import LogicPrefError, RuleError, warn
 from logicpref.files.api import write_relation
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.raw.output import Writable, whole_text_file
@@ -130,7 +129,7 @@ class Explorer:
         state = replace(now, dropped=dropped, held=held, promoted=tuple(promoted))
         result = self._step(prefs, drop, state, added)
         for note in notes:
-            logging.getLogger("logicpref").warning("%s", note)
+            warn(note)
         return result
 
     def next_alternative(self) -> Contraction[Any] | None:

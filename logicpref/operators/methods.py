@@ -1,6 +1,5 @@
 """The one table of methods, which the operators, the command line and the referee all read."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -8,7 +7,7 @@ from dataclasses import dataclass, replace
 from logicpref.datalog.loader import Rules
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_INPUTS, OPERATOR_OUTPUT
-from logicpref.errors import LogicPrefError, require_choice
+from logicpref.errors import LogicPrefError, require_choice, warn
 
 
 @dataclass(frozen=True)
@@ -96,4 +95,4 @@ def using(rules: object, facts: object = None, constants: object = None) -> Iter
         source = source.given(background_of(facts, constants))
     yield source
     for notice in () if isinstance(rules, Rules) else source.unused():
-        logging.getLogger("logicpref").warning("%s", notice)
+        warn(notice)

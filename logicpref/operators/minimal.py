@@ -5,7 +5,6 @@ is minimal (docs/concepts.md has the proof). Otherwise it may not be. Then they 
 another order and, if that fails too, clingo decides.
 """
 
-import logging
 from collections.abc import Collection
 from contextlib import closing, suppress
 
@@ -18,7 +17,7 @@ from logicpref.datalog.schema import COMPOSITION, REMOVED_TYPE, TYPE_INPUTS, Der
 from logicpref.datalog.solver import keyed_models
 from logicpref.datalog.solving import job_for, solve
 from logicpref.deadline import current_deadline
-from logicpref.errors import LimitError, RuleError, TimeLimitError
+from logicpref.errors import LimitError, RuleError, TimeLimitError, warn
 from logicpref.operators.check import require_right
 from logicpref.operators.request import Request
 
@@ -45,7 +44,7 @@ def search(request: Request[Formula], rules: Rules) -> Formula:
         fewer = [other for other in ordering if other != name]
         if fewer and not isinstance(plainer := _attempt(request, rules, fewer), RuleError):
             ordering, removed = fewer, plainer
-    logging.getLogger("logicpref").warning(
+    warn(
         "No minimal contractor was found that only tests %s for equality, so this one uses an "
         "order, and does not suit text. For text, add a test such as != '' to the pairs to drop.",
         " and ".join(map(repr, ordering)),

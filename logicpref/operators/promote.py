@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from logicpref.backends.one_row import one_row
 from logicpref.backends.order import closure, require_acyclic, require_order, show, subject
 from logicpref.backends.protocol import Backend, V
 from logicpref.backends.select import ENGINES, gather
@@ -10,7 +11,6 @@ from logicpref.datalog.loader import RuleChoice, has_edits
 from logicpref.datalog.schema import OPERATOR_OUTPUT, Derived
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError, ProtectionError, require_choice
-from logicpref.files.one_row import one_row
 from logicpref.operators.check import require_right
 from logicpref.operators.contraction import Contraction, with_promoted
 from logicpref.operators.local import prepare_edges

@@ -1,6 +1,5 @@
 """Repair: overrules the cheapest set of stated pairs that leaves an order."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
@@ -20,7 +19,7 @@ from logicpref.datalog.loader import RuleChoice, Rules, has_edits
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import WEIGHT, Derived, Facts
 from logicpref.deadline import Deadline, current_deadline, time_limited
-from logicpref.errors import LogicPrefError, ProtectionError, RuleError, TimeLimitError
+from logicpref.errors import LogicPrefError, ProtectionError, RuleError, TimeLimitError, warn
 from logicpref.files.pairs.edges import Edges
 from logicpref.operators.methods import using
 from logicpref.operators.repair_search import DEFAULT_SECONDS, OPTIONS, cheapest
@@ -35,7 +34,6 @@ from logicpref.operators.weights import (
 
 _WEIGHT_TITLES = {"cost", "count", "margin", "n", "times", "votes", "weight", "wins"}
 _BACKEND = FiniteBackend()
-_warn = logging.getLogger("logicpref").warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +145,7 @@ def _repair(pairs: Any, protect: object, rules: Rules, limit: Deadline | None) -
     origin = backend.history(stated).origin
     if not given and isinstance(origin, Edges):
         for title in (x for x in origin.header if x.casefold() in _WEIGHT_TITLES):
-            _warn(
+            warn(
                 "%s: each row is one vote, and the column %r was not used. To weigh the pairs, "
                 "pass --weights with the columns better, worse and weight (in Python, weights=).",
                 origin.name,
@@ -175,7 +173,7 @@ def _repeats(pairs: Any, stated: Relation) -> Mapping[Pair, int]:
 
 def _with_votes(weights: Weights, votes: Mapping[Pair, int]) -> Weights:
     if replaced := [pair for pair, count in votes.items() if weights.get(pair, count) != count]:
-        _warn(
+        warn(
             "%s is stated %s times, but its weight counts in place of those votes%s.",
             show(_BACKEND, replaced[0]),
             votes[replaced[0]],
@@ -218,9 +216,9 @@ def _as_written(
         program, whole = with_whole_weights(request, program, request.prefs, weights)
         program, is_rounded = whole.given_to(program), whole.is_rounded
     elif weights:
-        _warn("%s does not read weight/3, so each pair counts once to it.", program.name)
+        warn("%s does not read weight/3, so each pair counts once to it.", program.name)
     if request.protect and ("protect", 2) not in program.mentioned:
-        _warn("%s does not read protect/2.", program.name)
+        warn("%s does not read protect/2.", program.name)
     options = ("--models=0", *OPTIONS) if program.optimises else ("--models=1",)
     deadline = limit or Deadline.after(DEFAULT_SECONDS)
     best, is_done = None, False

@@ -1,6 +1,5 @@
 """The inputs of a contraction, validated once for every operator."""
 
-import logging
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
@@ -12,7 +11,7 @@ from logicpref.datalog.edits import is_edited
 from logicpref.datalog.loader import Rules
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import Derived, Facts
-from logicpref.errors import LogicPrefError, ProtectionError
+from logicpref.errors import LogicPrefError, ProtectionError, warn
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class Request(Generic[V]):
         readers = [x for x in program.files if ("protect", 2) in x.used and is_edited(x.source)]
         if readers and self.protected - self.protect:
             problem = "protect/2 comes transitively closed, with pairs that plain clingo would lack"
-            logging.getLogger("logicpref").warning(readers[0].used["protect", 2].report(problem))
+            warn(readers[0].used["protect", 2].report(problem))
         return facts | {"protect": self.protected}
 
     def on_detours(self) -> "Request[V]":
@@ -130,7 +129,7 @@ def within(backend: Backend[V], prefs: V, pairs: V, verb: str, ignore_extra: boo
     if (pair := backend.example(extra)) is None or ignore_extra:
         # An attribute of its own is allowed, so a slip of the pen would pass unnoticed.
         if hint:
-            logging.getLogger("logicpref").warning("Check the pairs to %s.%s", verb, hint)
+            warn("Check the pairs to %s.%s", verb, hint)
         return pairs if pair is None else pairs & prefs
     source, count = subject(backend, pairs, ""), backend.size(extra) or 1
     opening = f"{source}: cannot" if source else "Cannot"

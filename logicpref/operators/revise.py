@@ -1,6 +1,5 @@
 """Revision: add preferences and drop others in one change, or change a preference state."""
 
-import logging
 from collections import deque
 from collections.abc import Mapping
 from contextlib import closing
@@ -13,7 +12,14 @@ from logicpref.backends.select import ENGINES, gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice, Rules
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import current_deadline, time_limited
-from logicpref.errors import LogicPrefError, OrderError, ProtectionError, RuleError, require_choice
+from logicpref.errors import (
+    LogicPrefError,
+    OrderError,
+    ProtectionError,
+    RuleError,
+    require_choice,
+    warn,
+)
 from logicpref.operators.contract import run_method
 from logicpref.operators.methods import MEET, Method, method_for, using
 from logicpref.operators.request import Request, prepare
@@ -23,7 +29,6 @@ _MAKE_ROOM = (
     "Drop one of its old preferences too, or let logicpref choose: "
     "pass --resolve (in Python, resolve=True)."
 )
-_warn = logging.getLogger("logicpref").warning
 
 
 @dataclass(frozen=True)
@@ -140,7 +145,7 @@ class _Reviser(Generic[V]):
         opposed, upheld = self._conflicts(certain, Derived.OPPOSED, Derived.UPHELD)
         if not (drop := opposed if resolve else request.drop):
             if self.rules.own:
-                _warn("Nothing is to be contracted, so %s was not used.", self.rules.own_name)
+                warn("Nothing is to be contracted, so %s was not used.", self.rules.own_name)
             return drop
         request = replace(
             request, drop=drop, protect=upheld, protected=upheld, is_protecting=bool(upheld)
@@ -152,7 +157,7 @@ class _Reviser(Generic[V]):
         request, is_finite = self.request, self.request.backend.is_finite
         program = self.rules.concept(method.room_file if is_finite else Derived.SMALLER.concept)
         if self.rules.own or not (is_finite or method.falls_back):
-            _warn(
+            warn(
                 "Contracting made no room here, so %s chose in place of %s.",
                 program.name,
                 self.rules.own_name or method.name,
@@ -178,7 +183,7 @@ class _Reviser(Generic[V]):
         request = Request(old.backend, both, forbidden & both, certain, certain, True)
         removed, needless = restored(request, self.rules, old.prefs)
         if pair := old.backend.example(needless & old.prefs):
-            _warn(
+            warn(
                 "More is lost than must be: %s could stay, but not all pairs like it together.",
                 show(old.backend, pair),
             )

@@ -1,6 +1,5 @@
 """The method `smallest`: clingo's optimisation, with hints, a lower bound and a time limit."""
 
-import logging
 from collections.abc import Generator, Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -13,7 +12,7 @@ from logicpref.datalog.loader import has_edits
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import ANY_CUT, FORK, WEIGHT, Derived
 from logicpref.deadline import current_deadline
-from logicpref.errors import LimitError, RuleError, TimeLimitError
+from logicpref.errors import LimitError, RuleError, TimeLimitError, warn
 from logicpref.operators.check import judge, require_right
 from logicpref.operators.descent import Descent, minimal_within
 from logicpref.operators.forks import Forks
@@ -77,7 +76,7 @@ class _Search:
             except TimeLimitError:
                 pass
             except LimitError as error:
-                logging.getLogger("logicpref").warning("%s The search goes on without it.", error)
+                warn("%s The search goes on without it.", error)
                 thread.join()
         self._found += [descent.best, *descent.starts]
 

@@ -1,6 +1,5 @@
 """What losing a pair costs: exactly, and as the whole numbers that clingo can add up."""
 
-import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from logicpref.datalog.loader import has_edits
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import WEIGHT, Derived
 from logicpref.datalog.terms import Digits
-from logicpref.errors import LogicPrefError
+from logicpref.errors import LogicPrefError, warn
 from logicpref.operators.request import Request, why_no_preference
 
 Weights = Mapping[Pair, Fraction]
@@ -24,8 +23,6 @@ Weights = Mapping[Pair, Fraction]
 MAX_TOTAL_WEIGHT = 2**31 - 1
 # A float with all its digits in use may stand for a fraction such as 2/3.
 _LONG_DENOMINATOR, _SHORT_DENOMINATOR = 10**12, 1000
-
-_warn = logging.getLogger("logicpref").warning
 
 
 @dataclass(frozen=True)
@@ -63,7 +60,7 @@ class Whole:
 
     def state_rounding(self) -> None:
         if self.is_rounded:
-            _warn(
+            warn(
                 "The weights have more digits than clingo can add up, so it searched with each "
                 "rounded down to a multiple of %s.",
                 decimal_text(self.unit),
@@ -91,7 +88,7 @@ def weights_of(request: Request[Any], program: Program) -> Weights:
         return exact
     long, short = next(iter(meant.items()))
     others = f", and {len(meant) - 1:,} more likewise" * (len(meant) > 1)
-    _warn("The weight %r was rounded to the fraction %s%s.", float(long), short, others)
+    warn("The weight %r was rounded to the fraction %s%s.", float(long), short, others)
     return {pair: meant.get(weight, weight) for pair, weight in exact.items()}
 
 

@@ -1,4 +1,4 @@
-"""A formula on one numeric attribute, or a change to one, as regions of the (x, y) plane."""
+"""A formula on one ordered attribute, or a change to one, as regions of the (x, y) plane."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from typing import Any
 
 from logicpref.backends.formula.formula import Formula, kinds_of, tree_of
 from logicpref.backends.formula.language.syntax import Bound, atoms
+from logicpref.backends.formula.language.times import MOMENTS, Moment
 from logicpref.backends.formula.language.values import merge_kinds
 from logicpref.errors import LogicPrefError
 from logicpref.pictures.picture import Picture, plot
@@ -33,20 +34,21 @@ def fates_of_cells(
     kinds = merge_kinds(kinds_of(formula) for _, formula in layers)
     if len(kinds) != 1 or "text" in kinds.values():
         raise LogicPrefError(
-            "Only a formula on one numeric attribute can be drawn by itself, and this one reads "
-            f"{', '.join(kinds) or 'none'}. Give a table (--table), to see its best rows."
+            "Only a formula on one numeric attribute, or one of times, can be drawn by itself. "
+            f"This one reads {', '.join(kinds) or 'none'}. Give a table (--table)."
         )
     [attribute] = kinds
+    exact: type[Fraction] = MOMENTS.get(kinds[attribute], Fraction)
     bounds = (atom for _, formula in layers for atom in atoms(tree_of(formula)))
-    ticks = sorted({Fraction(atom.constant) for atom in bounds if isinstance(atom, Bound)})
+    ticks = sorted({exact(atom.constant) for atom in bounds if isinstance(atom, Bound)})
     if len(ticks) > MAX_CONSTANTS or any(abs(tick) > 1e300 for tick in ticks):
         raise LogicPrefError(f"A plot takes at most {MAX_CONSTANTS} constants, each below 1e300.")
     low, high = (ticks[0], ticks[-1]) if ticks else (Fraction(0), Fraction(0))
-    margin = (high - low) / 4 or Fraction(1)
+    margin = (high - low) / 4 or Fraction(getattr(exact, "step", 1))
 
     def fate(cell: Cell) -> Style | None:
         x, y = (sum(values) / len(cell) for values in zip(*cell, strict=True))
-        rows = {attribute: x}, {attribute: y}
+        rows = {attribute: exact(x)}, {attribute: exact(y)}
         return next((style for style, formula in layers if formula(*rows)), None)
 
     return attribute, ticks, {c: fate(c) for c in _cells([low - margin, *ticks, high + margin])}
@@ -94,9 +96,10 @@ def _paint(axes: Any, attribute: str, ticks: list[Fraction], fates: dict[Cell, A
             marker = {"dashed": "X", "dotted": "D", "double": "s"}[fate.line]
             axes.plot(xs, ys, marker, color=fate.colour, markersize=8, label=label, mec="white")
     name, places = printable(attribute), [float(tick) for tick in ticks]
+    labels = [str(x) if isinstance(x, Moment) else f"{float(x):.15g}" for x in ticks]
     corners = [float(x) for cell in fates for x, _ in cell]
     for axis, title in ((axes.xaxis, f"x.{name} (better)"), (axes.yaxis, f"y.{name} (worse)")):
-        axis.set_ticks(places, [f"{place:.15g}" for place in places])
+        axis.set_ticks(places, labels)
         axis.set_label_text(title)
     axes.set(xlim=(min(corners), max(corners)), ylim=(min(corners), max(corners)))
 

@@ -1,6 +1,5 @@
 """What a winnow query means. Tables in memory, stored tables and printed SQL all read it here."""
 
-import logging
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -16,7 +15,7 @@ from logicpref.backends.formula.language.syntax import Atom, Bound, Comparison, 
 from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.backends.select import backend_of
 from logicpref.deadline import check_deadline
-from logicpref.errors import LimitError, LogicPrefError, require_choice
+from logicpref.errors import LimitError, LogicPrefError, require_choice, warn
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.stand_ins import StandIn, stand_in_of
 
@@ -193,20 +192,11 @@ def note_two_spellings(formula: Formula, attribute: str, type: type[np.floating]
     for (less, around_less), (more, around_more) in pairwise(placed):
         cell, above = around_less if around_less[0] == around_less[1] else around_more
         if around_less >= around_more and cell == above:
-            logging.getLogger("logicpref").warning(
+            warn(
                 f"The formula tells {float(less)!r} from {float(more)!r}, but in the "
                 f"{type.__name__} column {attribute!r}, {float(cell)!r} is the cell {cell!s}. "
                 f"Write {cell!s} for it throughout."
             )
-
-
-def note_widened_row(expression: str, constant: Number) -> None:
-    """Warn of a constant that an expression gives only on cells that were widened to doubles."""
-    logging.getLogger("logicpref").warning(
-        f"No row has {expression} = {float(constant)!r}, but one would if its narrow floats were "
-        "widened to doubles. If that came from a fetched row, convert the columns to doubles, "
-        "and fetch the row again."
-    )
 
 
 def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:

@@ -1,6 +1,5 @@
 """Why a row is not among the best: the best rows that beat it."""
 
-import logging
 import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -11,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.one_row import one_row
 from logicpref.backends.select import backend_of
 from logicpref.backends.sql.table import Storage, StoredTable, storage_of
 from logicpref.backends.values import is_spark_frame
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError
-from logicpref.files.one_row import one_row
+from logicpref.errors import LogicPrefError, warn
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.finding import WithRow, columns_read, position_of, row_named
@@ -82,9 +81,7 @@ def best_beating(ranking: Ranking, row: int, size: int, best: ArrayLike | None =
         best = rows[levels == 1]
     if len(found := rivals[np.isin(rivals, best)]):
         return found
-    logging.getLogger("logicpref").warning(
-        "These preferences are no strict partial order: every row that beats this one is beaten."
-    )
+    warn("These preferences are no strict partial order: every row that beats this one is beaten.")
     return rivals
 
 

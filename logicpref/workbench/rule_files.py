@@ -1,13 +1,12 @@
 """For those who edit the rules: a copy of the shipped files, and the plan of any one."""
 
-import logging
 from pathlib import Path
 
 from logicpref.datalog.loader import SHIPPED, RuleChoice, RulePath, Rules, as_path
 from logicpref.datalog.plan import Plan
 from logicpref.datalog.planner import portable_rules, steps_for
 from logicpref.datalog.schema import OPERATOR_INPUTS
-from logicpref.errors import FileError, RuleError
+from logicpref.errors import FileError, RuleError, warn
 from logicpref.files.raw.output import whole_file
 from logicpref.operators.methods import MINIMAL
 
@@ -55,7 +54,7 @@ def plan(rules: RuleChoice) -> str:
         raise RuleError(f"There is no rule file {rules}. Name a file, or a shipped one.")
     program = source.program()
     for message in program.missing_inputs(OPERATOR_INPUTS):
-        logging.getLogger("logicpref").warning("%s\nThe plan takes it for background.", message)
+        warn("%s\nThe plan takes it for background.", message)
     rules_of = portable_rules(program)
     stated = {name for file in program.files for name, _ in file.facts}
     inputs = {name for name, _ in program.mentioned} - rules_of.keys()

@@ -1,6 +1,5 @@
 """`run`: any rule file on any facts, as plain clingo runs it, in the user's own values."""
 
-import logging
 import re
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
@@ -15,7 +14,7 @@ from logicpref.datalog.solver import Spelled, spelled_models
 from logicpref.datalog.solving import count_facts, job_for, solve
 from logicpref.datalog.terms import Term, atom_text, is_name, parts_of
 from logicpref.deadline import current_deadline, time_limited
-from logicpref.errors import LogicPrefError, RuleError, suggestion
+from logicpref.errors import LogicPrefError, RuleError, suggestion, warn
 from logicpref.operators.methods import using
 from logicpref.workbench.why.derive import Explainer
 from logicpref.workbench.why.tree import Derivation
@@ -46,10 +45,10 @@ def run(
             raise RuleError("Name the rules to run: a file, a shipped one, or their text.")
         program = source.program()
         for message in program.missing_inputs(()):
-            logging.getLogger("logicpref").warning("%s", message)
+            warn(message)
         if asked := re.search(r"--enum-mode=\w+", program.files[0].source.written):
             message = "%s asks for the option %s, which run does not pass to clingo."
-            logging.getLogger("logicpref").warning(message, program.name, asked[0])
+            warn(message, program.name, asked[0])
         count, encoding = count_facts(program, 0), Encoding(program)
         job = job_for(program, [encoding.code()], ["--models=0"], lists_optima=True)
         has_show = any(file.shown or file.shown_terms for file in program.files)

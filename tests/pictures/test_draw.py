@@ -125,3 +125,8 @@ def test_an_end_that_stays_is_hollow_and_every_mark_is_in_the_legend(monkeypatch
         assert set(map(look, lines)) == set(map(look, figure.legends[0].get_lines()))
     [end] = [line for line in lines if line.get_xydata().tolist() == [[0, 3]]]
     assert (end.get_markerfacecolor(), end.get_label()) == ("white", "kept: a point")
+
+
+def test_the_ticks_of_a_formula_on_dates_are_dates():
+    result = lp.contract("high(d)", "x.d = 2024-03-01 and y.d = 2024-01-01")
+    assert "2024-03-01" in lp.draw(result).svg

@@ -139,11 +139,11 @@ def test_two_widened_rows_dropped_as_a_pair_are_both_best(kind, tmp_path, caplog
     fetched = pl.DataFrame(cells).to_dicts()
     assert best_positions(table, lp.contract("low(p)", [fetched[:2]])) == [0, 1]
     assert not caplog.text
-    lp.winnow(table, lp.contract("around(p, 0)", [fetched[:2]]))
-    assert "convert the columns to doubles" in caplog.text
+    lp.contract("high(floor(p * 10))", [fetched[1::-1]])
+    assert "float32 0.2, widened" in caplog.text
     caplog.clear()
-    doubles = pl.DataFrame(cells).cast(pl.Float64)
-    assert best_positions(doubles, lp.contract("around(p, 0)", [doubles.to_dicts()[:2]])) == [0, 1]
+    frame = pl.DataFrame(cells)
+    assert best_positions(table, lp.contract("around(p, 0)", [(frame[0], frame[1])])) == [0, 1]
     assert not caplog.text
     lp.winnow(table, "first(0.1000000001 < p < 0.10000000149011612)")
     assert "Write 0.1 " in caplog.text

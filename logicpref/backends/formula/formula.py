@@ -18,7 +18,7 @@ from logicpref.backends.formula.forms import (
 )
 from logicpref.backends.formula.language.expressions import columns_of
 from logicpref.backends.formula.language.printer import show_row
-from logicpref.backends.formula.language.rows import read_rows
+from logicpref.backends.formula.language.rows import note_widened_cells, read_rows
 from logicpref.backends.formula.language.syntax import (
     And,
     Bound,
@@ -296,10 +296,12 @@ class FormulaBackend(Backend[Formula]):
             raise LogicPrefError(f"Expected a formula or pairs of rows, but got {pairs!r}.")
         cases: list[Node] = []
         kinds = dict(self._kinds)
-        for pair in pairs:
-            x, y = read_rows(self._kinds, *require_pair(pair))
+        given = list(map(require_pair, pairs))
+        for pair in given:
+            x, y = read_rows(self._kinds, *pair)
             kinds = merge_kinds([kinds, {name: kind_of(value) for name, value in x.items()}])
             cases.append(all_of([*_pinned("x", x), *_pinned("y", y)]))
+        note_widened_cells(kinds, (row for pair in given for row in pair))
         return _from_form(Assembled(any_of(cases), kinds)) if cases else Formula("false")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from logicpref.backends.formula.language.rows import OrderedText
+from logicpref.backends.one_row import OrderedText
 from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.session import Record, Session
 from logicpref.backends.values import plain

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.frames import values_of
 from logicpref.errors import LogicPrefError, import_optional, require_choice
-from logicpref.files.frames import values_of
 from logicpref.files.options import Options
 from logicpref.files.pairs import votes
 from logicpref.files.pairs.edge_list import contest_in, has_parents, header_columns

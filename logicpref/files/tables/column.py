@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.language.rows import OrderedText
 from logicpref.backends.formula.language.syntax import Value
 from logicpref.backends.formula.language.times import MOMENTS, Timestamp, Zoned, moment_of
 from logicpref.backends.formula.language.values import exact_value
+from logicpref.backends.one_row import OrderedText
 from logicpref.errors import FileError
 from logicpref.files.options import Options, notice
 from logicpref.files.raw.content import excerpt, notice_lookalikes
@@ -24,6 +24,8 @@ from logicpref.files.tables import dates, numerals
 from logicpref.files.tables.numerals import MISSING, Numbers
 
 RowIndices = NDArray[np.intp]
+
+_CELLS_SEEN = 25
 
 _SAMPLE_CELLS = 1000
 _TRUTHS = {"false": "0", "true": "1"}
@@ -133,14 +135,23 @@ class FileColumn:
                 return exact_value(self.numbers(np.array([row])).values[0])
             [cell] = self.texts(slice(row, row + 1))
             return order.index(cell) + 1 if cell in order else None
-        if (times := self.times(kind, np.array([row]))) is None or times.missing[0]:
+        if (times := self.times(kind, np.array([row]))) is None:
+            numbers = self.numbers(np.array([row]))  # such as 16 GB, or TRUE
+            return None if numbers.missing[0] else exact_value(numbers.values[0])
+        if times.missing[0]:
             return None
         return MOMENTS[times.kind](int(times.ticks[0]), times.per_second)
 
     @cached_property
     def _needs_column(self) -> bool:
         is_iso = all(isinstance(moment_of(cell), Timestamp | Zoned) for cell in self._first_times)
-        return self.order is not None or not is_iso
+        first = [cell for cell in self.texts(slice(_CELLS_SEEN)) if cell not in MISSING]
+        is_worded = any(numerals.is_amount(cell) or cell.lower() in _TRUTHS for cell in first)
+        return self.order is not None or not is_iso or is_worded
+
+    @property
+    def has_times(self) -> bool:
+        return bool(self._first_times)
 
     @cached_property
     def _has_one_unit(self) -> bool:
@@ -151,7 +162,9 @@ class FileColumn:
         """The first cells that are not missing, if most of them look like times."""
         starts = range(0, len(self.cells), _SAMPLE_CELLS)
         cells = (cell for at in starts for cell in self.texts(slice(at, at + _SAMPLE_CELLS)))
-        first = list(islice((cell for cell in cells if cell.strip() not in dates.MISSING), 25))
+        first = list(
+            islice((cell for cell in cells if cell.strip() not in dates.MISSING), _CELLS_SEEN)
+        )
         return first if dates.are_times(first) else []
 
     @cached_property

@@ -79,6 +79,10 @@ def write(table: Table, stream: IO[bytes], options: Options) -> None:
             "A Parquet file is written only with columns whose names differ in more than case, "
             f"and this table has: {', '.join(names) or 'none'}. Write CSV instead."
         )
+    for name in names:
+        if (column := column_of(table, name)[0]).order or column.per_second:
+            lost = "declared order" if column.order else "unit of time"
+            notice(f"Column {name!r} is written with its values, but without its {lost}.")
     with _database("The table cannot be written as Parquet") as (database, folder):
         # Without pandas, only JSON gets any text into DuckDB intact, and tells null from empty.
         draft, path = folder / "rows.jsonl", folder / "table.parquet"

@@ -1,19 +1,17 @@
 """What an attribute of a formula is on a table: a column of the right kind, or an expression."""
 
-import logging
 import numbers
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from logicpref.backends.formula.language.expressions import Expression
-from logicpref.backends.formula.language.rows import OrderedText
-from logicpref.backends.formula.language.syntax import Atom, Bound, Number, Value
+from logicpref.backends.formula.language.syntax import Atom, Bound, Value
 from logicpref.backends.formula.language.times import MOMENTS, moment_of
 from logicpref.backends.formula.language.values import (
     KIND_NAMES,
@@ -24,13 +22,15 @@ from logicpref.backends.formula.language.values import (
     show_name,
     show_value,
 )
-from logicpref.errors import FormulaError, LogicPrefError
+from logicpref.backends.one_row import OrderedText
+from logicpref.errors import FormulaError, LogicPrefError, warn
 from logicpref.files.tables.dates import MISSING, are_times
+from logicpref.files.tables.numerals import is_number
 from logicpref.queries.memory import times
 from logicpref.queries.memory.arithmetic import Arithmetic
 from logicpref.queries.memory.cells import Cells, KeyColumn, exact_cell, meant, objects
 from logicpref.queries.memory.sources import TableSource
-from logicpref.queries.query import NARROW_FLOATS, ColumnKind, note_widened_row
+from logicpref.queries.query import ColumnKind
 
 _NUMBERS = (numbers.Real, Decimal, np.bool_)
 
@@ -40,7 +40,7 @@ def keys_of(source: TableSource, name: str, kind: ColumnKind) -> KeyColumn:
     if kind == "label":
         return source.keys(name)
     if isinstance(name, Expression):
-        return _of_expression(name, operands_of(source, name, kind)[0])
+        return Arithmetic(name, operands_of(source, name, kind)[0]).keys()
     cells = read_as(source, name, kind)
     column = KeyColumn.of(cells, name)
     if kind == "text" and cells.time is None and not cells.missing.all():
@@ -87,6 +87,7 @@ def read_as(
         is_unordered = kind == "text" or (kind == "open" and isinstance(first, str))
         values = None if is_unordered else _own_values(cells.order, kind)
         if values is None and not is_unordered:
+            _note_positions(cells.order, name, kind)
             cells = _positions(cells, cells.order, source, name)
         else:
             differs = kind not in UNORDERED and values is not None and values != sorted(values)
@@ -170,35 +171,11 @@ def _locate_text(column: KeyColumn, name: str, example: str, text: str) -> tuple
     key, is_found = column.locate(text)
     is_missed_time = not is_found and moment_of(text) is not None and are_times([example])
     if is_missed_time and times.shape_of(example) != times.shape_of(text):
-        logging.getLogger("logicpref").warning(
+        warn(
             f"{text!r} is compared as text, and column {name!r} spells its times like "
             f"{str(example)!r}. To compare times, write {text.replace(' ', 'T')} without quotes."
         )
     return key, is_found
-
-
-def _of_expression(expression: Expression, columns: dict[str, Cells]) -> KeyColumn:
-    column = Arithmetic(expression, columns).keys()
-    narrow = {name: x for name, x in columns.items() if x.values.dtype in NARROW_FLOATS}
-    if not narrow:
-        return column
-
-    @cache
-    def widened() -> KeyColumn:
-        doubles = {name: replace(x, values=x.values.astype(float)) for name, x in narrow.items()}
-        return Arithmetic(expression, columns | doubles).keys()
-
-    def has(column: KeyColumn, constant: Number) -> bool:
-        key, is_exact = column.locate(constant)
-        return is_exact and bool(((column.keys == key) & ~column.missing).any())
-
-    @cache
-    def locate(constant: Number) -> tuple[Any, bool]:
-        if not has(column, constant) and has(widened(), constant):
-            note_widened_row(expression, constant)
-        return column.locate(constant)
-
-    return replace(column, locator=locate)
 
 
 def _as_in_their_file(cells: Cells, kind: str) -> Cells:
@@ -218,6 +195,17 @@ def _own_values(order: Sequence[Any], kind: AttributeKind) -> list[Any] | None:
     if all(isinstance(each, _NUMBERS) for each in order):
         return list(map(exact_cell, order))
     return None
+
+
+def _note_positions(order: Sequence[Any], name: str, kind: AttributeKind) -> None:
+    """A category such as "6", or a member with a number for its value, looks like a constant."""
+    for place, category in enumerate(order if kind == "number" else (), 1):
+        if is_number(text := str(getattr(category, "value", category))) and text != str(place):
+            warn(
+                f"Beside column {name!r}, a number is a position in its declared order, from 1: "
+                f"{category!r} is {place}. To compare the values, convert the column to numbers."
+            )
+            return
 
 
 def _positions(cells: Cells, order: Sequence[Any], source: TableSource, name: str) -> Cells:

@@ -15,10 +15,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.language.rows import OrderedText
 from logicpref.backends.formula.language.syntax import Number, Value
 from logicpref.backends.formula.language.times import MOMENTS, TimeKind, moment_of
 from logicpref.backends.formula.language.values import AttributeKind
+from logicpref.backends.one_row import OrderedText
 from logicpref.deadline import check_deadline
 from logicpref.errors import LogicPrefError
 from logicpref.queries.query import NARROW_FLOATS, float_meaning, float_neighbours

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from logicpref.backends.formula.language.times import MOMENTS
 from logicpref.backends.formula.language.values import remedy
+from logicpref.backends.frames import declared_order, nanoseconds_of_day, narrow_floats, values_of
 from logicpref.backends.values import plain
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, LogicPrefError, import_optional, no_column
-from logicpref.files.frames import declared_order, nanoseconds_of_day, narrow_floats, values_of
 from logicpref.files.tables.dates import MISSING, are_times
 from logicpref.files.tables.numerals import Numbers, is_amount
 from logicpref.files.tables.table import Table, column_of, order_of, place_of, times_of, with_column
@@ -340,7 +340,7 @@ class _FileSource(TableSource):
             if kind in MOMENTS or are_times(first):
                 error.args = (f"{error} {remedy(kind)}",)
             elif first and not any(map(is_amount, first)):
-                error.args = (f"{error} To put texts in order, use ranked(...).",)
+                error.args = (f"{error} {remedy('text')}",)
             raise
 
     def labels(self, name: str) -> list[Any]:

@@ -1,7 +1,6 @@
 """`prove`: searches for a counterexample, smallest first, and then for a proof."""
 
 import contextlib
-import logging
 from collections.abc import Iterator, Sequence
 from numbers import Integral
 from typing import overload
@@ -10,7 +9,14 @@ from logicpref import child
 from logicpref.backends.finite.relation import Relation
 from logicpref.datalog.loader import RuleChoice, RulePath
 from logicpref.deadline import current_deadline, time_limited
-from logicpref.errors import LimitError, LogicPrefError, RuleError, TimeLimitError, UndecidedError
+from logicpref.errors import (
+    LimitError,
+    LogicPrefError,
+    RuleError,
+    TimeLimitError,
+    UndecidedError,
+    warn,
+)
 from logicpref.operators.contract import run_operator
 from logicpref.operators.request import prepare
 from logicpref.workbench.prove import search
@@ -93,7 +99,7 @@ def prove(
         else:
             verdict = _judge(read(subject, SAME if claim is None else claim, other), items)
     for notice in (*subject.rules.unused(), *(other.rules.unused() if other else ())):
-        logging.getLogger("logicpref").warning("%s", notice)
+        warn(notice)
     return verdict
 
 

@@ -1,6 +1,5 @@
 """`crosscheck`: checks its arguments, and picks the candidate and the cases."""
 
-import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -10,7 +9,7 @@ from typing import Any
 
 from logicpref.datalog.loader import RuleChoice
 from logicpref.deadline import Deadline
-from logicpref.errors import LogicPrefError, require_choice
+from logicpref.errors import LogicPrefError, require_choice, warn
 from logicpref.files.raw.content import Readable
 from logicpref.files.raw.output import Writable
 from logicpref.workbench.referee.answers import RecordedAnswers
@@ -80,7 +79,7 @@ def crosscheck(
     report = run.check(candidate, rules, timeout, save, answers=answers, case_file=case_file)
     if not report:
         # pytest cuts the repr of what is asserted to one short line, but shows logs in full.
-        logging.getLogger("logicpref").warning("%s", report)
+        warn(str(report))
     return report
 
 

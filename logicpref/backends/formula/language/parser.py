@@ -43,6 +43,7 @@ from logicpref.backends.formula.language.values import (
     UNORDERED,
     AttributeKind,
     kind_of,
+    remedy,
     settle,
     show_value,
 )
@@ -163,9 +164,7 @@ class _Reader(TermReader):
         if not isinstance(right, Attribute):
             if ordered and isinstance(right, str) and moment_of(right) is None:
                 raise self.refusal(
-                    sign,
-                    "Text has no order. Compare it with = or !=, or use ranked(...). A date is "
-                    "written 2024-05-01.",
+                    sign, f"Text has no order. Compare it with = or !=. {remedy('text')}"
                 )
             return Bound(left.side, left.name, test, self.beside(left.name, right, start, ordered))
         if left.name != right.name:

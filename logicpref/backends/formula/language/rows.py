@@ -1,8 +1,11 @@
 """The exact values that a formula reads from a row."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from enum import Enum
 from typing import Any
+
+import numpy as np
 
 from logicpref.backends.formula.language.expressions import Expression, columns_of
 from logicpref.backends.formula.language.syntax import Value
@@ -17,19 +20,10 @@ from logicpref.backends.formula.language.values import (
     kind_of,
     remedy,
 )
-from logicpref.errors import FormulaError, suggestion
+from logicpref.backends.one_row import OrderedText, one_row
+from logicpref.errors import FormulaError, suggestion, warn
 
-
-class OrderedText(str):
-    """A cell such as 01/02/2024, which only its column can place in an order.
-
-    `meaning(kind)` gives its time or its declared position, or None. A copy is plain text.
-    """
-
-    meaning: Callable[[str], Value | None]
-
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        return str, (str(self),)
+_FAITHFUL_LENGTH = 13  # a float that prints longer, and is a float32 too, is hardly so by chance
 
 
 def read_rows(kinds: Kinds, better: Any, worse: Any) -> tuple[dict[str, Value], dict[str, Value]]:
@@ -45,43 +39,78 @@ def read_rows(kinds: Kinds, better: Any, worse: Any) -> tuple[dict[str, Value], 
     return x, y
 
 
-def _read_row(kinds: Kinds, row: Any) -> dict[str, Value]:
-    if not hasattr(row, "keys"):
+def note_widened_cells(kinds: Kinds, rows: Iterable[Any]) -> None:
+    """Warn if an expression reads a float32 that became a double, which a table cannot undo."""
+    columns = columns_of(name for name in kinds if isinstance(name, Expression))
+    for row in map(_mapping, rows if columns else ()):
+        for name in columns:
+            if type(cell := row.get(name)) is not float or not 1e-30 < abs(cell) < 1e30:
+                continue
+            single = np.float32(cell)
+            if float(single) == cell != float(str(single)) and len(repr(cell)) > _FAITHFUL_LENGTH:
+                warn(
+                    f"{cell!r} in {name!r} looks like the float32 {single!s}, widened. An "
+                    f"expression takes it as given, so for a float32 column write {single!s}, or "
+                    "give each row as a table of one row."
+                )
+                return
+
+
+def _mapping(row: Any) -> Mapping[Any, Any]:
+    if type(row) is dict:
+        return row
+    if (cells := one_row(row)) is None:
         raise FormulaError(
             f"A formula compares rows, not {row!r}. Give a mapping from attributes to values."
         )
-    keys = row.keys()
+    return cells
 
-    def read(attribute: str, kind: AttributeKind) -> Value:
-        # A witness has the values of the expressions themselves, since no row may give them.
-        if isinstance(attribute, Expression) and attribute not in list(keys):
-            value = attribute.value({name: read(name, "ordered") for name in attribute.columns})
-            if value is None:
-                raise FormulaError(f"{attribute} divides by zero in a row. Leave the row out.")
-            return _as_kind(value, attribute, kind)
-        if attribute not in keys:
+
+def _read_row(kinds: Kinds, given: Any) -> dict[str, Value]:
+    row = _mapping(given)
+
+    def read(attribute: str, kind: AttributeKind, hint: AttributeKind) -> Value:
+        if attribute in row:  # a witness has even the expressions, since no real row may give them
+            return _as_kind(row[attribute], attribute, kind, hint)
+        if not isinstance(attribute, Expression):
             raise FormulaError(
-                f"A row has no attribute {attribute!r}.{suggestion(attribute, keys)} "
+                f"A row has no attribute {attribute!r}.{suggestion(attribute, row)} "
                 f"Give a value for each of: {', '.join(columns_of(kinds))}."
             )
-        return _as_kind(row[attribute], attribute, kind)
+        try:
+            return worked_out(attribute, kind, "ordered")
+        except FormulaError as error:
+            with suppress(FormulaError):  # a file's 01:30:00 or `2 days` may be a duration
+                return worked_out(attribute, kind, "duration")
+            raise error from None
 
-    return {attribute: read(attribute, kind) for attribute, kind in kinds.items()}
+    def worked_out(expression: Expression, kind: AttributeKind, hint: AttributeKind) -> Value:
+        value = expression.value({name: read(name, "ordered", hint) for name in expression.columns})
+        if value is None:
+            raise FormulaError(f"{expression} divides by zero in a row. Leave the row out.")
+        return _as_kind(value, expression, kind, kind)
+
+    return {attribute: read(attribute, kind, kind) for attribute, kind in kinds.items()}
 
 
-def _as_kind(cell: Any, attribute: str, kind: AttributeKind) -> Value:
+def _as_kind(cell: Any, attribute: str, kind: AttributeKind, hint: AttributeKind) -> Value:
     value = exact_value(cell)
     needs_order = isinstance(value, str) and kind not in UNORDERED
     if isinstance(cell, Enum) and (value is None or needs_order):
         members = list(type(cell))
         value = members.index(cell) + 1 if cell in members else None
     elif needs_order and isinstance(cell, OrderedText):
-        value = value if (meaning := cell.meaning(kind)) is None else meaning
+        value = value if (meaning := cell.meaning(hint)) is None else meaning
     elif needs_order and (time := moment_of(value)) is not None:
         value = time
     if value is None or not admits(kind, kind_of(value)):
         advice = "Convert the value, or leave the row out."
-        if value is not None and (kind, kind_of(value)) != ("text", "number"):
+        if isinstance(value, str) and kind in ("ordered", "number"):
+            advice = (
+                "A row alone does not say how texts are ordered. Use ranked(...), or if its column "
+                "declares an order, give the row as a table of one row, as in frame.iloc[[3]]."
+            )
+        elif value is not None and (kind, kind_of(value)) != ("text", "number"):
             advice = remedy(kind, kind_of(value))
         raise FormulaError(
             f"The attribute {attribute!r} is {cell!r} in a row, but the formula needs "

@@ -1,5 +1,6 @@
 """Read what stands on one side of a comparison: a constant, a column or an expression."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -17,7 +18,7 @@ from logicpref.backends.formula.language.expressions import (
 )
 from logicpref.backends.formula.language.grammar import pointing
 from logicpref.backends.formula.language.syntax import Number, Side, Value, require_shallow
-from logicpref.backends.formula.language.times import moment_of
+from logicpref.backends.formula.language.times import Duration, moment_of
 from logicpref.backends.formula.language.values import (
     exact_number,
     kind_of,
@@ -77,6 +78,12 @@ class TermReader:
         term = time_in(branch)
         if term is not None:
             return term
+        if isinstance(branch, Token) and re.fullmatch(r"P\d+[YM](\d+[MD])*", branch):
+            raise self.refusal(
+                branch,
+                "Months and years have no fixed length. Write days, as in P30D, or for a column "
+                f"of that name `{branch}`.",
+            )
         if isinstance(other := self.term(branch, subject, depth), str):
             raise self.refusal(
                 branch,
@@ -177,6 +184,9 @@ def margin_hint(terms: Sequence[Term]) -> str:
         match attribute.operands if isinstance(attribute, Expression) else (attribute,):
             case (str(column),):
                 name = show_attribute(column)
+            case (str(column), Duration() as span):
+                name, width = f"({show_attribute(column)} - 2000-01-01)", str(Duration(abs(span)))
+                break
             case (str(column), int() | Fraction() as margin) if kind_of(margin) == "number":
                 name, width = show_attribute(column), show_value(max(margin, -margin) or 1)
                 break

@@ -66,9 +66,11 @@ def remedy(*kinds: str) -> str:
     """What to do about values of kinds that do not go together."""
     if "text" in kinds:
         return (
-            "Text is quoted and has no order; to put texts in order, use ranked(...). "
-            "A date needs no quotes."
+            "To put texts in order, use ranked(...); in an order that a column declares, write the "
+            "position from 1. A date is written 2024-05-01, without quotes."
         )
+    if {"time", "duration"} <= set(kinds):
+        return "A duration is written PT1H30M, or in a file 1:30:00; 01:30 is a time of day."
     if {"timestamp", "zoned"} <= set(kinds):
         return "Give all of them a zone, as in 2024-05-01T00:00Z, or none."
     return "A date is written 2024-05-01, a time of day 09:30, and a duration P3D or PT2H30M."

@@ -1,15 +1,25 @@
 """A single row, as callers hold it: a mapping, a pandas Series, or a table of one row."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.language.rows import OrderedText
+from logicpref.backends.frames import declared_order, values_of
 from logicpref.errors import LogicPrefError
-from logicpref.files.frames import declared_order, values_of
-from logicpref.files.tables.table import Table
+
+
+class OrderedText(str):
+    """A cell such as 01/02/2024, which only its column can place in an order.
+
+    `meaning(kind)` gives its time, number or declared position, or None. A copy is plain text.
+    """
+
+    meaning: Callable[[str], Any]
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 def one_row(value: Any) -> Mapping[Any, Any] | None:
@@ -19,7 +29,8 @@ def one_row(value: Any) -> Mapping[Any, Any] | None:
     for method in ("_asdict", "asDict"):  # of a named tuple, and of Spark's rows
         if hasattr(type(value), method):
             return dict(getattr(value, method)())
-    if isinstance(value, Table | list) and all(hasattr(row, "keys") for row in value[:1]):
+    is_listed = isinstance(value, Sequence) and not isinstance(value, str | bytes | tuple)
+    if is_listed and all(hasattr(row, "keys") for row in value[:1]):
         _require_one(len(value))
         value = value[0]
     elif hasattr(type(value), "columns"):
