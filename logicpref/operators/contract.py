@@ -148,7 +148,7 @@ def run_method(
         if is_own:
             raise
         raise UndecidedError(f"{error}\n{_try_minimal(method)}", error.witness) from None
-    unproved = method.is_minimal and not request.backend.is_finite and not is_own
+    unproved = method.needs_strata and not request.backend.is_finite and not is_own
     if is_own or unproved:
         require_right(request, program, removed, unproved, _try_minimal(method) * unproved)
     if warns and not method.is_minimal and _is_everything(request, removed):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
-from logicpref.backends.order import closure, show
+from logicpref.backends.order import closure, is_order, show
 from logicpref.backends.protocol import Backend
 from logicpref.backends.select import gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice
@@ -111,10 +111,14 @@ class Explorer:
         warning says so. The result's `prefs` are the revised preferences.
         """
         now, (backend, added) = self._history[-1], self._gathered(pairs)
-        prefs = self._revise(now.result.prefs, added, protect=now.protect).kept
+        prefs, dropped = now.result.prefs, now.dropped
+        # Saved preferences are too long to revise as they are, but still show their original.
+        if (parts := backend.as_contraction(prefs)) and is_order(backend, parts[0]):
+            prefs, dropped = parts[0], dropped | parts[1]
+        prefs = self._revise(prefs, added, protect=now.protect).kept
         held = now.held & prefs if now.held else now.held
         certain = closure(backend, added | held | now.protect)
-        notes, dropped, promoted = [], now.dropped, []
+        notes, promoted = [], []
         if pair := backend.example(dropped & certain):
             dropped = dropped - certain
             notes.append(f"This brings back what was dropped, such as {show(backend, pair)}.")

@@ -15,8 +15,8 @@ class Method:
     """A way to contract. The result of a user's own rules is always checked to be a contractor.
 
     rule_file, protecting_file: what runs without, and with, pairs to protect.
-    is_minimal: it gives a minimal contractor. No theorem says so where a formula has endless
-        strata, so on formulas the result is checked for that.
+    is_minimal: it gives a minimal contractor, wherever its rules decide every pair.
+    needs_strata: that is proved only for finitely many strata, so on formulas it is checked.
     stratified_by: which ends of the dropped pairs must then fall into strata, for the error.
     room_file, room_options: how `revise` makes room where no contraction is enough.
     optimises: it searches on clingo for a cheapest set. Any such set is right.
@@ -32,6 +32,7 @@ class Method:
     inputs: tuple[str, ...] = OPERATOR_INPUTS
     output: str = OPERATOR_OUTPUT
     is_minimal: bool = True
+    needs_strata: bool = False
     stratified_by: str = ""
     optimises: bool = False
     falls_back: bool = False
@@ -65,7 +66,11 @@ SMALLEST = Method(
     reads_middle_steps=True,
 )
 BY_STRATA = Method(
-    "prefix_by_strata", "prefix_by_strata", "protecting_prefix_by_strata", "prefix_room"
+    "prefix_by_strata",
+    "prefix_by_strata",
+    "protecting_prefix_by_strata",
+    "prefix_room",
+    needs_strata=True,
 )
 MINIMAL = replace(PREFIX, name="minimal", falls_back=True)
 METHODS = {method.name: method for method in (PREFIX, SUFFIX, MEET, SMALLEST, BY_STRATA, MINIMAL)}

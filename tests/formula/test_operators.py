@@ -1,5 +1,6 @@
 """Each operator has its defining property on random formulas, as z3 judges it."""
 
+from contextlib import suppress
 from itertools import pairwise
 from random import Random
 
@@ -191,3 +192,17 @@ def test_a_result_can_be_contracted_again():
 def test_the_empty_relations_in_a_check_print_as_false():
     verdict = lp.check("low(p)", "x.p = 0 and y.p = 3", "x.p = 0 and 0 < y.p <= 3")
     assert str(verdict.restorable) == str(verdict.needless) == "false"
+
+
+def test_whatever_prefix_and_suffix_decide_is_minimal_even_without_finite_strata():
+    endless = 0
+    for seed in range(20):
+        random = Random(seed)
+        prefs, drop = generate.order(random), generate.cases(random)
+        protect = generate.cases(random) if seed % 3 == 0 else ()
+        with suppress(lp.UndecidedError, lp.ProtectionError):
+            method = random.choice(["prefix", "suffix"])
+            result = lp.contract(prefs, drop, protect, method, ignore_extra=True)
+            assert lp.check(prefs, result.drop, result.removed, result.protect)
+            endless += not result.finitely_stratifiable
+    assert endless >= 3

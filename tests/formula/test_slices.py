@@ -140,6 +140,17 @@ def test_a_long_sitting_is_saved_read_back_and_continued(fords, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_saved_sitting_takes_a_new_preference(fords):
+    _, (*dropped, (better, worse)) = fords
+    result = lp.contract(FORDS, dropped)
+    assert lp.check(FORDS, dropped, result.removed)
+    kept = lp.Explorer(str(result.kept)).add([(worse, better)]).kept
+    assert kept(worse, better) and not any(kept(*pair) for pair in dropped)
+    with pytest.raises(lp.LimitError, match="given without Color"):
+        lp.contract(result.kept, "x.Color = 'red' and y.Color = 'blue'", ignore_extra=True)
+
+
+@pytest.mark.slow
 def test_a_long_result_runs_as_sql(fords):
     duckdb = pytest.importorskip("duckdb")
     rows, pairs = fords

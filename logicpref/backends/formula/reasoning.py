@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from logicpref.backends.formula.diagrams.algebra import DiagramAlgebra
 from logicpref.backends.formula.diagrams.diagram import load, save, workspace_for
-from logicpref.backends.formula.forms import Assembled, Computed, Form, is_long
+from logicpref.backends.formula.forms import Assembled, Combined, Computed, Form, is_long
 from logicpref.backends.formula.language.values import Kinds, merge_kinds
 from logicpref.backends.formula.slices.algebra import SliceAlgebra
 from logicpref.datalog.evaluate import Algebra
@@ -29,16 +29,37 @@ class Loaded(Generic[R]):
 def reasoned(kinds: Kinds, forms: Sequence[Form], work: Callable[[Loaded[Any]], T]) -> T:
     """The outcome of some work on the forms, among tuples with at least these attributes."""
     kinds = merge_kinds([kinds, *(form.kinds for form in forms)])
-    if is_long(forms):
-        try:
-            return work(_as_slices(kinds, forms))
-        except LimitError:
-            check_deadline()
+    if not is_long(forms):
+        return work(_as_diagrams(kinds, forms))
+    try:
+        return work(_as_slices(kinds, forms))
+    except LimitError:
+        check_deadline()
+    try:
+        return work(_as_diagrams(kinds, forms))
+    except LimitError as error:
+        check_deadline()
+        raise LimitError(f"{error}\n{_why_long(kinds, forms)}") from None
+
+
+def _why_long(kinds: Kinds, forms: Sequence[Form]) -> str:
+    longest = max(forms, key=lambda form: form.rows)
+    if isinstance(longest, Combined):
+        return _why_long(kinds, longest.parts + longest.excluded)
+    if new := [name for name in kinds if name not in longest.kinds]:
+        return (
+            f"The many single rows were given without {', '.join(new)}. Bring that attribute in "
+            "first, and give the rows again."
+        )
+    return "This step needs the many single rows in one diagram. Take it before dropping them."
+
+
+def _as_diagrams(kinds: Kinds, forms: Sequence[Form]) -> Loaded[Any]:
     workspace = workspace_for(kinds, [form.diagram for form in forms])
     rows = sum(form.rows for form in forms)
     relations = [load(workspace, form.diagram) for form in forms]
-    return work(
-        Loaded(DiagramAlgebra(workspace), relations, lambda x: Computed(save(workspace, x), rows))
+    return Loaded(
+        DiagramAlgebra(workspace), relations, lambda x: Computed(save(workspace, x), rows)
     )
 
 
