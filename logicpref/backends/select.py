@@ -1,7 +1,7 @@
 """Tells the kind of relation that a caller passed."""
 
 import os
-from typing import Any
+from typing import Any, cast
 
 from logicpref.backends.finite.relation import FiniteBackend, as_relation
 from logicpref.backends.protocol import Backend, declared_backend
@@ -10,9 +10,17 @@ from logicpref.errors import LogicPrefError
 ENGINES = ("auto", "clingo", "pydatalog", "matrix", "sql", "formula")
 
 
+class Changed:
+    """The result of a change. Given as preferences, it stands for its `kept`."""
+
+
+def kept_of(prefs: Any) -> Any:
+    return cast(Any, prefs).kept if isinstance(prefs, Changed) else prefs
+
+
 def gather(prefs: object, *others: object) -> tuple[Backend[Any], list[Any]]:
     """The backend of `prefs`, and all the arguments as its kind of relation."""
-    if isinstance(prefs, str):
+    if isinstance(prefs := kept_of(prefs), str):
         prefs = _formula(prefs)
     elif declared_backend(prefs) is None:
         prefs = as_relation(prefs)

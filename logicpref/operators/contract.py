@@ -89,7 +89,8 @@ def contract(  # type: ignore[misc]
 ) -> Contraction[Any]:
     """Give up the preferences in `drop`, and whatever must go with them to stay transitive.
 
-    prefs: a strict partial order, as pairs (better, worse) or as a formula.
+    prefs: a strict partial order, as pairs (better, worse) or as a formula. A Contraction or a
+        Revision stands for what it kept.
     protect: preferences that must stay.
     method: `prefix` or `suffix` cuts each detour at its first or last step, and `smallest` removes
         the fewest pairs, or the least total of `weights`. These are minimal. `meet` removes every
@@ -151,7 +152,7 @@ def run_method(
     unproved = method.needs_strata and not request.backend.is_finite and not is_own
     if is_own or unproved:
         require_right(request, program, removed, unproved, _try_minimal(method) * unproved)
-    if warns and not method.is_minimal and _is_everything(request, removed):
+    if warns and not method.is_minimal and _is_all_lost(request, removed):
         warn(
             "The meet keeps none of the preferences. To keep as many as possible, "
             f"{_CHOOSE_MINIMAL}."
@@ -189,10 +190,12 @@ def _any_minimal(request: Request[Any], engine: str, rules: Rules) -> Any:
     return search(request, rules)
 
 
-def _is_everything(request: Request[V], removed: V) -> bool:
-    """Whether no preference is left, without building the closure of stated edges."""
+def _is_all_lost(request: Request[V], removed: V) -> bool:
+    """Whether nothing is left though not all was dropped. Stated edges are not closed for it."""
     backend, edges = request.backend, request.stated or request.prefs
-    if (backend.size(removed) or 0) < (backend.size(edges) or 0) or not removed or edges - removed:
+    if (backend.size(removed) or 0) < (backend.size(edges) or 0) or edges - removed:
+        return False
+    if not removed - request.drop:
         return False
     if request.stated is None:
         return True

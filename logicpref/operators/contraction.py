@@ -8,6 +8,7 @@ from typing import Any, Generic, cast
 
 from logicpref.backends.order import closure, holds, located, shortest_path, show, vouch_for
 from logicpref.backends.protocol import Backend, Pair, V, require_pair
+from logicpref.backends.select import Changed
 from logicpref.datalog.edits import is_edited
 from logicpref.datalog.loader import SHIPPED_RULES, Rules, has_edits
 from logicpref.datalog.schema import Derived, Facts
@@ -52,7 +53,7 @@ class Patch(Generic[V]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Contraction(Generic[V]):
+class Contraction(Changed, Generic[V]):
     """What `contract` and `promote` return. Its relations have the type of the preferences.
 
     removed: the contractor: the dropped pairs, and all that go with them.

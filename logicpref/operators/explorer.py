@@ -18,7 +18,7 @@ from logicpref.files.raw.output import Writable, whole_text_file
 from logicpref.operators.contract import contract, run_method
 from logicpref.operators.contraction import Contraction, request_of, with_promoted
 from logicpref.operators.enumeration import contractors_of
-from logicpref.operators.methods import PREFIX, SUFFIX, method_for, using
+from logicpref.operators.methods import PREFIX, SUFFIX, Method, method_for, using
 from logicpref.operators.promote import alone, item_of, require_unprotected
 from logicpref.operators.request import within
 from logicpref.operators.revise import revise
@@ -38,6 +38,15 @@ class _State:
     protect: Any
     held: Any
     promoted: tuple[tuple[Any, Any], ...] = ()
+
+
+def _later_concepts(method: Method, is_finite: bool) -> list[str]:
+    """The rule files of promoting, of adding, and of the search of the method minimal."""
+    names = [each.concept for each in (Derived.OVER, Derived.REVISED, Derived.OPPOSED)]
+    names.append(method.room_file if is_finite else Derived.SMALLER.concept)
+    if method.falls_back and not is_finite:
+        names += [SUFFIX.rule_file, SUFFIX.protecting_file, Derived.AFTER.concept, "minimal_types"]
+    return names
 
 
 class Explorer:
@@ -75,9 +84,12 @@ class Explorer:
             self._revise = partial(revise, resolve=True, method=method, engine=engine, rules=source)
             first: Contraction[Any] = self._contract(prefs, ())
             self._history = [_State(first, first.drop, first.drop, first.drop)]
-            # Later steps may protect, so an edit to that file is not an unused one.
+            # An edit to a file that a later step may run is not an unused one.
+            chosen, is_finite = method_for(method, source), request_of(first).backend.is_finite
             with suppress(RuleError):
-                method_for(method, source).program(source, is_protecting=True)
+                chosen.program(source, is_protecting=True)
+            for concept in _later_concepts(chosen, is_finite) if source.folder else ():
+                source.concept(concept)
         self._alternatives: Generator[Contraction[Any], None, None] | None = None
 
     @property

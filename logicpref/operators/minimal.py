@@ -8,7 +8,8 @@ another order and, if that fails too, clingo decides.
 from collections.abc import Collection
 from contextlib import closing, suppress
 
-from logicpref.backends.formula.formula import Formula
+from logicpref.backends.formula.formula import Formula, summary_of
+from logicpref.backends.formula.language.values import UNORDERED, show_name
 from logicpref.backends.formula.types import Types
 from logicpref.datalog.encoding import Encoding
 from logicpref.datalog.loader import Rules, has_edits
@@ -36,18 +37,20 @@ def search(request: Request[Formula], rules: Rules) -> Formula:
     if not isinstance(found, RuleError):
         return found
     # An attribute that is only tested for equality may hold numbers, whose order can help.
-    ordering = [name for name, kind in _types(request).kinds.items() if kind == "open"]
+    ordering = unsettled = [name for name, kind in _types(request).kinds.items() if kind == "open"]
     removed = _attempt(request, rules, ordering) if ordering else found
     if isinstance(removed, RuleError):
-        raise type(removed)(f"{removed}\n{_offer(found.removed)}", (), found.removed)
+        raise type(removed)(f"{removed}\n{_offer(request, found.removed)}", (), found.removed)
     for name in ordering:
         fewer = [other for other in ordering if other != name]
         if fewer and not isinstance(plainer := _attempt(request, rules, fewer), RuleError):
             ordering, removed = fewer, plainer
     warn(
-        "No minimal contractor was found that only tests %s for equality, so this one uses an "
-        "order, and does not suit text. For text, add a test such as != '' to the pairs to drop.",
-        " and ".join(map(repr, ordering)),
+        "This contractor uses an order of %s, so it suits only numbers and times there. "
+        "With text in %s:\n%s\n%s",
+        *(" and ".join(map(repr, names)) for names in (ordering, unsettled)),
+        found,
+        _offer(request, found.removed, is_error=False),
     )
     return removed
 
@@ -68,7 +71,7 @@ def restored(
             continue
         if (steps := steps + 1) > MAX_STEPS:
             problem = f"The search takes over {MAX_STEPS:,} steps, its limit. {_ASK_LESS}"
-            raise UnsettledError(f"{problem}\n{_offer(removed)}", (), removed)
+            raise UnsettledError(f"{problem}\n{_offer(request, removed)}", (), removed)
         [smaller] = request.derive(Derived.SMALLER, rules=rules, removed=removed, asked=part)
         if removed - smaller:
             removed = smaller
@@ -103,7 +106,7 @@ def _attempt(
     except LimitError as error:
         return UnsettledError(f"{error} {_ASK_LESS}", (), best)
     if removed is None:
-        return RuleError(_no_answer(program), (), best)
+        return RuleError(_no_answer(request, program), (), best)
     require_right(request, program, removed, True)
     return removed
 
@@ -133,20 +136,26 @@ def _solved(request: Request[Formula], program: Program, types: Types) -> Formul
     return None if removed is None else types.union(removed)
 
 
-def _no_answer(program: Program) -> str:
+def _no_answer(request: Request[Formula], program: Program) -> str:
     if has_edits(program):
         return f"{program.name} has no answer set for this input."
+    kinds = _types(request).kinds
+    unordered = [name for name, kind in kinds.items() if kind in UNORDERED]
+    name = show_name(max(unordered or kinds, key=request.drop.attributes.__contains__))
     return (
         "No minimal contractor can be written with the attributes and constants of these "
-        "formulas. A further constant, in pairs to protect, may allow one."
+        "formulas. Further constants may allow one: limit the pairs to drop to the texts that "
+        f"occur, as in (x.{name} = 'a' or x.{name} = 'b'), or name some in pairs to protect."
     )
 
 
-def _offer(removed: Formula) -> str:
-    offer = (
-        "The best contractor found is valid, though it removes more than it must. "
-        "To use it, drop it in place of your pairs. In Python it is the error's .removed"
-    )
+def _offer(request: Request[Formula], removed: Formula, is_error: bool = True) -> str:
+    offer = "The best contractor found is valid, though it removes more than it must."
+    with suppress(LimitError):
+        kept = (request.prefs - removed).simplified()
+        offer += f" It keeps {f'only {summary_of(kept)}' if kept else 'no preference at all'}."
+    offer += "\nTo use it, drop it in place of your pairs"
+    offer += ". In Python it is the error's .removed" * is_error
     with suppress(LimitError):
         if len(text := str(removed)) <= _LONGEST_SHOWN:
             return f"{offer}:\n    {text}"

@@ -33,7 +33,7 @@ def promote(
 ) -> Contraction[Any]:
     """Give up every preference over a row or an item, so that it is best. No other becomes best.
 
-    prefs: a strict partial order, as pairs or as a formula; or a contraction, for what it kept.
+    prefs: a strict partial order, as pairs or as a formula; or a result, for what it kept.
     row: for pairs, an item. For a formula, a mapping, a pandas Series or a table of one row. Rows
         that agree in all that the formula reads are one tuple to it, and are promoted together.
     protect: preferences that must stay. One over the row is a ProtectionError.
@@ -49,10 +49,8 @@ def promote(
     """
     require_choice("engine", engine, ENGINES)
     with time_limited(time_limit), using(rules, facts, constants) as source:
-        earlier = prefs if isinstance(prefs, Contraction) else None
-        given = earlier.kept if earlier else prefs
-        backend, (stated, protected) = gather(given, () if protect is None else protect)
-        item = item_of(backend, earlier.prefs if earlier else stated, row)
+        backend, (stated, protected) = gather(prefs, () if protect is None else protect)
+        item = item_of(backend, prefs.prefs if isinstance(prefs, Contraction) else stated, row)
         program, promoted = source.operator("promote"), alone(backend, stated, item)
         is_own = bool(source.own or has_edits(program) or program.background.facts)
         is_local = close and not is_own and not has_edits(source.concept("closure"))

@@ -125,21 +125,25 @@ def validated(
 
 
 def within(backend: Backend[V], prefs: V, pairs: V, verb: str, ignore_extra: bool) -> V:
-    extra, hint = pairs - prefs, backend.misspelling(prefs, pairs)
+    extra = pairs - prefs
     if (pair := backend.example(extra)) is None or ignore_extra:
-        # An attribute of its own is allowed, so a slip of the pen would pass unnoticed.
-        if hint:
-            warn("Check the pairs to %s.%s", verb, hint)
+        note_misspelling(backend, prefs, pairs, verb)
         return pairs if pair is None else pairs & prefs
     source, count = subject(backend, pairs, ""), backend.size(extra) or 1
     opening = f"{source}: cannot" if source else "Cannot"
     raise LogicPrefError(
         f"{opening} {verb} {located(backend, pairs, pair)}: "
-        f"{why_no_preference(backend, prefs, pair)}{hint}\n"
+        f"{why_no_preference(backend, prefs, pair)}{backend.misspelling(prefs, pairs)}\n"
         + (f"There are {count:,} such pairs. " if count > 1 else "")
         + "To skip whatever is no preference, pass --ignore-extra (in Python, ignore_extra=True).",
         pair,
     )
+
+
+def note_misspelling(backend: Backend[V], prefs: V, pairs: V, verb: str) -> None:
+    """An attribute of its own is allowed, so a slip of the pen would pass unnoticed."""
+    if hint := backend.misspelling(prefs, pairs):
+        warn("Check the pairs to %s.%s", verb, hint)
 
 
 def why_no_preference(backend: Backend[V], prefs: V, pair: Pair) -> str:

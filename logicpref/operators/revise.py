@@ -8,7 +8,7 @@ from typing import Any, Generic, cast
 
 from logicpref.backends.order import is_order, require_order, shortest_path, show, vouch_for
 from logicpref.backends.protocol import V
-from logicpref.backends.select import ENGINES, gather
+from logicpref.backends.select import ENGINES, Changed, gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice, Rules
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import current_deadline, time_limited
@@ -22,17 +22,22 @@ from logicpref.errors import (
 )
 from logicpref.operators.contract import run_method
 from logicpref.operators.methods import MEET, Method, method_for, using
-from logicpref.operators.request import Request, prepare
+from logicpref.operators.request import Request, note_misspelling, prepare
 from logicpref.operators.weights import with_whole_weights
 
 _MAKE_ROOM = (
     "Drop one of its old preferences too, or let logicpref choose: "
     "pass --resolve (in Python, resolve=True)."
 )
+_ASK_LESS = "Every step is added or protected, so ask for less."
+_TELL_APART = (
+    "No row can beat itself, and a formula cannot tell rows apart that agree in all that it reads. "
+    "To rank such rows, add a formula on a column in which they differ."
+)
 
 
 @dataclass(frozen=True)
-class Revision(Generic[V]):
+class Revision(Changed, Generic[V]):
     """What `revise` returns.
 
     kept: the new relation, a strict partial order with every added pair and no dropped one.
@@ -80,11 +85,14 @@ def revise(
         if source.own:
             chosen.program(source, False)  # a fault in it shows even if nothing is contracted
         request, (new,) = prepare(prefs, drop, protect, add, ignore_extra=ignore_extra)
+        note_misspelling(request.backend, request.prefs, new, "add")
         reviser = _Reviser(request, new, engine, source)
         # What is added or protected holds whatever else goes, so it must be consistent in itself.
         certain = reviser.revised(request.protect)
         if isinstance(certain, LogicPrefError):
-            raise _with_advice(certain, "Every step is added or protected, so ask for less.")
+            is_loop = isinstance(certain, OrderError) and len(certain.witness) == 2
+            is_tie = is_loop and not request.backend.is_finite
+            raise _with_advice(certain, _TELL_APART if is_tie else _ASK_LESS)
         kept: Any
         try:
             kept = reviser.revised(request.prefs - reviser.contractor(certain, chosen, resolve))
@@ -216,6 +224,7 @@ def revise_state(prefs: object, *, positive: object = (), negative: object = ())
             "or use revise() to add and drop at once."
         )
     require_order(backend, order)
+    note_misspelling(backend, order, added, "add")
     return backend.derive(Derived.STATE, pref=order, add=added)[0]
 
 

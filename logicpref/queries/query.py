@@ -13,7 +13,7 @@ from logicpref.backends.finite.relation import Relation, as_relation
 from logicpref.backends.formula.formula import Formula, diagram_of, kinds_of, tree_of
 from logicpref.backends.formula.language.syntax import Atom, Bound, Comparison, Number, atoms
 from logicpref.backends.formula.language.values import AttributeKind
-from logicpref.backends.select import backend_of
+from logicpref.backends.select import backend_of, kept_of
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError, LogicPrefError, require_choice, warn
 from logicpref.operators.contraction import Contraction
@@ -200,8 +200,7 @@ def note_two_spellings(formula: Formula, attribute: str, type: type[np.floating]
 
 
 def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:
-    if isinstance(prefs, Contraction):
-        prefs = prefs.kept
+    prefs = kept_of(prefs)
     if not backend_of(prefs).is_finite:
         if id is not None:
             raise LogicPrefError("A formula names its own columns, so it takes no id column.")

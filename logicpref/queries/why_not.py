@@ -1,7 +1,7 @@
 """Why a row is not among the best: the best rows that beat it."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,13 +11,12 @@ from numpy.typing import ArrayLike
 
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.one_row import one_row
-from logicpref.backends.select import backend_of
+from logicpref.backends.select import backend_of, kept_of
 from logicpref.backends.sql.table import Storage, StoredTable, storage_of
 from logicpref.backends.values import is_spark_frame
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import time_limited
-from logicpref.errors import LogicPrefError, warn
-from logicpref.operators.contraction import Contraction
+from logicpref.errors import LogicPrefError, suggestion, warn
 from logicpref.queries.memory.cells import Positions
 from logicpref.queries.memory.finding import WithRow, columns_read, position_of, row_named
 from logicpref.queries.memory.ranking import Ranking
@@ -38,7 +37,8 @@ def why_not(
     """The best rows that beat a row, as the kind of table given. It is empty if the row is best.
 
     row: a mapping, a pandas Series or a table of one row, which need not be in the table. Or, with
-        `id`, the row's value in that column; and without, its position from 0.
+        `id`, the row's value in that column; and without, its position from 0, or any other label
+        of a pandas index.
     id: the column that names the rows. Pairs need it, and a formula may have it.
 
     The other arguments are those of `winnow`. If the preferences are no strict partial order, only
@@ -51,7 +51,7 @@ def why_not(
     []
     """
     with time_limited(time_limit):
-        is_pairs = backend_of(prefs.drop if isinstance(prefs, Contraction) else prefs).is_finite
+        is_pairs = backend_of(kept_of(prefs)).is_finite
         query = Query.of(prefs, id=id if is_pairs else None, by=by, missing=missing)
         if isinstance(table, StoredTable):
             return _why_not_stored(table, query, row, id)
@@ -64,7 +64,8 @@ def why_not(
         if id is not None and not source.has(id):
             source.labels(id)  # which names the columns that there are
         if cells is None:
-            _require_one_reading(table, row, id)
+            if id is None and hasattr(table, "iloc"):
+                row = _position_in(table.index, row)
             position = row_named(source, row, id, columns_read(query))
         elif (position := position_of(source, cells, columns_read(query))) == len(source):
             compared = WithRow(source, cells)
@@ -96,15 +97,27 @@ def _beating(ranking: Ranking, row: int, size: int) -> Positions:
     return ranking.rows[:0]
 
 
-def _require_one_reading(table: Any, number: Any, id: str | None) -> None:
-    """To pandas, a number may also be a label of the index."""
-    if id is None and isinstance(number, numbers.Integral) and hasattr(table, "iloc"):
-        labelled = np.flatnonzero([label == number for label in table.index]).tolist()
-        if labelled not in ([], [number]):
-            raise LogicPrefError(
-                f"{number} could be a position or a label of the index. "
-                f"Pass table.iloc[{number}] or table.loc[{number}]."
-            )
+def _position_in(index: Any, name: Any) -> Any:
+    """The position that a label of a pandas index stands for. A whole number is one already."""
+    is_label = isinstance(name, Hashable) and name in index
+    labelled = np.arange(len(index))[index.get_loc(name) if is_label else []].ravel().tolist()
+    if isinstance(name, numbers.Integral):
+        if labelled in ([], [name]):
+            return name
+        raise LogicPrefError(
+            f"{name} could be a position or a label of the index. "
+            f"Pass table.iloc[{name}] or table.loc[{name}]."
+        )
+    if len(labelled) > 1:
+        raise LogicPrefError(
+            f"{len(labelled):,} rows have the label {name!r}. Give the row itself."
+        )
+    if not labelled:
+        raise LogicPrefError(
+            f"{name!r} is no label of the index.{suggestion(name, index)} If it is in a column, "
+            "name that with id=COLUMN."
+        )
+    return labelled[0]
 
 
 def _why_not_stored(table: StoredTable, query: Query, row: Any, id: str | None) -> StoredTable:

@@ -137,7 +137,7 @@ def test_an_open_attribute_is_ordered_only_if_need_be(caplog):
     row = {"color": "red", "price": 1, "year": "new"}
     assert result.kept(row, row | {"color": "blue"}) and not caplog.text
     assert verified("low(price)", drop) == "found"
-    assert "only tests 'year' for equality" in caplog.text
+    assert "uses an order of 'year'" in caplog.text
     caplog.clear()
     with pytest.raises(lp.RuleError, match="No minimal contractor"):
         lp.contract("low(price)", f"{drop} and x.year != ''", method="minimal")

@@ -8,6 +8,7 @@ import numpy as np
 from logicpref.backends.finite.matrix.limits import require_pairs
 from logicpref.backends.finite.relation import Relation, from_ids
 from logicpref.backends.formula.formula import Formula
+from logicpref.backends.select import kept_of
 from logicpref.deadline import time_limited
 from logicpref.errors import LogicPrefError
 from logicpref.queries.memory.cells import Positions
@@ -36,7 +37,7 @@ def materialise(
     (Relation([(1, 0)]), Relation([('Kia', 'VW')]))
     """
     with time_limited(time_limit):
-        formula = Formula(formula)
+        formula = Formula(kept_of(formula))
         query, source = Query.of(formula, missing=missing), source_of(table)
         items = range(len(source)) if id is None else _distinct_ids(source, id)
         ranking = Ranking(source, query)
