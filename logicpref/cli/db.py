@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.select import kept_of
 from logicpref.backends.sql.table import StoredTable, storage_of
 from logicpref.cli import files, query_options, report, sql, typed
 from logicpref.cli.command import Commands, new_command, progress
@@ -87,11 +88,14 @@ def _winnow(arguments: argparse.Namespace) -> int:
     with _database(arguments, "Winnowing") as db:
         table = db.table(sql.in_schema(arguments.table, arguments))
         ids = arguments.id and storage_of(table).column(arguments.id).family
-        prefs = sql.preferences(arguments, _Pairs(db, arguments, ids))
+        prefs = sql.preferences(arguments, _Pairs(db, arguments, ids), table)
         best = winnow(table, prefs, **query_options.winnow_options(arguments))
         notes = report.order_notes(prefs) if arguments.drop is None else []
         is_one_level = arguments.levels is None and arguments.top is None
         if arguments.id is not None and is_one_level and len(best) == len(table):
+            if isinstance(kept_of(prefs), Relation):
+                id = storage_of(table).column(arguments.id).name
+                typed.require_ids(arguments.prefer, {str(row[id]) for row in best}, table.columns)
             notes.append(f"No row is beaten. Check that column {arguments.id!r} holds the items.")
         rows = None if _saved(best, arguments) else _as_text(best, arguments.table)
     sys.stderr.writelines(f"{note}\n" for note in notes)

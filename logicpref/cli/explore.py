@@ -4,6 +4,7 @@ import argparse
 import cmd
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -117,7 +118,7 @@ class _Shell(cmd.Cmd):
                 raise LogicPrefError(f"The step {word} takes nothing after it.")
             return not word.startswith("#") and super().onecmd("quit" if word == "exit" else line)
         except LogicPrefError as error:
-            print(error, file=sys.stderr)
+            print(self._with_names(error), file=sys.stderr)
             # Steps from a pipe were written in advance, and the later ones count on this one.
             self.failed = not self.is_typed
             return self.failed
@@ -138,7 +139,15 @@ class _Shell(cmd.Cmd):
 
     def do_promote(self, text: str) -> None:
         """promote A        give up just enough for nothing to beat an item or a row"""
-        self._change(self.explorer.promote, self._one(text))
+        row = self._one(text)
+        if (
+            self.is_finite
+            and row not in self.explorer.result.prefs.items
+            and self._is_name(str(row))
+        ):
+            self._change(self.explorer.drop, ())  # a row in no preference is best already
+        else:
+            self._change(self.explorer.promote, row)
         self._report()
 
     def do_add(self, text: str) -> None:
@@ -166,11 +175,11 @@ class _Shell(cmd.Cmd):
         """why A [> B]      list the best that beat A; or say why a preference goes or stays"""
         with self._working("Looking"):
             if not typed.has_sign(text):
-                lines = self._why_not(text)
+                lines = self._why_not(text if self._is_name(text) else re.sub(r"^not\s+", "", text))
             elif isinstance(asked := self._relation(text), Formula):
                 raise LogicPrefError("Name two rows, not a formula.")
             else:
-                lines = [str(self.explorer.result.explain(pair)) for pair in asked]
+                lines = [self._with_names(self.explorer.result.explain(pair)) for pair in asked]
         print(*lines, sep="\n")
 
     def do_show(self, _: str) -> None:
@@ -212,8 +221,10 @@ class _Shell(cmd.Cmd):
 
     def _relation(self, text: str) -> Any:
         if not self.is_finite:
-            return inputs.pairs_of_rows(text, self._formulas, self.rows) or Formula(text)
-        return Relation(map(self._item, pair) for pair in typed.edges_in(text, "That").relation())
+            return inputs.pairs_of_rows(text, self._formulas, self.rows) or inputs.knowing_text(
+                Formula(text), self._formulas, self.rows and self.rows.table, self.arguments
+            )
+        return Relation(map(self._item, pair) for pair in typed.edges_in(text).relation())
 
     def _one(self, text: str) -> Any:
         """An item; for a formula, a row by its name or in JSON."""
@@ -225,9 +236,20 @@ class _Shell(cmd.Cmd):
 
     def _item(self, name: str) -> Any:
         """The item of that name, or of the row with that number."""
+        name = typed.unquoted(name, self._is_name)
         if self.rows is not None and (row := self.rows.numbered(name)) is not None:
             name = self.rows.name(row)
         return files.item_from(name, self.arguments)
+
+    def _is_name(self, name: str) -> bool:
+        items = self.explorer.result.prefs.items if self.is_finite else ()
+        is_row = self.rows is not None and self.rows.has(name)
+        return is_row or files.item_from(name, self.arguments) in items
+
+    def _with_names(self, message: object) -> str:
+        if self.rows is None or self.is_finite:
+            return str(message)
+        return self.rows.with_names(str(message), self._formulas)
 
     def _why_not(self, text: str) -> list[str]:
         result = self.explorer.result

@@ -241,7 +241,7 @@ def typed_relation(text: str, arguments: argparse.Namespace, role: str) -> Relat
             f"{text} reads as a formula, but pairs or their file are needed here. Write them as in "
             "'tea > cola', with double quotes around a name such as \"x.org\"."
         )
-    edges = typed.edges_in(text, "The text" if role == "prefs" else f"--{role}")
+    edges = typed.edges_in(text, "" if role == "prefs" else f"--{role}")
     if getattr(arguments, "rules", None):
         edges = replace(edges, items=list(map(Digits.if_integer, edges.items)))
     return _inputs(arguments).respelled(edges).relation()

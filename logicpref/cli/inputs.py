@@ -15,12 +15,12 @@ from logicpref.backends.select import ENGINES, backend_of
 from logicpref.cli import files, typed
 from logicpref.datalog.background import NO_BACKGROUND, Background
 from logicpref.datalog.loader import Rules
-from logicpref.errors import FileError, FormulaError, LogicPrefError
+from logicpref.errors import FileError, FormulaError, LimitError, LogicPrefError
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.tables.table import place_of
 from logicpref.operators.contract import contract
 from logicpref.operators.contraction import Contraction
-from logicpref.operators.methods import METHODS
+from logicpref.operators.methods import METHODS, MINIMAL
 
 if TYPE_CHECKING:
     from logicpref.cli.rows import RowNames
@@ -148,6 +148,8 @@ def read_change(
     rows: gives the names of a table's rows, once the main file is read.
     """
     prefs, names = read_prefs(arguments.prefs, arguments), rows() if rows else None
+    if names is not None:
+        names.require_ids(prefs, arguments.prefs)
     drop, protect = (read_role(prefs, arguments, role, names) for role in ("drop", "protect"))
     if drop is None and needs_drop:
         raise LogicPrefError("Name the preferences to give up, with --drop FILE.")
@@ -175,7 +177,9 @@ def read_role(
         named = arguments.prefs
     if not backend_of(prefs).is_finite:
         pairs = None if typed.is_file(named) else pairs_of_rows(named, [prefs], rows)
-        return pairs or read_formula(named, arguments)
+        return pairs or knowing_text(
+            read_formula(named, arguments), [prefs], rows and rows.table, arguments
+        )
     if typed.is_file(named) and named.lower().endswith(FORMULA_ENDING):
         raise FileError(f"The preferences are pairs, so {named} must hold pairs, not a formula.")
     return files.relation_from(named, arguments, role)
@@ -189,9 +193,28 @@ def pairs_of_rows(text: str, formulas: list[Any], rows: "RowNames | None") -> li
         raise FormulaError(
             f"The preferences are a formula, and {text!r} names no attribute. Write a formula, as "
             'in x.price < y.price, or two rows, as in {"price": 1} > {"price": 2}. Rows have '
-            "names only in winnow, and with --table."
+            "names only in the commands that read their file: winnow, explore and draw."
         )
     return rows.pairs(text, formulas)
+
+
+def knowing_text(formula: Any, others: list[Any], table: Any, arguments: argparse.Namespace) -> Any:
+    """The same pairs, in a form that keeps the method minimal from ordering a column of text."""
+    if table is None or getattr(arguments, "method", None) != MINIMAL.name:
+        return formula
+    from logicpref.backends.formula.formula import kinds_of
+    from logicpref.backends.formula.language.values import merge_kinds, show_name
+    from logicpref.queries.winnow import winnow
+
+    kinds = merge_kinds(map(kinds_of, [*others, formula]))
+    for name in (show_name(name) for name, kind in kinds.items() if kind == "open"):
+        try:
+            winnow(table, f"low({name})", missing="drop")
+        except LimitError:
+            raise
+        except LogicPrefError:
+            formula &= f"x.{name} = '' or x.{name} != ''"
+    return formula
 
 
 def read_formula(named: str, arguments: argparse.Namespace) -> Any:

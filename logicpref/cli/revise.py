@@ -61,7 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def summary_lines(result: Revision[Any]) -> Iterator[str]:
     if not isinstance(result.kept, Relation):
-        yield from (f"Added: {report.brief(result.added)}", f"Lost: {report.brief(result.removed)}")
+        for title, pairs in (("Added", result.added), ("Lost", result.removed)):
+            yield f"{title}: {report.brief(pairs) if pairs else 'nothing'}"
         return
     yield (
         f"{report.count(len(result.kept), 'preference')} now: "

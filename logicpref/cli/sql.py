@@ -71,11 +71,22 @@ def in_schema(table: str, arguments: argparse.Namespace) -> tuple[str, ...]:
     return (table,) if arguments.schema is None else (arguments.schema, table)
 
 
-def preferences(arguments: argparse.Namespace, read_pairs: Reader) -> object:
+def preferences(arguments: argparse.Namespace, read_pairs: Reader, table: object = None) -> object:
     """What --prefer names, after any contraction: pairs with --id, and otherwise a formula."""
+    formulas: list[Any] = []
 
     def read_formula(named: str, role: str) -> object:
-        return typed.rows_in(named) or inputs.read_formula(named, arguments)
+        if (
+            formulas
+            and not typed.is_file(named)
+            and (pairs := inputs.pairs_of_rows(named, [], None))
+        ):
+            return pairs
+        formula = inputs.read_formula(named, arguments)
+        formulas.append(formula)
+        return (
+            formula if role == "prefs" else inputs.knowing_text(formula, formulas, table, arguments)
+        )
 
     prefs, contraction = prepared(arguments, read_formula if arguments.id is None else read_pairs)
     return prefs if contraction is None else contraction

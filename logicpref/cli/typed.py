@@ -3,15 +3,17 @@
 import json
 import os
 import re
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from logicpref.errors import FileError, LogicPrefError
+from logicpref.errors import FileError, LogicPrefError, suggestion
 from logicpref.files.options import Options
 from logicpref.files.pairs import rankings
 from logicpref.files.pairs.edges import Edges
 
+_LONGEST_QUOTED = 60
 _QUOTED = r'"(?:[^"\\]|\\.)*+"|“[^”]*+”'
 _RANKING = re.compile(rf"(?:{_QUOTED}|\{{(?:{_QUOTED}|[^}}])*+\}}|[^,;\n])+")
 _ATTRIBUTE_OR_CALL = re.compile(r"(?<![\w.])(?:x|y|o'?)\.\S|[a-z]\(")
@@ -42,22 +44,45 @@ def name_in(text: str) -> str:
         raise LogicPrefError("Name an item or a row.")
     if not re.fullmatch(_QUOTED, text):
         return text
-    name: str = edges_in(f"{text} > {text}", "That").items[0]
+    name: str = edges_in(f"{text} > {text}").items[0]
     return name
 
 
-def edges_in(text: str, name: str) -> Edges:
-    """The pairs of some rankings, which have commas or semicolons between them.
+def unquoted(name: str, is_known: Callable[[str], bool]) -> str:
+    """Single quotes are part of a name, unless only the name inside them is known."""
+    is_quoted = re.fullmatch("'.+'", name) and not is_known(name) and is_known(name[1:-1])
+    return name[1:-1] if is_quoted else name
 
-    >>> edges_in('tea > {milk, "a;b"}; cola < milk', "").relation()
+
+def require_ids(text: str, ids: Collection[str], columns: Iterable[str]) -> None:
+    """Refuse pairs that are not about a table's rows, as `rent < 1000` is not."""
+    items = edges_in(text).items
+    strays = {item.casefold() for item in items if item not in ids}
+    if column := next((name for name in columns if name.casefold() in strays), None):
+        raise LogicPrefError(
+            f"{text!r} reads as pairs of items, but {column!r} is a column, and no row's id. To "
+            f"prefer the rows that meet a condition, leave out --id and write first({text})."
+        )
+    if ids and not any(item in ids for item in items):
+        raise LogicPrefError(
+            f"No item of {text!r} is a row's id.{suggestion(items[0], ids)} "
+            "Check the names, and the column that --id gives."
+        )
+
+
+def edges_in(text: str, name: str = "") -> Edges:
+    """The pairs of some rankings, with commas or semicolons between. Messages quote the text.
+
+    >>> edges_in('tea > {milk, "a;b"}; cola < milk').relation()
     Relation([('milk', 'cola'), ('tea', 'a;b'), ('tea', 'milk')])
     """
     lines = "\n".join(_RANKING.findall(text))
+    name = name or repr(text if len(text) <= _LONGEST_QUOTED else f"{text[:_LONGEST_QUOTED]}...")
     try:
         edges = rankings.read_edges(lines, name, Options(header=False, labels=False))
     except FileError as error:
         fault = str(error.__cause__ or error).replace("Write one to a line,", "Write it")
-        raise LogicPrefError(f"{text!r} {fault}") from None
+        raise LogicPrefError(f"{text!r} {fault.removeprefix(f'{name} ')}") from None
     if not len(edges.better):
         raise LogicPrefError("Name a preference, as in: tea > coffee")
     return replace(edges, lines=edges.lines * 0)

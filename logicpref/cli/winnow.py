@@ -13,6 +13,7 @@ from logicpref.cli import files, inputs, query_options, report, typed
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.cli.rows import RowNames
 from logicpref.deadline import time_limited
+from logicpref.errors import column_named
 from logicpref.files.api import stream_table
 from logicpref.files.formats import TABLE_OUTPUTS, format_of_input
 from logicpref.files.tables.table import Table
@@ -49,6 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         table = files.table_from(arguments.table, arguments)
         stated = _read_stated(arguments.prefs, arguments)
         names = RowNames(table, arguments.id, numbered=False)
+        names.require_ids(stated, arguments.prefs)
         read = partial(inputs.read_role, stated, arguments, rows=names)
         prefs, contraction = query_options.close_and_contract(stated, read, arguments)
         ranking = Ranking(source_of(table), _query(prefs, table, arguments))
@@ -87,6 +89,8 @@ def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
 
 def _query(prefs: object, table: Table, arguments: argparse.Namespace) -> Query:
     options = query_options.winnow_options(arguments)
+    if isinstance(prefs, Formula) and None not in (arguments.id, arguments.drop):
+        column_named(options.pop("id"), table.columns, "The table")  # it only names the rows
     has_levels = arguments.levels is not None or arguments.top is not None
     if has_levels and arguments.format == "text" and "level" not in table.columns:
         options["level_column"] = arguments.level_column or "level"

@@ -110,7 +110,7 @@ def test_each_step_says_which_rows_came_and_went(explore):
     ]
     assert "4 is beaten by 1 best row: row a b 2 2 2 4 4 4 beaten" in " ".join(out.split())
     assert "Row 4 is best" in out
-    assert "(a=2, b=2) > (a=3, b=3) goes: it was dropped" in out
+    assert "2 (a=2, b=2) > 3 (a=3, b=3) goes: it was dropped" in out
 
 
 def test_ids_that_are_numbers_are_never_taken_for_row_numbers(explore):
