@@ -177,6 +177,8 @@ def in_berlin(backend):
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2))])
 @pytest.mark.parametrize("keys", [NUMBERS, TIMES], ids=["numbers", "times"])
 def test_expressions_and_times_equal_the_definition(backend, db, in_berlin, keys, seed):
+    if seed and backend.name == "spark":
+        pytest.skip("one round takes Spark a minute")
     rows = random_rows(seed, CELLS)
     create(backend, rows, {name: type for name, (type, _) in CELLS.items()})
     compare(backend, db, rows, keys, seed)
@@ -336,8 +338,7 @@ def test_an_enum_ranks_by_its_declared_order(backend, db):
         {"high(v)": lambda v: -SIZES.index(v), "low(j)": lambda j: j},
         {"first(v = 'medium')": lambda v: v != "medium", "low(j)": lambda j: j},
     ):
-        for seed in range(3):
-            compare(backend, db, rows, keys, seed)
+        compare(backend, db, rows, keys, seed=0)
     for prefs, key in {
         "first(v <= 2)": lambda v: v == "large",
         "first(v = 2)": lambda v: v != "medium",

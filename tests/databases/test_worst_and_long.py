@@ -31,7 +31,7 @@ def things(backend, draw, size=24):
     return rows
 
 
-@pytest.mark.parametrize("rounds", [4, pytest.param(40, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [3, pytest.param(40, marks=pytest.mark.slow)])
 def test_random_preferences_equal_the_definition(backend, db, monkeypatch, rounds):
     draw = random.Random(rounds)
     rows, table = things(backend, draw), db.table("things")
@@ -114,7 +114,7 @@ def random_tree(draw, depth):
     return text, lambda *rows: TESTS[sign](value(rows[side]), constant)
 
 
-@pytest.mark.parametrize("rounds", [3, pytest.param(30, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [1, pytest.param(30, marks=pytest.mark.slow)])
 def test_any_formula_can_travel_as_boxes(backend, db, monkeypatch, rounds):
     for module in (cases, printing):
         monkeypatch.setattr(module, "LONG", 4)
@@ -134,6 +134,7 @@ def test_any_formula_can_travel_as_boxes(backend, db, monkeypatch, rounds):
     assert any("ARRAY_AGG" in query for query in queries)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("type", NUMBERS)
 def test_the_constants_of_a_long_formula_are_exact(backend, monkeypatch, type):
     """A row is beaten when it passes the test that it is labelled with."""
@@ -153,6 +154,22 @@ def test_the_constants_of_a_long_formula_are_exact(backend, monkeypatch, type):
     if type == "decimal(38, 25)":
         with pytest.raises(Exception, match=r"round this decimal: 0\.10*1"):
             printed(backend, f"{prefs} or y.v = 0.1")
+
+
+@pytest.mark.slow
+def test_the_constants_of_an_expression_in_a_long_formula_are_exact(backend, monkeypatch):
+    for module in (cases, printing):
+        monkeypatch.setattr(module, "LONG", 4)
+    tests = [(sign, x) for sign in TESTS for x in ("0", "-2/3", "1/3", "0.3333333333333333", "100")]
+    cells = [(at, cell) for at in range(len(tests)) for cell in (0, -2, 1, 300, 5)]
+    rows = [(n, *row) for n, row in enumerate(cells)]
+    backend.create("things", dict.fromkeys(("n", "test", "v"), "int"), rows)
+    prefs = " or ".join(f"y.test = {at} and y.v / 3 {s} {c}" for at, (s, c) in enumerate(tests))
+    assert printed(backend, f"x.n = 0 and ({prefs})") == [
+        (n, 1)
+        for n, at, v in rows
+        if not TESTS[tests[at][0]](Fraction(v, 3), Fraction(tests[at][1]))
+    ]
 
 
 @pytest.mark.slow

@@ -19,6 +19,12 @@ def _from_nanoseconds(text: str) -> Any:
     return _INFINITE.get(text) or plain(np.datetime64(text, "ns"))
 
 
+def _from_clock(text: str) -> Any:
+    """Python's times have no nanoseconds and no 24:00. Those stay text, which formulas read."""
+    is_held = len(text) <= len("23:59:59.999999") and text < "24"
+    return datetime.time.fromisoformat(text) if is_held else text
+
+
 def _in_utc(moment: Any) -> Any:
     """In any zone with summer time, Python takes two moments of each year for one."""
     if not isinstance(moment, datetime.datetime):
@@ -29,6 +35,7 @@ def _in_utc(moment: Any) -> Any:
 # By the type as DuckDB (in capitals) or PostgreSQL spells it: what to ask for, and how to read it.
 _DETOURS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "TIMESTAMP_NS": ("CAST({0} AS TEXT)", _from_nanoseconds),
+    "TIME_NS": ("CAST({0} AS TEXT)", _from_clock),
     # Without its zone, for which the driver would need pytz.
     "TIMESTAMP WITH TIME ZONE": (
         "CASE WHEN ISINF({0}) THEN CAST(CAST({0} AS TEXT) AS TIMESTAMP) "

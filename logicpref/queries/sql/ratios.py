@@ -6,17 +6,16 @@ query. PostgreSQL has decimals of any length, and needs no exponent.
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from logicpref.backends.formula.language.expressions import Expression, Operand
-from logicpref.backends.formula.language.syntax import Operator, Value
+from logicpref.backends.formula.language.syntax import Number, Operator, Value
 from logicpref.backends.formula.language.values import AttributeKind, admits, show_value
-from logicpref.backends.sql.dialects import POSTGRES
+from logicpref.backends.sql.dialects import POSTGRES, SPARK
 from logicpref.errors import FormulaError, LimitError
 from logicpref.queries.sql.condition import Attribute
 from logicpref.queries.sql.untyped import KINDS, Steps, decimal_text, kind_letter
@@ -65,10 +64,25 @@ class Arithmetic:
         value = value._replace(numerator=numerator)
         return _Computed(self, self._with_rough(value) if self._is_limited else value)
 
-    def constant(self, value: Fraction | int) -> _Ratio:
-        parts, exponent = [value.numerator, value.denominator], 0
+    def constant(self, value: Number) -> _Ratio:
         if not self._is_limited:
-            return _Ratio(*(f"({part})" if part < 0 else str(part) for part in parts))
+            return _Ratio(*(f"({x})" if x < 0 else str(x) for x in value.as_integer_ratio()))
+        *parts, exponent, rough = self._spelled(value)
+        numerator, denominator = (f"CAST('{part}' AS {self.dialect.whole})" for part in parts)
+        denominator = "1" if parts[1] == "1" else denominator
+        return _Ratio(numerator, denominator, f"({exponent})", f"({rough})")
+
+    def code_on_spark(self, value: _Ratio, constants: Sequence[Number]) -> str:
+        """From a list of the constants: Spark runs out of memory on a test for each."""
+        listed = ",".join(" ".join(self._spelled(constant)) for constant in constants)
+        types = enumerate((self.dialect.whole, self.dialect.whole, "INT", "DOUBLE"), 1)
+        each = _Ratio(*(f"CAST(SPLIT_PART(part, ' ', {at}) AS {type})" for at, type in types))
+        tests = self.compared(value, ">=", each), self.compared(value, ">", each)
+        return " + ".join(f"SIZE(FILTER(SPLIT('{listed}', ','), part -> {x}))" for x in tests)
+
+    def _spelled(self, value: Number) -> list[str]:
+        """The four parts of a constant."""
+        parts, exponent = list(value.as_integer_ratio()), 0
         for at, step in enumerate((1, -1)):
             while parts[at] and parts[at] % 10 == 0:
                 parts[at] //= 10
@@ -78,9 +92,7 @@ class Arithmetic:
                 f"The constant {show_value(value)} has too many digits for {self.dialect.title}. "
                 "Round it, or use winnow in place of the printed query."
             )
-        numerator, denominator = (f"CAST('{part}' AS {self.dialect.whole})" for part in parts)
-        denominator = "1" if parts[1] == 1 else denominator
-        return _Ratio(numerator, denominator, f"({exponent})", f"({float(value):.17e})")
+        return [*map(str, parts), str(exponent), f"{float(value):.17e}"]
 
     def compared(self, a: _Ratio, test: Operator, b: _Ratio) -> str:
         """Doubles decide what is far apart, so that only near ties are multiplied out."""
@@ -214,6 +226,11 @@ class _Computed(Attribute):
 
     def has_value(self, row: str) -> str:
         return f"{self._of(row).numerator} IS NOT NULL"
+
+    def code(self, row: str, constants: Sequence[Value]) -> str:
+        if self.arithmetic.dialect is not SPARK:
+            return super().code(row, constants)
+        return self.arithmetic.code_on_spark(self._of(row), cast(Sequence[Number], constants))
 
     def _of(self, row: str) -> _Ratio:
         numerator, denominator, exponent, rough = self.value
