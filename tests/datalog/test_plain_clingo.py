@@ -128,6 +128,7 @@ def test_portable_programs_on_every_engine(engine, count):
         assert {frozenset(found)} == by_clingo(*case), case[0]
 
 
+@pytest.mark.slow
 def test_any_program_as_an_operator_and_through_run(in_this_process):
     several = 0
     for seed in range(100):

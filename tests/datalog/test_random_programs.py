@@ -66,7 +66,16 @@ def clingo_models(text, facts, heads):
     return models
 
 
-@pytest.mark.parametrize(("engine", "count"), [("matrix", 250), ("pydatalog", 50), ("sql", 20)])
+@pytest.mark.parametrize(
+    ("engine", "count"),
+    [
+        ("matrix", 80),
+        *(
+            pytest.param(*more, marks=pytest.mark.slow)
+            for more in [("matrix", 250), ("pydatalog", 50), ("sql", 20)]
+        ),
+    ],
+)
 def test_random_programs_give_clingos_answer(engine, count, tmp_path):
     compared = undecided = 0
     for seed in range(count):

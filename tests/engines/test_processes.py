@@ -122,6 +122,7 @@ def test_threads_get_their_own_answers():
     assert answers == [{(0, worse) for worse in range(1, size)} for size, _ in jobs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["clingo", "matrix"])
 def test_calls_leave_nothing_behind(engine):
     def held_after(calls):

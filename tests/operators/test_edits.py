@@ -23,6 +23,7 @@ def folder(tmp_path, monkeypatch):
     return lp.copy_rules(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", CALLS)
 def test_breaking_any_file_changes_the_outcome_or_is_named(call, folder, caplog):
     ran = set()

@@ -107,7 +107,7 @@ def test_reference_cases_of_the_paper(shared):
         assert lp.verify_meet(*request).count == len(minimal)
 
 
-@pytest.mark.parametrize("engine", ["clingo", "matrix"])
+@pytest.mark.parametrize("engine", [pytest.param("clingo", marks=pytest.mark.slow), "matrix"])
 @pytest.mark.parametrize("method", ["prefix", "meet"])
 @pytest.mark.parametrize("protected", ["", "protected_"])
 def test_nhl_reference_answers(shared, engine, method, protected):

@@ -33,6 +33,7 @@ def assert_caught(report, faulty, method):
         assert all(f"\n  {x} > {y} {verb}: " in str(report) for x, y in pairs)
 
 
+@pytest.mark.slow
 def test_a_default_run_passes_a_right_implementation_and_says_what_it_covered():
     asked = []
 

@@ -260,6 +260,8 @@ def test_every_step_of_a_shipped_file_is_a_true_instance(path):
         facts = [f"pref{pair}" for pair in pairs]
         for name in ("drop", "drop", "protect", "asked", "add", "open", "first", "second"):
             facts.append(name + rng.choice(pairs))
+        facts += ["pref_type(1)", "pref_type(2)", "pref_type(3)", "drop_type(3)"]
+        facts.append("composition(1,2,3)")
         models = answer_sets(code + as_facts(facts))
     case = Case(files, models[-1], facts)
     derived = sorted(case.model - set(facts))
@@ -411,6 +413,7 @@ def test_shared_steps_are_printed_once(cases):
     assert str(case.why("a(40)")).count("| with") == 79
 
 
+@pytest.mark.slow
 def test_a_chain_of_2000_steps(cases):
     (case,) = cases("n(0). n(X+1) :- n(X), X < 2000.")
     root = case.why("n(2000)")
