@@ -146,8 +146,8 @@ class FileColumn:
     def _needs_column(self) -> bool:
         is_iso = all(isinstance(moment_of(cell), Timestamp | Zoned) for cell in self._first_times)
         first = [cell for cell in self.texts(slice(_CELLS_SEEN)) if cell not in MISSING]
-        is_worded = any(numerals.is_amount(cell) or cell.lower() in _TRUTHS for cell in first)
-        return self.order is not None or not is_iso or is_worded
+        is_worded = all(numerals.is_amount(cell) or cell.lower() in _TRUTHS for cell in first)
+        return self.order is not None or not is_iso or (is_worded and not self.is_numeric)
 
     @property
     def has_times(self) -> bool:
