@@ -101,6 +101,7 @@ class Computed(_Form):
     """A computed relation that is known by its diagram."""
 
     depth = 0
+    _refusal = ""  # why it has no tree, which takes long to find out
 
     def __init__(self, diagram: Diagram, rows: int = 0) -> None:
         self.diagram, self.kinds = diagram, diagram.kinds
@@ -108,7 +109,13 @@ class Computed(_Form):
 
     @cached_property
     def tree(self) -> Node:
-        return simplify(self.diagram)
+        if not self._refusal:
+            try:
+                return simplify(self.diagram)
+            except LimitError as error:
+                check_deadline()
+                self._refusal = str(error)
+        raise LimitError(self._refusal)
 
     @cached_property
     def text(self) -> str:
