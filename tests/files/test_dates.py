@@ -9,6 +9,7 @@ import zipfile
 from fractions import Fraction
 from random import Random
 
+import duckdb
 import openpyxl
 import pandas as pd
 import polars as pl
@@ -213,6 +214,11 @@ def test_parquet_types(write, tmp_path):
     for unit, size in {"s": 1, "ms": 1000, "ns": 10**9}.items():
         assert seconds_in(table, unit) == ("duration", [None, Fraction(2, size)])
     assert times_of(table, "ns", "number") is None and table[1]["ns"] == 2
+
+
+def test_a_time_of_day_that_parquet_marks_as_utc(tmp_path):
+    duckdb.sql("SELECT TIMETZ '09:30:00+00' AS t").write_parquet(str(tmp_path / "t.parquet"))
+    assert seconds_in(lp.read_table(tmp_path / "t.parquet")) == ("time", [34_200])
 
 
 SIZES = ["small", "é;2", "large", "huge"]

@@ -161,7 +161,7 @@ class FileColumn:
     def _first_times(self) -> list[str]:
         """The first cells that are not missing, if most of them look like times."""
         starts = range(0, len(self.cells), _SAMPLE_CELLS)
-        cells = (cell for at in starts for cell in self.texts(slice(at, at + _SAMPLE_CELLS)))
+        cells = (cell for at in starts for cell in self._time_texts(at, at + _SAMPLE_CELLS))
         first = list(
             islice((cell for cell in cells if cell.strip() not in dates.MISSING), _CELLS_SEEN)
         )
@@ -169,8 +169,14 @@ class FileColumn:
 
     @cached_property
     def _times(self) -> dates.Times:
-        cells = self.cells if isinstance(self.cells, Spans) else Spans.of(self.texts(slice(None)))
+        cells = self.cells if isinstance(self.cells, Spans) else Spans.of(self._time_texts(0, None))
         return dates.parse(cells, self.name, self.context.options, self.context.place)
+
+    def _time_texts(self, start: int, stop: int | None) -> list[str]:
+        texts = self.texts(slice(start, stop))
+        # Parquet stores no offset. Older releases of Arrow mark every time of day as UTC.
+        is_marked = self.sql_type == "TIME WITH TIME ZONE"
+        return [text.removesuffix("+00") for text in texts] if is_marked else texts
 
     def amounts(self) -> NDArray[np.float64]:
         """All cells as rough numbers that can be added up, with 0 for any other."""
