@@ -1,8 +1,8 @@
 """Time prefix contraction of formulas against the paper's Algorithm 1 on z3.
 
 Run `python -m benchmarks.formulas`. Both sides run in a fresh, warmed-up process for each case.
-logicpref is timed from text to text: parsing, validation, contraction, the minimality check and
-printing. z3 is timed on the algorithm alone, from ready-made terms.
+logicpref is timed from text to text: parsing, validation, contraction and printing. z3 is timed on
+the algorithm alone, from ready-made terms.
 """
 
 import multiprocessing

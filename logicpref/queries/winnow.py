@@ -66,10 +66,3 @@ def winnow(
             return winnow_spark(table, query)
         ranking = Ranking(source_of(table), query)
         return ranking.take(*ranking.levels())
-
-
-def best_positions(table: Any, prefs: object, **options: Any) -> list[int]:
-    """The positions of the rows that `winnow` returns from a table in memory, ascending."""
-    rows, _ = Ranking(source_of(table), Query.of(prefs, **options)).levels()
-    positions: list[int] = rows.tolist()
-    return positions

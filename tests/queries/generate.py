@@ -7,6 +7,9 @@ import polars as pl
 import pyarrow as pa
 
 import logicpref as lp
+from logicpref.queries.memory.ranking import Ranking
+from logicpref.queries.memory.sources import source_of
+from logicpref.queries.query import Query
 
 ORDERS = [
     "low(a)",
@@ -98,3 +101,8 @@ def levels_of(table, prefs, **options):
     """The level of each row that winnow returns, by its number in the column `n`."""
     best = lp.winnow(table, prefs, level_column="level", **options)
     return dict(zip(column(best, "n"), column(best, "level"), strict=True))
+
+
+def best_positions(table, prefs, **options):
+    """The positions of the rows that `winnow` returns from a table in memory, ascending."""
+    return Ranking(source_of(table), Query.of(prefs, **options)).levels()[0].tolist()

@@ -11,12 +11,12 @@ from logicpref.backends.formula import forms as sources
 from logicpref.backends.formula.formula import tree_of
 from logicpref.queries.memory import by_formula, skyline
 from logicpref.queries.memory.skyline import Shape
-from logicpref.queries.winnow import best_positions
 from tests.queries.definition import levels_by_definition
 from tests.queries.generate import (
     KINDS,
     NO_ORDERS,
     ORDERS,
+    best_positions,
     column,
     contractions,
     random_options,

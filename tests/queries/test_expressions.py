@@ -13,9 +13,8 @@ import pyarrow as pa
 import pytest
 
 import logicpref as lp
-from logicpref.queries.winnow import best_positions
 from tests.queries import constructs
-from tests.queries.generate import KINDS, column, levels_of, random_rows
+from tests.queries.generate import KINDS, best_positions, column, levels_of, random_rows
 
 INF = math.inf
 

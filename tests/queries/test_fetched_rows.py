@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import logicpref as lp
-from logicpref.queries.winnow import best_positions
+from tests.queries.generate import best_positions
 
 
 @pytest.mark.parametrize(

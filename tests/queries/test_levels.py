@@ -41,6 +41,35 @@ def test_many_levels_of_a_pareto_order(width, span, tiny_blocks):
         assert found == levels_by_definition(rows, beats, **options)
 
 
+@pytest.mark.parametrize(
+    ("formula", "beats"),
+    [
+        ("prior(ranked(m, 'b', 'a'), low(p))", lambda x, y: (x["r"], x["p"]) < (y["r"], y["p"])),
+        (
+            "prior(first(q < 2), high(p))",
+            lambda x, y: (x["q"] < 2, x["p"]) > (y["q"] < 2, y["p"]),
+        ),
+        # Deep too, but no weak order.
+        ("x.p < y.p and x.m = y.m", lambda x, y: x["p"] < y["p"] and x["m"] == y["m"]),
+        (
+            "low(p) and not (x.p = 50 and y.p < 60)",
+            lambda x, y: y["p"] > (x["p"], 59)[x["p"] == 50],
+        ),
+    ],
+)
+def test_many_levels_of_other_orders(formula, beats, tiny_blocks):
+    random = Random(formula)
+    rows = [
+        {"n": n, "g": n % 2, "m": m, "r": min(r, 2), "p": random.randrange(70), "q": n % 5}
+        for n in range(120)
+        for r, m in [random.choice(list(enumerate("bacd")))]
+    ]
+    for options in ({"levels": 120}, {"levels": 20, "by": "g"}, {"top": 50, "by": "g"}):
+        best = lp.winnow(rows, formula, level_column="level", **options)
+        found = dict(zip(column(best, "n"), column(best, "level"), strict=True))
+        assert found == levels_by_definition(rows, beats, **options)
+
+
 @pytest.mark.parametrize("width", [3, 4])
 @pytest.mark.parametrize("depth", [8, 1500])
 def test_the_first_levels_of_a_deep_table(width, depth):

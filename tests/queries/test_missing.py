@@ -6,10 +6,16 @@ from random import Random
 import pytest
 
 import logicpref as lp
-from logicpref.queries.winnow import best_positions
 from tests.queries.constructs import random_case, random_options
 from tests.queries.definition import levels_by_definition
-from tests.queries.generate import KINDS, column, levels_of, random_pairs, random_rows
+from tests.queries.generate import (
+    KINDS,
+    best_positions,
+    column,
+    levels_of,
+    random_pairs,
+    random_rows,
+)
 
 
 def ranks(values, prefs):

@@ -19,8 +19,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import logicpref as lp
-from logicpref.queries.winnow import best_positions
-from tests.queries.generate import KINDS, column
+from tests.queries.generate import KINDS, best_positions, column
 
 CARS = [
     {"make": "VW", "price": 15, "note": None},

@@ -14,9 +14,8 @@ import pyarrow as pa
 import pytest
 
 import logicpref as lp
-from logicpref.queries.winnow import best_positions
 from tests.queries import constructs
-from tests.queries.generate import column, levels_of
+from tests.queries.generate import best_positions, column, levels_of
 
 HOUR, PLUS_TWO = dt.timedelta(hours=1), dt.timezone(dt.timedelta(hours=2))
 # The cell for a count, the constant for the count 2, and the duration of one count.

@@ -10,8 +10,17 @@ from logicpref.backends.formula.diagrams.workspace import EVERYTHING
 from logicpref.backends.formula.formula import Formula, diagram_of, from_diagram, is_long_formula
 from logicpref.queries.memory.cells import KeyColumns, Positions, combinations, distinct_rows
 from logicpref.queries.memory.dominance import BLOCK, Dominance
-from logicpref.queries.memory.levels import can_sort, is_sorting_quicker, pareto_levels, spread
+from logicpref.queries.memory.levels import (
+    can_sort,
+    is_sorting_quicker,
+    pareto_levels,
+    rows_before,
+    spread,
+)
 from logicpref.queries.memory.skyline import Shape, sieve, skyline
+
+# After so many levels, it pays to ask whether the others can be sorted.
+_LEVELS_PEELED = 16
 
 
 class ByFormula:
@@ -64,7 +73,7 @@ class ByFormula:
             best = self._best(rows)
             return best, np.ones_like(best)
         if len(rows) and self._shape.is_lexicographic:
-            return rows, self._sorted_levels(rows)
+            return rows, self._sorted_levels(rows, self._low_is_better(self._dominance.among(rows)))
         levels = self._peeled(rows, depth, top)
         placed = rows if levels.all() else np.flatnonzero(levels)
         return placed, levels if placed is rows else levels[placed]
@@ -82,6 +91,9 @@ class ByFormula:
                 if len(rows) == len(levels):
                     return sorted_levels
                 levels[rows] = sorted_levels
+                break
+            if done == _LEVELS_PEELED and len(rows) and self._shape.is_weak_order:
+                levels[rows] = self._sorted_levels(rows, [rows_before(self._among(rows))]) + done
                 break
             levels[best := self._best(rows)] = done + 1
             if done + 1 == depth or not len(best):
@@ -165,9 +177,8 @@ class ByFormula:
         firsts, copy_of = distinct_rows([column[rows] for column in columns] or [rows * 0])
         return rows[firsts], copy_of
 
-    def _sorted_levels(self, rows: Positions) -> Positions:
+    def _sorted_levels(self, rows: Positions, columns: list[NDArray[Any]]) -> Positions:
         """The levels of a lexicographic order: the ranks of the rows' values, group by group."""
-        columns = self._low_is_better(self._dominance.among(rows))
         if self._groups is None:
             return combinations(columns) + 1
         groups = self._groups[rows]

@@ -1,4 +1,4 @@
-"""All levels of a Pareto order at once, by moocore's non-dominated sorting."""
+"""All levels at once: of a Pareto order by non-dominated sorting, and of a weak one by samples."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from logicpref.deadline import current_deadline
 from logicpref.queries.memory.cells import Positions, combinations, distinct_rows
-from logicpref.queries.memory.dominance import BLOCK
+from logicpref.queries.memory.dominance import BLOCK, Dominance
 from logicpref.queries.memory.skyline import as_floats
 
 # Up to so many levels are quicker one by one. With more than two columns, so is this share of all.
@@ -17,6 +17,7 @@ _FEW_LEVELS = 6
 _SHARE_OF_LEVELS = 0.3
 # For each number of columns, the share of repeats in a block from which merging rows pays.
 _SHARE_OF_REPEATS = {2: 1 / 8, 3: 1 / 32, 4: 1 / 256, 5: 1 / 256}
+_MOST_PIVOTS = 64
 
 
 def can_sort(width: int) -> bool:
@@ -59,6 +60,24 @@ def pareto_levels(columns: Sequence[NDArray[Any]], groups: Positions | None) -> 
     ranks = moocore.pareto_rank(np.column_stack(list(map(as_floats, columns))))
     levels: Positions = np.add(ranks, 1, dtype=np.intp)
     return levels if copy_of is None else levels[copy_of]
+
+
+def rows_before(dominance: Dominance) -> Positions:
+    """How many rows beat each row, in a weak order. It is a sample sort."""
+    before, random = np.zeros(dominance.size, np.intp), np.random.default_rng(0)
+    unsorted = [np.arange(dominance.size)]
+    while unsorted:
+        rows = unsorted.pop()
+        tried = np.arange(len(rows))
+        if len(rows) > BLOCK:
+            tried = random.choice(tried, min(4 * len(rows) // BLOCK, _MOST_PIVOTS))
+        pivots = rows[tried]
+        scores = dominance.grid(pivots, rows).sum(axis=0) - dominance.grid(rows, pivots).sum(axis=1)
+        _, bucket, sizes = np.unique(scores, return_inverse=True, return_counts=True)
+        before[rows] += (sizes.cumsum() - sizes)[bucket]
+        # The rows in the bucket of a pivot all tie with it.
+        unsorted += (rows[bucket == at] for at in np.setdiff1d(bucket, bucket[tried]))
+    return before
 
 
 def _has_repeats(block: Sequence[NDArray[Any]]) -> bool:

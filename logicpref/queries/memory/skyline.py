@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from logicpref.backends.formula.diagrams.diagram import build_diagram
+from logicpref.backends.formula.diagrams.diagram import build_diagram, load, workspace_for
+from logicpref.backends.formula.diagrams.workspace import EVERYTHING, NOTHING
 from logicpref.backends.formula.formula import (
     Formula,
     diagram_of,
@@ -62,6 +63,19 @@ class Shape:
     def is_lexicographic(self) -> bool:
         """Whether it is prior(...) of the `directions`."""
         return len(self.directions) == 1 if self.is_pareto else self._means(prior)
+
+    @cached_property
+    def is_weak_order(self) -> bool:
+        """Whether it is an order in which, if x beats z, x beats any y or that beats z."""
+
+        def is_negatively_transitive() -> bool:
+            diagram = diagram_of(self._formula)
+            workspace = workspace_for(diagram.kinds, [diagram])
+            others = workspace.difference(EVERYTHING, beats := load(workspace, diagram))
+            return workspace.compose(others, others, within=beats) == NOTHING
+
+        is_short = not is_long_formula(self._formula)
+        return is_short and self.is_order and _proves(is_negatively_transitive)
 
     @cached_property
     def directions(self) -> Mapping[str, bool]:
