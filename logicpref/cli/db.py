@@ -4,15 +4,17 @@ import argparse
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from logicpref import originals
 from logicpref.backends.finite.relation import Relation
+from logicpref.backends.protocol import Pair
 from logicpref.backends.select import kept_of
 from logicpref.backends.sql.table import StoredTable, storage_of
-from logicpref.cli import files, query_options, report, sql, typed
+from logicpref.cli import files, inputs, query_options, report, sql, typed
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
 from logicpref.errors import FileError, LogicPrefError
@@ -88,11 +90,17 @@ def _winnow(arguments: argparse.Namespace) -> int:
     with _database(arguments, "Winnowing") as db:
         table = db.table(sql.in_schema(arguments.table, arguments))
         ids = arguments.id and storage_of(table).column(arguments.id).family
-        prefs = sql.preferences(arguments, _Pairs(db, arguments, ids), table)
-        best = winnow(table, prefs, **query_options.winnow_options(arguments))
+        pairs = _Pairs(db, arguments, ids)
+        named = (
+            partial(pairs.of_rows, table) if ids and pairs.is_formula(arguments.prefer) else None
+        )
+        prefs = sql.preferences(arguments, pairs, table, named)
+        is_free = arguments.into is None and "level" not in map(str.lower, table.columns)
+        options = query_options.winnow_options(arguments, prefs, may_show_level=is_free)
+        best = winnow(table, prefs, **options)
         notes = report.order_notes(prefs) if arguments.drop is None else []
         is_one_level = arguments.levels is None and arguments.top is None
-        if arguments.id is not None and is_one_level and len(best) == len(table):
+        if options["id"] is not None and is_one_level and len(best) == len(table):
             if isinstance(kept_of(prefs), Relation):
                 id = storage_of(table).column(arguments.id).name
                 typed.require_ids(arguments.prefer, {str(row[id]) for row in best}, table.columns)
@@ -162,6 +170,21 @@ class _Pairs:
         stored = self._db.relation(table, columns)
         self._ids = self._ids or storage_of(self._db.table(table)).column(columns[0]).family
         return stored
+
+    def is_formula(self, named: str) -> bool:
+        is_table = self._exists(sql.in_schema(named, self._arguments))
+        return not is_table and inputs.names_formula(named)
+
+    def of_rows(self, table: StoredTable, text: str, formulas: Sequence[Any]) -> list[Pair]:
+        """The pairs of rows in some rankings of their ids."""
+        from logicpref.queries.sql.rivals import row_with_id
+
+        storage, named = storage_of(table), typed.edges_in(text).relation()
+        read = [column for formula in formulas for column in formula.attributes]
+        rows = {
+            x: row_with_id(storage, self._arguments.id, self._item(x), read) for x in named.items
+        }
+        return [(rows[better], rows[worse]) for better, worse in named]
 
     def _exists(self, table: tuple[str, ...]) -> bool:
         try:

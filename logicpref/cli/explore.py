@@ -28,10 +28,11 @@ from logicpref.files.tables.table import Table, with_column
 from logicpref.operators.explorer import Explorer
 from logicpref.operators.revise import Revision
 from logicpref.pictures.draw import draw
+from logicpref.queries.memory.finding import best_beating
 from logicpref.queries.memory.ranking import Ranking
 from logicpref.queries.memory.sources import source_of
 from logicpref.queries.query import Query
-from logicpref.queries.why_not import best_beating, why_not
+from logicpref.queries.why_not import why_not
 
 _LINES_SHOWN = 15
 _STEPS_WITHOUT_WORDS = ("next", "undo", "show")
@@ -221,7 +222,8 @@ class _Shell(cmd.Cmd):
 
     def _relation(self, text: str) -> Any:
         if not self.is_finite:
-            return inputs.pairs_of_rows(text, self._formulas, self.rows) or inputs.knowing_text(
+            by_name = self.rows.pairs if self.rows else None
+            return inputs.pairs_of_rows(text, self._formulas, by_name) or inputs.knowing_text(
                 Formula(text), self._formulas, self.rows and self.rows.table, self.arguments
             )
         return Relation(map(self._item, pair) for pair in typed.edges_in(text).relation())

@@ -4,7 +4,7 @@ import argparse
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,9 @@ from logicpref.operators.methods import METHODS, MINIMAL
 
 if TYPE_CHECKING:
     from logicpref.cli.rows import RowNames
+
+# Gives the pairs of rows that a text names, with the cells that some formulas read.
+RowPairs = Callable[[str, Sequence[Any]], list[Pair]]
 
 
 @dataclass(frozen=True)
@@ -160,8 +163,15 @@ def read_change(
     return change
 
 
+def names_formula(named: str) -> bool:
+    """Whether it is a formula or the file of one."""
+    return (
+        named.lower().endswith(FORMULA_ENDING) if typed.is_file(named) else typed.is_formula(named)
+    )
+
+
 def read_prefs(path: str, arguments: argparse.Namespace) -> Any:
-    if path.lower().endswith(FORMULA_ENDING) if typed.is_file(path) else typed.is_formula(path):
+    if names_formula(path):
         return read_formula(path, arguments)
     return files.relation_from(path, arguments, "prefs")
 
@@ -176,7 +186,8 @@ def read_role(
             return None
         named = arguments.prefs
     if not backend_of(prefs).is_finite:
-        pairs = None if typed.is_file(named) else pairs_of_rows(named, [prefs], rows)
+        by_name = rows.pairs if rows else None
+        pairs = None if typed.is_file(named) else pairs_of_rows(named, [prefs], by_name)
         return pairs or knowing_text(
             read_formula(named, arguments), [prefs], rows and rows.table, arguments
         )
@@ -185,17 +196,17 @@ def read_role(
     return files.relation_from(named, arguments, role)
 
 
-def pairs_of_rows(text: str, formulas: list[Any], rows: "RowNames | None") -> list[Pair] | None:
+def pairs_of_rows(text: str, formulas: list[Any], by_name: RowPairs | None) -> list[Pair] | None:
     """The pairs of rows that some text gives in JSON or by name; None if it is a formula."""
     if (pairs := typed.rows_in(text)) is not None or typed.is_formula(text):
         return pairs
-    if rows is None:
+    if by_name is None:
         raise FormulaError(
             f"The preferences are a formula, and {text!r} names no attribute. Write a formula, as "
             'in x.price < y.price, or two rows, as in {"price": 1} > {"price": 2}. Rows have '
-            "names only in the commands that read their file: winnow, explore and draw."
+            "names only in the commands that read them: winnow, explore, draw, and db winnow --id."
         )
-    return rows.pairs(text, formulas)
+    return by_name(text, formulas)
 
 
 def knowing_text(formula: Any, others: list[Any], table: Any, arguments: argparse.Namespace) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
+from logicpref.backends.select import backend_of, kept_of
 from logicpref.cli import files, inputs
 from logicpref.cli.rows import RowNames
 from logicpref.errors import LogicPrefError
@@ -64,11 +65,18 @@ def _levels(text: str) -> int | str:
         raise argparse.ArgumentTypeError(f"expected a number or all, not {text!r}") from None
 
 
-def winnow_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The keywords of `winnow`."""
+def winnow_options(
+    arguments: argparse.Namespace, prefs: object, *, may_show_level: bool
+) -> dict[str, Any]:
+    """The keywords of `winnow`. Rows that are printed as text show their level unasked."""
     named = ("id", "levels", "top", "level_column", "missing")
-    same = {name: getattr(arguments, name) for name in named}
-    return {**same, "by": arguments.by or (), "ties": not arguments.no_ties}
+    options = {name: getattr(arguments, name) for name in named}
+    if arguments.drop is not None and not backend_of(kept_of(prefs)).is_finite:
+        options["id"] = None  # it only names the rows to drop
+    has_levels = arguments.levels is not None or arguments.top is not None
+    if has_levels and may_show_level and arguments.format == "text":
+        options["level_column"] = arguments.level_column or "level"
+    return {**options, "by": arguments.by or (), "ties": not arguments.no_ties}
 
 
 def close_and_contract(

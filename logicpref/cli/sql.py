@@ -71,16 +71,21 @@ def in_schema(table: str, arguments: argparse.Namespace) -> tuple[str, ...]:
     return (table,) if arguments.schema is None else (arguments.schema, table)
 
 
-def preferences(arguments: argparse.Namespace, read_pairs: Reader, table: object = None) -> object:
-    """What --prefer names, after any contraction: pairs with --id, and otherwise a formula."""
+def preferences(
+    arguments: argparse.Namespace,
+    read_pairs: Reader,
+    table: object = None,
+    by_name: inputs.RowPairs | None = None,
+) -> object:
+    """What --prefer names, after any contraction.
+
+    That is pairs with --id, unless its rows are to be found `by_name`, and otherwise a formula.
+    """
     formulas: list[Any] = []
 
     def read_formula(named: str, role: str) -> object:
-        if (
-            formulas
-            and not typed.is_file(named)
-            and (pairs := inputs.pairs_of_rows(named, [], None))
-        ):
+        may_be_rows = formulas and not typed.is_file(named)
+        if may_be_rows and (pairs := inputs.pairs_of_rows(named, formulas, by_name)):
             return pairs
         formula = inputs.read_formula(named, arguments)
         formulas.append(formula)
@@ -88,7 +93,8 @@ def preferences(arguments: argparse.Namespace, read_pairs: Reader, table: object
             formula if role == "prefs" else inputs.knowing_text(formula, formulas, table, arguments)
         )
 
-    prefs, contraction = prepared(arguments, read_formula if arguments.id is None else read_pairs)
+    has_pairs = arguments.id is not None and by_name is None
+    prefs, contraction = prepared(arguments, read_pairs if has_pairs else read_formula)
     return prefs if contraction is None else contraction
 
 

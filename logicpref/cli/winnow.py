@@ -88,13 +88,10 @@ def _read_stated(named: str, arguments: argparse.Namespace) -> Any:
 
 
 def _query(prefs: object, table: Table, arguments: argparse.Namespace) -> Query:
-    options = query_options.winnow_options(arguments)
-    if isinstance(prefs, Formula) and None not in (arguments.id, arguments.drop):
-        column_named(options.pop("id"), table.columns, "The table")  # it only names the rows
-    has_levels = arguments.levels is not None or arguments.top is not None
-    if has_levels and arguments.format == "text" and "level" not in table.columns:
-        options["level_column"] = arguments.level_column or "level"
-    return Query.of(prefs, **options)
+    if arguments.id is not None and isinstance(prefs, Formula) and arguments.drop is not None:
+        column_named(arguments.id, table.columns, "The table")
+    is_free = "level" not in table.columns
+    return Query.of(prefs, **query_options.winnow_options(arguments, prefs, may_show_level=is_free))
 
 
 def _rows_after(change: RankingChange, earlier: Positions) -> tuple[Positions, Positions]:

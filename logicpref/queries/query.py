@@ -1,7 +1,7 @@
 """What a winnow query means. Tables in memory, stored tables and printed SQL all read it here."""
 
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from itertools import pairwise
@@ -15,7 +15,7 @@ from logicpref.backends.formula.language.syntax import Atom, Bound, Comparison, 
 from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.backends.select import backend_of, kept_of
 from logicpref.deadline import check_deadline
-from logicpref.errors import LimitError, LogicPrefError, require_choice, warn
+from logicpref.errors import LimitError, LogicPrefError, require_choice, suggestion, warn
 from logicpref.operators.contraction import Contraction
 from logicpref.queries.stand_ins import StandIn, stand_in_of
 
@@ -197,6 +197,17 @@ def note_two_spellings(formula: Formula, attribute: str, type: type[np.floating]
                 f"{type.__name__} column {attribute!r}, {float(cell)!r} is the cell {cell!s}. "
                 f"Write {cell!s} for it throughout."
             )
+
+
+def note_unknown_labels(formula: Formula, attribute: str, labels: Sequence[object]) -> None:
+    """Warn of a text that is none of the labels that a column declares."""
+    named = {atom.constant for atom in atoms_on(formula, attribute) if isinstance(atom, Bound)}
+    # The empty text only marks an attribute as text.
+    if all(isinstance(each, str) for each in labels) and (unknown := named - {"", *labels}):
+        warn(
+            f"Column {attribute!r} declares no label {', '.join(sorted(map(repr, unknown)))}, so "
+            f"no row has that.{suggestion(min(map(str, unknown)), labels)}"
+        )
 
 
 def _preferences(prefs: Any, id: str | None) -> Formula | PairsById:

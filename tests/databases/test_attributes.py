@@ -352,6 +352,21 @@ def test_an_enum_ranks_by_its_declared_order(backend, db):
 
 
 @without_spark
+def test_a_label_that_is_not_declared_is_named(backend, db, caplog, tmp_path):
+    backend.run(f"CREATE TYPE size AS ENUM {tuple(SIZES)}")
+    create(backend, [{"n": 0, "v": "small"}], {"v": "size"})
+    frame = pd.DataFrame({"v": pd.Categorical(["small"], SIZES, ordered=True)})
+    frame.to_parquet(tmp_path / "sizes.parquet")
+    for table in (db.table("things"), frame, tmp_path / "sizes.parquet"):
+        lp.winnow(table, "ranked(v, 'large', 'small')")
+        assert not caplog.text
+        lp.winnow(table, "ranked(v, 'lrage', 'small')")
+        [message] = caplog.messages
+        assert "no label 'lrage'" in message and "Did you mean 'large'?" in message
+        caplog.clear()
+
+
+@without_spark
 def test_fetched_rows_can_be_dropped_as_a_pair_and_asked_about(backend, db):
     backend.run(f"CREATE TYPE size AS ENUM {tuple(SIZES)}")
     cells = [

@@ -69,6 +69,27 @@ def test_winnow_prints_or_saves(run):
     assert rows("SELECT id, level FROM best") == [("t1", 1), ("t2", 2), ("t3", 1), ("t4", 1)]
 
 
+def test_text_shows_the_levels_and_a_saved_table_does_not(run):
+    command = "db winnow shop.db cars --prefer 'low(price)' --levels all"
+    lines = [line.split() for line in run(command).splitlines()]
+    by_price = sorted({int(line[3]) for line in lines[1:]})
+    assert lines[0][-1] == "level"
+    assert all(by_price[int(line[-1]) - 1] == int(line[3]) for line in lines[1:])
+    run(f"{command} --into ranked")
+    assert rows("FROM ranked") == rows("FROM cars")
+
+
+def test_rows_are_dropped_by_their_ids(run, tmp_path):
+    (tmp_path / "cheap.pref").write_text("low(price)")
+    for prefer in ("'low(price)'", "cheap.pref"):
+        command = f"db winnow shop.db cars --prefer {prefer} --id id --format csv"
+        # t4 alone is cheaper than t1, and t3 costs the same as t1.
+        lines = run(f"{command} --drop 't4 > t1'").splitlines()
+        assert [line.split(",")[0] for line in lines] == ["id", "t1", "t3", "t4"]
+        assert "No row has 't9'" in run(f"{command} --drop 't4 > t9'", 2)
+        assert "takes no id column" in run(command, 2)
+
+
 def test_the_printed_query_runs(run):
     assert [row[0] for row in rows(run(f"sql cars {CARS}"))] == ["t1", "t4"]
     assert "FROM `s`.`cars`" in run(f"sql cars {CARS} --dialect spark --schema s")

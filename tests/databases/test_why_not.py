@@ -1,6 +1,7 @@
 """why_not on tables that stay in a database."""
 
 import random
+import time
 
 import pytest
 
@@ -52,3 +53,58 @@ def test_a_spark_frame_gives_one(backend):
     frame = backend.connection.createDataFrame([(*x.values(),) for x in ROWS], list(ROWS[0]))
     found = lp.why_not(frame, PARETO, frame.where("id = 's'").first())
     assert [row.asDict() for row in found.collect()] == [ROWS[1]]
+
+
+@pytest.fixture
+def in_new_york(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "America/New_York")
+        time.tzset()
+        yield
+    time.tzset()
+
+
+@only("spark", "connect")
+def test_moments_of_spark_in_the_hour_that_comes_twice(backend, db, in_new_york):
+    """On the clock there, the first is at 01:45 and the second at 01:15."""
+    moments = {1: "2024-11-03 05:45", 2: "2024-11-03 06:15", 3: "2024-12-01 12:00"}
+    values = ", ".join(f"({n}, TIMESTAMP '{moment}:00Z')" for n, moment in moments.items())
+    frame = backend.connection.sql(f"SELECT * FROM VALUES {values} AS t(id, at)")
+    table, ones = db.table(frame), {n: frame.where(f"id = {n}") for n in moments}
+
+    def rivals(row, prefs="low(at)"):
+        return [each["id"] for each in lp.why_not(table, prefs, row, id="id")]
+
+    assert (rivals(1), rivals(2)) == ([], [1])
+    assert rivals(ones[2]) == rivals(db.table(ones[2])) == rivals(ones[3].first()) == [1]
+    assert rivals({"at": "2024-11-03T06:00Z"}) == rivals(2, "first(at < 2024-11-03T06:00Z)") == [1]
+    with pytest.raises(lp.LogicPrefError, match="clocks change"):
+        rivals(ones[1].first())
+    with pytest.raises(lp.LogicPrefError, match="DataFrame of one row"):
+        lp.winnow(table, lp.promote("low(at)", ones[3].first()))
+    assert {each["id"] for each in lp.winnow(table, lp.promote("low(at)", ones[2]))} == {1, 2}
+
+
+@only("postgres")
+def test_text_that_is_filled_up_with_blanks(backend, db, caplog):
+    backend.create("t", {"code": "char(5)", "price": "int"}, [("ab", 1), ("cd", 2), ("cd", 1)])
+    table, prefs = db.table("t"), "pareto(ranked(code, 'ab', 'cd'), low(price))"
+    best, worst, middle = table
+    assert list(lp.winnow(table, lp.promote(prefs, worst))) == [best, worst]
+    assert list(lp.winnow(table, lp.contract(prefs, [(best, middle)]))) == [best, middle]
+    padded = dict(zip(table.columns, backend.rows("t")[1], strict=True))
+    for row in (worst, padded):
+        assert list(lp.why_not(table, "low(price)", row, by="code")) == [middle]
+    assert not caplog.text
+    lp.winnow(table, lp.promote(prefs, padded))
+    assert "No row has 'cd   '" in caplog.text
+
+
+def test_calls_for_tables_in_memory_say_so(backend, db):
+    backend.create("t", {"a": "int"}, [(1,)])
+    with pytest.raises(lp.LogicPrefError, match=r"list\(table\)"):
+        lp.materialise(db.table("t"), "low(a)")
+    if backend.name == "spark":
+        with pytest.raises(lp.LogicPrefError, match=r"db.relation\(frame\)"):
+            lp.contract(backend.connection.table("t"), [])
+        assert list(lp.from_frame(backend.connection.sql("SELECT 1 AS a, 2 AS b"))) == [(1, 2)]

@@ -27,6 +27,7 @@ from logicpref.backends.finite.matrix.keys import Keys, columns_of, pack, rows_o
 from logicpref.backends.finite.matrix.limits import require_pairs
 from logicpref.backends.finite.matrix.matrix import Matrix
 from logicpref.backends.protocol import Backend, History, Origin, Pair, declared_backend
+from logicpref.backends.values import is_spark_frame
 from logicpref.datalog.planner import is_portable
 from logicpref.datalog.program import Program
 from logicpref.datalog.schema import OPERATOR_OUTPUT
@@ -434,6 +435,11 @@ def _renumber(relation: Relation, items: Items) -> Matrix:
 
 def _flatten(pairs: object) -> list[Any]:
     """Better, worse, better, worse, ...; what only resembles a list of pairs is refused."""
+    if is_spark_frame(pairs):
+        raise LogicPrefError(
+            "A Spark DataFrame is no list of pairs. Give db.relation(frame), where db is "
+            "Database(frame.sparkSession); or fetch the pairs with from_frame(frame)."
+        )
     if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
         raise LogicPrefError(f"Expected (better, worse) pairs, but got {pairs!r}.")
     for attribute, converter in (("adjacency", "from_networkx"), ("columns", "from_frame")):

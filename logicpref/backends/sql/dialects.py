@@ -233,6 +233,16 @@ class Column(NamedTuple):
     def is_enum(self) -> bool:
         return self.type.lower().startswith("enum(")
 
+    @property
+    def is_padded(self) -> bool:
+        """PostgreSQL fills such text up with blanks, and compares it without them."""
+        return self.type == "char"
+
+    @property
+    def is_fetched_local(self) -> bool:
+        """Spark's driver gives such a moment in the local time of this process, with no zone."""
+        return self.type == "timestamp"
+
     def value(self, dialect: Dialect, table: str) -> str:
         """The cell in a table of that alias: NULL if it is missing, and free of any collation."""
         cell = dialect.identifier(table, self.name)

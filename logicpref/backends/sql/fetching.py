@@ -12,6 +12,10 @@ from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.session import Record, Session
 from logicpref.backends.values import plain
 
+# The type under which a moment of Spark's is fetched with its zone.
+IN_UTC = "timestamp_ltz"
+
+_EPOCH = datetime.datetime.fromtimestamp(0, datetime.UTC)
 _INFINITE = {"infinity": datetime.datetime.max, "-infinity": datetime.datetime.min}
 
 
@@ -43,6 +47,8 @@ _DETOURS: dict[str, tuple[str, Callable[[Any], Any]]] = {
         _in_utc,
     ),
     "timestamp with time zone": ("{0}", _in_utc),
+    "char": ("CAST({0} AS TEXT)", str),
+    IN_UTC: ("UNIX_MICROS({0})", lambda count: _EPOCH + datetime.timedelta(microseconds=count)),
 }
 
 

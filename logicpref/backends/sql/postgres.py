@@ -21,8 +21,8 @@ _TABLES = """
     WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND {}
 """
 _TYPES = """
-    SELECT oid, CASE typcategory
-        WHEN 'S' THEN 'text' WHEN 'E' THEN 'enum(' || typname || ')' ELSE FORMAT_TYPE(oid, NULL)
+    SELECT oid, CASE WHEN typname = 'bpchar' THEN 'char' WHEN typcategory = 'S' THEN 'text'
+        WHEN typcategory = 'E' THEN 'enum(' || typname || ')' ELSE FORMAT_TYPE(oid, NULL)
     END
     FROM pg_type WHERE oid = ANY('{{{}}}')
 """

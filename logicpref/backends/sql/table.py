@@ -39,6 +39,12 @@ class Storage:
         """A cell, which is NULL if it is missing."""
         return self.column(name).value(self.session.dialect, "t")
 
+    def labels(self, name: str) -> list[str]:
+        """Those of an enum, the least first."""
+        cell = self.session.dialect.identifier("t", self.column(name).name)
+        labels = f"CAST(ENUM_RANGE(MIN(COALESCE({cell}, NULL))) AS TEXT[])"
+        return list(self.session.fetch(f"SELECT {labels} FROM {self.rows} AS t")[0][0])
+
     def select(self) -> str:
         return f"SELECT {', '.join(self.cells())} {self._in_order()}"
 

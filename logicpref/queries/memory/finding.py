@@ -1,4 +1,4 @@
-"""Finds the row that a caller means in a table, or adds it."""
+"""Finds the row that a caller means in a table, or adds it; and the rows that beat it."""
 
 import numbers
 from collections.abc import Mapping
@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from logicpref.backends.formula.formula import Formula
 from logicpref.backends.values import plain
-from logicpref.errors import LogicPrefError, suggestion
+from logicpref.errors import LogicPrefError, suggestion, warn
 from logicpref.queries.memory.cells import Cells, Positions
+from logicpref.queries.memory.ranking import Ranking
 from logicpref.queries.memory.sources import TableSource
 from logicpref.queries.query import ColumnKind, Query
 
@@ -120,3 +122,29 @@ def _having(source: TableSource, cells: Mapping[str, Any], rows: Positions) -> P
             is_equal |= column.values[rows].astype(float) == value  # as a Series widens it
         rows = rows[is_equal]
     return rows
+
+
+def best_beating(ranking: Ranking, row: int, size: int, best: ArrayLike | None = None) -> Positions:
+    """Of the first `size` rows, the best that beat a row; failing those, all that do."""
+    rivals = beating(ranking, row, size)
+    if not len(rivals):
+        return rivals
+    if best is None:
+        rows, levels = ranking.order.levels(ranking.rows[ranking.rows < size], 1, None)
+        best = rows[levels == 1]
+    if len(found := rivals[np.isin(rivals, best)]):
+        return found
+    warn("These preferences are no strict partial order: every row that beats this one is beaten.")
+    return rivals
+
+
+def beating(ranking: Ranking, row: int, size: int) -> Positions:
+    """Those of the first `size` rows that beat a row."""
+    if row in ranking.rows:
+        return ranking.order.beating(ranking.rows[ranking.rows < size], row)
+    if ranking.query.missing.is_dropped:
+        raise LogicPrefError(
+            f"{ranking.source.place(row)} lacks a value, so it is left out, and not beaten. To "
+            "compare it, pass --missing worst (in Python, missing='worst')."
+        )
+    return ranking.rows[:0]

@@ -21,6 +21,7 @@ from logicpref.queries.query import (
     Query,
     atoms_on,
     note_two_spellings,
+    note_unknown_labels,
 )
 
 Order: TypeAlias = ByFormula | ByRelation | WithoutIdLast
@@ -96,6 +97,9 @@ class Ranking:
         for name, column in columns.items():
             if column.keys.dtype in NARROW_FLOATS and query is self.query:
                 note_two_spellings(query.prefs, name, column.keys.dtype.type)
+            is_named = query.kinds[name] == "text" and query is self.query
+            if is_named and (labels := self.source.declared(name)):
+                note_unknown_labels(query.prefs, name, labels)
             if column.order is not None:
                 formulas = (*query.earlier, query.prefs)
                 tests = [atom for formula in formulas for atom in atoms_on(formula, name)]

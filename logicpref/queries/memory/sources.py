@@ -1,7 +1,8 @@
 """Every kind of table in memory that a query takes, behind one small interface."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Protocol
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from logicpref.backends.formula.language.times import MOMENTS
 from logicpref.backends.formula.language.values import remedy
 from logicpref.backends.frames import declared_order, nanoseconds_of_day, narrow_floats, values_of
+from logicpref.backends.sql.table import StoredTable
 from logicpref.backends.values import plain
 from logicpref.deadline import check_deadline
 from logicpref.errors import FileError, LogicPrefError, import_optional, no_column
@@ -51,6 +53,10 @@ class TableSource(Protocol):
         """A column as a file has it, if the table came from one."""
         return None
 
+    def declared(self, name: str) -> Sequence[Any] | None:
+        """The values that a column declares, from least to greatest."""
+        return None
+
     def require_plain_key(self, name: str) -> None:
         """Refuse a column that tells rows apart in one way as text and another as numbers."""
         return
@@ -70,6 +76,11 @@ def source_of(table: Any) -> TableSource:
         return _FileSource(table)
     if isinstance(table, np.ndarray) and not (table.size and hasattr(table.flat[0], "keys")):
         return _ArraySource(table)
+    if isinstance(table, StoredTable):
+        raise LogicPrefError(
+            "This needs a table in memory. Fetch the rows with list(table); or, to stay in the "
+            "database, use winnow or why_not."
+        )
     if hasattr(type(table), "columns"):
         return _FrameSource(table)
     if isinstance(table, Mapping | bytes) or not isinstance(table, Iterable):
@@ -220,6 +231,11 @@ class _FrameSource(TableSource):
         order = None if kind in ("label", "text") else declared_order(series)
         return cells if order is None else replace(cells, order=order)
 
+    def declared(self, name: str) -> Sequence[Any] | None:
+        with suppress(LogicPrefError):  # chunks may differ, which matters only to an order
+            return declared_order(self._frame.get_column(self._label(name)))
+        return None
+
     def _cells(self, series: Any) -> Cells:
         import narwhals as nw
 
@@ -365,3 +381,6 @@ class _FileSource(TableSource):
         for name, values in added.items():
             taken = with_column(taken, name, values.tolist())
         return taken
+
+    def declared(self, name: str) -> Sequence[Any] | None:
+        return order_of(self._table, name)

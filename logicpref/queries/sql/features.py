@@ -27,15 +27,17 @@ from logicpref.backends.formula.language.values import (
 from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.fetching import fetch_cells
 from logicpref.backends.sql.table import Storage
-from logicpref.errors import LogicPrefError
+from logicpref.errors import LogicPrefError, warn
 from logicpref.queries.memory.attributes import keys_of
 from logicpref.queries.memory.cells import Cells, Positions
 from logicpref.queries.memory.sources import TableSource
-from logicpref.queries.query import ColumnKind, atoms_on
+from logicpref.queries.query import ColumnKind, atoms_on, note_unknown_labels
 from logicpref.queries.sql.times import INFINITY, PER_SECOND, in_nanoseconds, nanoseconds, time_type
 
 _NUMBERS = ("boolean", "integer", "decimal", "single", "double")
 _NEEDS = {"number": "numbers", "ordered": "numbers or times", "open": "text, numbers or times"}
+
+_CAST = "Cast it, for instance in a view."
 
 _WIDENED = "SELECT t.*, $more FROM $rows AS t"
 _NO_RANKS = "SELECT CAST(0 AS BIGINT) AS id, CAST(0 AS BIGINT) AS item WHERE FALSE"
@@ -72,18 +74,32 @@ class Features:
             found, cell = "number", Column(f"CAST({position} AS INT)", "integer")
         elif column.family == "text":
             found, cell = "text", Column(value, column.type)
+            if kind == "text":
+                self._note_unheld(name)
             is_ordered = kind not in (*UNORDERED, "number")
             if is_ordered and moment_of(self._first(name, "TRUE") or "P0D") is not None:
                 return None
         elif column.family in _NUMBERS:
             found, cell = "number", Column(value, column.type)
         if found is None or not admits(kind, found):
-            needed = _NEEDS.get(kind, KIND_NAMES[kind])
-            advice = remedy(kind, found) if kind in MOMENTS and found in MOMENTS else ""
+            fault = f"is of the type {column.type}, but the formula needs "
             raise self._misfit(
-                name, f"is of the type {column.type}, but the formula needs {needed}", advice
+                name, fault + _NEEDS.get(kind, KIND_NAMES[kind]), _advice(column, kind, found)
             )
         return cell
+
+    def _note_unheld(self, name: str) -> None:
+        """Warn of texts in the formula that no cell of the column can be."""
+        column = self._given.column(name)
+        if column.is_enum:
+            note_unknown_labels(self._formula, name, self._given.labels(name))
+        for atom in atoms_on(self._formula, name) if column.is_padded else ():
+            if isinstance(atom, Bound) and str(atom.constant).endswith(" "):
+                warn(
+                    f"No row has {atom.constant!r} in column {name!r}: its text counts without "
+                    "the blanks that fill it up. Strip them, or fetch rows from db.table(...)."
+                )
+                return
 
     def _first(self, name: str, wanted: str) -> str | None:
         """The text of some cell that meets a condition."""
@@ -92,11 +108,9 @@ class Features:
         query = f"SELECT {text} FROM {table.rows} AS t WHERE {value} IS NOT NULL AND ({wanted})"
         return next((cell for (cell,) in table.session.fetch(f"{query} LIMIT 1")), None)
 
-    def _misfit(self, name: str, fault: str, advice: str = "") -> LogicPrefError:
+    def _misfit(self, name: str, fault: str, advice: str = _CAST) -> LogicPrefError:
         return LogicPrefError(
-            f"The column {name!r} of the table {self._given.name!r} {fault}. "
-            + (advice or "Cast it, for instance in a view."),
-            [name],
+            f"The column {name!r} of the table {self._given.name!r} {fault}. {advice}", [name]
         )
 
     def _add(self, name: str, cell: Column) -> None:
@@ -142,6 +156,21 @@ class Features:
             return rank if is_found else rank - Fraction(1, 2)
 
         self.converters[name] = rank_of
+
+
+def _advice(column: Column, needed: AttributeKind, found: AttributeKind | None) -> str:
+    if found is None:
+        return _CAST
+    if column.is_fetched_local and needed == "timestamp":
+        return (
+            f"{remedy(needed, found)} Spark hands out rows without their zone: to drop or promote "
+            "such rows, give each as a DataFrame of one row."
+        )
+    if needed == "ordered":
+        return "To put texts in order, use ranked(...). If they are numbers, cast it in a view."
+    if needed in MOMENTS and found in MOMENTS:
+        return remedy(needed, found)
+    return f"Compare it with {KIND_NAMES[found]}, or cast it, for instance in a view."
 
 
 def quoted_kind(formula: Formula, name: str) -> AttributeKind:
