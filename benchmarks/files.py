@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from uuid import UUID
 
 import numpy as np
 import polars as pl
@@ -69,6 +70,7 @@ def edge_lists(path: Path) -> Iterator[list[str]]:
         "300,000 names like item7": "item" + numbers[:300_000],
         "1,000,000 names like item7": "item" + numbers,
         "300,000 random words": words,
+        "300,000 UUIDs": pl.Series([str(UUID(bytes=random.bytes(16))) for _ in range(300_000)]),
     }.items():
         better, worse = np.divmod(random.choice(len(names) ** 2, ROWS, replace=False), len(names))
         pl.DataFrame({"better": names[better], "worse": names[worse]}).write_csv(path)

@@ -319,7 +319,7 @@ def table_in(file: LoadedFile, options: Options) -> Table:
     format = FORMATS[detected]
     pair_options = ["columns", "role"] + ["header"] * (not format.read_grid)
     options.notice_unused(file.name, *format.foreign_options, *pair_options)
-    options = replace(options, role=None)
+    options, file = replace(options, role=None), replace(file, content="")  # frees the bytes
     if format.read_grid:
         table = layout.read_table(format.read_grid(content, file.name, options))
     else:

@@ -120,5 +120,5 @@ def test_pairs_are_the_same_in_however_many_batches(monkeypatch):
     pairs = [(f"n{random.randrange(300)}", f"n{random.randrange(300)}") for _ in range(3000)]
     text = "".join(f"{better},{worse}\n" for better, worse in pairs)
     assert lp.read_relation(io.StringIO("better,worse\n" + text)) == set(pairs)
-    monkeypatch.setattr(edge_list, "_BLOCKS_AT_ONCE", 1)
+    monkeypatch.setattr(edge_list, "_ROWS_AT_ONCE", 1)
     assert lp.read_relation(io.StringIO(text)) == set(pairs)

@@ -1,9 +1,9 @@
 """Edge lists: pairs in two columns of a CSV file, a worksheet or a table, and their header."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, compress, islice
+from itertools import chain, compress
 from typing import IO, Any
 
 import numpy as np
@@ -28,7 +28,8 @@ from logicpref.files.tables.column import FileColumn, FileContext
 from logicpref.files.tables.table import Table, batches_of, place_of
 
 _MAX_TITLE_ROWS = 30
-_BLOCKS_AT_ONCE = 64
+# Names are numbered in bulk within so many rows, and looked up one by one after them.
+_ROWS_AT_ONCE = 1_500_000
 _USUAL_HEADERS = (
     ("better", "worse"),
     ("winner", "loser"),
@@ -94,7 +95,7 @@ def read_edges(grid: Grid) -> Edges:
     layout = _named_layout(grid) or _unnamed_layout(grid)
     blocks = grid.after(layout.first.line, layout.first)
     context = context_column(layout.first.cells, layout.columns)
-    while batch := list(islice(blocks, _BLOCKS_AT_ONCE)):
+    while batch := _next_batch(blocks):
         block = _pair_rows(grid, joined(batch, grid.name), layout)
         if len(block):
             collector.extend_spans(_sides(grid, block, layout), block.lines)
@@ -111,6 +112,14 @@ def read_edges(grid: Grid) -> Edges:
         raise _half_pair(grid, layout.first)
     collector.add(*layout.pair, layout.first.line)
     return collector.edges()
+
+
+def _next_batch(blocks: Iterator[Block]) -> list[Block]:
+    batch, rows = [], 0
+    while rows < _ROWS_AT_ONCE and (block := next(blocks, None)) is not None:
+        batch.append(block)
+        rows += len(block)
+    return batch
 
 
 def _read_votes(grid: Grid, first: GridRow, contest: votes.Contest) -> Edges:

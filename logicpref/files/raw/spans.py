@@ -17,6 +17,7 @@ PADDING = bytes(64)
 _FIRST_BYTES = np.tri(len(PADDING) + 1, len(PADDING), -1, np.uint8) * np.uint8(255)
 _SEPARATOR = 0x1F
 _SLOTS_PER_CELL = 16
+_CACHED_CELLS = 2**14  # as many as stay in the processor's cache
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -63,14 +64,27 @@ class Spans:
     def words(self, count: int) -> NDArray[np.uint64]:
         """So many times eight bytes of each cell of a column, with zeros past its end."""
         size = 8 * count
-        stretches = np.ndarray(len(self.data) - size + 1, f"V{size}", self.data, 0, (1,))
-        words: NDArray[np.uint64] = stretches[self.starts].view("<u8").reshape(-1, count)
-        words &= _FIRST_BYTES[: size + 1, :size].view("<u8").take(self.sizes, 0, mode="clip")
+        words: NDArray[np.uint64] = self._stretches(size).view("<u8")
+        masks = _FIRST_BYTES[: size + 1, :size].view("<u8")
+        for at in range(0, len(words), _CACHED_CELLS):
+            part = slice(at, at + _CACHED_CELLS)
+            words[part] &= masks.take(self.sizes[part], 0, mode="clip")
         return words
 
     def codes(self, width: int) -> NDArray[np.uint8]:
         """The first bytes of each cell of a column, as a row of a matrix."""
         return self.words(-(-width // 8)).view(np.uint8)[:, :width]
+
+    def columns(self, width: int) -> NDArray[np.uint8]:
+        """The transpose of `codes`, in which it is quicker to clear what lies past a cell."""
+        columns = np.ascontiguousarray(self._stretches(width).T)
+        sizes = np.minimum(self.sizes, width).astype(np.uint8)
+        columns *= (np.arange(width, dtype=np.uint8)[:, None] < sizes).view(np.uint8)
+        return columns
+
+    def _stretches(self, size: int) -> NDArray[np.uint8]:
+        every = np.ndarray(len(self.data) - size + 1, f"V{size}", self.data, 0, (1,))
+        return every[self.starts].view(np.uint8).reshape(-1, size)
 
     def equal_to(self, cell: str) -> NDArray[np.intp]:
         """The positions in a column of one text."""
@@ -89,9 +103,11 @@ class Spans:
         texts = self[firsts].tolist()
         # A cell that only shares its hash, or is too long to tell, is looked up by its text.
         differs = (self.sizes > len(PADDING)) | (self.sizes != self.sizes[firsts].take(positions))
-        if not counted:
-            unlike = np.flatnonzero(words != words.take(firsts, 0).take(positions, 0))
-            differs[unlike // words.shape[1]] = True
+        distinct = words.take(firsts, 0)
+        for at in range(0, 0 if counted else len(words), _CACHED_CELLS):
+            part = slice(at, at + _CACHED_CELLS)
+            unlike = np.flatnonzero(words[part] != distinct.take(positions[part], 0))
+            differs[at + unlike // words.shape[1]] = True
         if not differs.any():
             return texts, positions
         known = {texts[at]: at for at in set(positions[differs].tolist())}
@@ -122,10 +138,12 @@ def _counted(codes: NDArray[np.uint8]) -> _Numbering | None:
 
 def _hashed(words: NDArray[np.uint64]) -> _Numbering:
     keys = np.zeros(len(words), np.uint64)
-    for word in words.T:
-        keys ^= word
-        keys ^= keys >> 29
-        keys *= _MIXER
+    for at in range(0, len(words), _CACHED_CELLS):
+        part = keys[at : at + _CACHED_CELLS]
+        for word in words[at : at + _CACHED_CELLS].T:
+            part ^= word
+            part ^= part >> 29
+            part *= _MIXER
     # Hashes with the position in their low bits: a plain sort is far quicker than argsort.
     bits = len(words).bit_length()
     keys >>= bits
@@ -137,11 +155,22 @@ def _hashed(words: NDArray[np.uint64]) -> _Numbering:
     is_new = np.ones(len(words), bool)
     is_new[1:] = keys[1:] != keys[:-1]
     firsts, positions = order[is_new], np.empty(len(words), np.int32)
-    ranking = np.lexsort(words.take(firsts, 0).byteswap().T[::-1])
+    ranking = _in_order(words.take(firsts, 0).byteswap())
     ranks = np.empty(len(firsts), np.int32)
     ranks[ranking] = np.arange(len(firsts))
     positions[order] = ranks.take(np.cumsum(is_new, dtype=np.int32) - 1)
     return firsts[ranking], positions
+
+
+def _in_order(rows: NDArray[np.uint64]) -> NDArray[np.intp]:
+    """As lexsort by all columns, which takes long where the first would do."""
+    order = rows[:, 0].argsort()
+    leading = rows[:, 0].take(order)
+    is_tied = np.zeros(len(rows) + 1, bool)
+    is_tied[1:-1] = leading[1:] == leading[:-1]
+    tied = np.flatnonzero(is_tied[1:] | is_tied[:-1])
+    order[tied] = order[tied][np.lexsort(rows.take(order[tied], 0).T[::-1])]
+    return order
 
 
 def encoded(text: str) -> bytes:

@@ -90,7 +90,7 @@ class FileColumn:
     def numbers(self, rows: RowIndices) -> Numbers:
         """Some cells as numbers, or an error that names the first that is none."""
         numbers, stray = self._parsed
-        if len(strays := rows[stray[rows]]):
+        if stray.any() and len(strays := rows[stray[rows]]):
             [cell] = self.texts(strays[:1])
             others = f", and nor are {len(strays) - 1:,} more" if len(strays) > 1 else ""
             remedy = "Correct it, or leave the cell empty if the value is missing."
@@ -252,7 +252,9 @@ class FileColumn:
         if isinstance(self.cells, Spans) and (quick := numerals.parse_at_once(self.cells)):
             numbers, has_point = quick
             sample = self.texts(slice(_SAMPLE_CELLS))
-            sample += self.texts(np.flatnonzero(has_point)[:_SAMPLE_CELLS])
+            # Where the first cells all have a point, there is no need to find the others.
+            pointed = has_point[:_SAMPLE_CELLS] if has_point[:_SAMPLE_CELLS].all() else has_point
+            sample += self.texts(np.flatnonzero(pointed)[:_SAMPLE_CELLS])
             with suppress(FileError):  # a later cell may prove the mark
                 if not has_point.any() or self._decimal_mark(sample) == ".":
                     return numbers, np.zeros_like(has_point)

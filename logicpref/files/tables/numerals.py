@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -48,7 +49,8 @@ _IS_GROUPED = {
 _IS_INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII).fullmatch
 _SMALLEST_NORMAL = np.finfo(float).smallest_normal
 
-_CHUNK_CELLS = 2**14
+_CHUNK_CELLS = 2**15
+_THREADS = 2  # NumPy lets go of the interpreter, but more would only queue for it
 _MAX_CHARACTERS = 24
 _TENS = np.array([float(10**power) for power in range(23)])  # all exact
 _FIVES = 5 ** np.arange(len(_TENS))
@@ -166,8 +168,10 @@ def _exact(texts: Sequence[str]) -> NDArray[Any]:
 
 def parse_at_once(cells: Spans) -> tuple[Numbers, Mask] | None:
     """What `parse` gives for a decimal point, and which cells have one. None if any is unusual."""
-    chunks = (cells[at : at + _CHUNK_CELLS] for at in range(0, len(cells) or 1, _CHUNK_CELLS))
-    values, is_done, has_point = map(np.concatenate, zip(*map(_decimals, chunks), strict=True))
+    chunks = [cells[at : at + _CHUNK_CELLS] for at in range(0, len(cells) or 1, _CHUNK_CELLS)]
+    with ThreadPoolExecutor(_THREADS) as threads:
+        parts = (threads.map if len(chunks) > _THREADS else map)(_decimals, chunks)
+        values, is_done, has_point = map(np.concatenate, zip(*parts, strict=True))
     rest = cells[~is_done].tolist()
     if not all(cell in MISSING or _IS_PLAIN["."](cell) for cell in set(rest)):
         return None
@@ -187,7 +191,7 @@ def parse_at_once(cells: Spans) -> tuple[Numbers, Mask] | None:
 def _decimals(cells: Spans) -> tuple[NDArray[np.float64], Mask, Mask]:
     """The floats of cells such as -12.5, a mask of those that are right, and one of the points."""
     width = min(int(cells.sizes.max(initial=1)) + 7, _MAX_CHARACTERS) // 8 * 8
-    characters = np.ascontiguousarray(cells.codes(width).T)
+    characters = cells.columns(width)
     parts, is_point = characters - np.uint8(ord("0")), (characters == ord(".")).view(np.uint8)
     is_digit = (parts < 10).view(np.uint8)
     after_point = (is_point * np.arange(1, width + 1, dtype=np.uint8)[:, None]).max(0)
