@@ -204,7 +204,8 @@ def pairs_of_rows(text: str, formulas: list[Any], by_name: RowPairs | None) -> l
         raise FormulaError(
             f"The preferences are a formula, and {text!r} names no attribute. Write a formula, as "
             'in x.price < y.price, or two rows, as in {"price": 1} > {"price": 2}. Rows have '
-            "names only in the commands that read them: winnow, explore, draw, and db winnow --id."
+            "names only in the commands that read them: winnow, explore and draw, and db winnow "
+            "with --id."
         )
     return by_name(text, formulas)
 

@@ -122,3 +122,21 @@ def test_pairs_are_the_same_in_however_many_batches(monkeypatch):
     assert lp.read_relation(io.StringIO("better,worse\n" + text)) == set(pairs)
     monkeypatch.setattr(edge_list, "_ROWS_AT_ONCE", 1)
     assert lp.read_relation(io.StringIO(text)) == set(pairs)
+
+
+@pytest.mark.parametrize("width", [7, 12, 40])
+def test_many_names_are_numbered_in_their_order(width):
+    """More than fit in one piece, of which many start alike."""
+    draw = Random(width)
+    starts = ["".join(draw.choices("abcxyzé019", k=width - 3)) for _ in range(3000)]
+    cells = [draw.choice(starts) + "q" * draw.randrange(4) for _ in range(40_000)]
+    names, positions = Spans.of(cells).factorised()
+    assert [names[at] for at in positions] == cells
+    assert names == sorted(set(cells))
+
+
+def test_many_decimals_are_read_in_their_order():
+    draw = Random(0)
+    values = [draw.uniform(-1000, 1000) for _ in range(100_000)]
+    table = lp.read_table(io.StringIO("\n".join(["a", *map(repr, values)])))
+    assert table.numbers("a").values.tolist() == values
