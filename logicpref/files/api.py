@@ -317,7 +317,7 @@ def table_in(file: LoadedFile, options: Options) -> Table:
     """The table in a loaded file."""
     detected, content = formats.detect(file, options, formats.TABLE_INPUTS)
     format = FORMATS[detected]
-    pair_options = ["columns", "role"] + ["header"] * (not format.read_grid)
+    pair_options = ["columns", "role", "self_pairs"] + ["header"] * (not format.read_grid)
     options.notice_unused(file.name, *format.foreign_options, *pair_options)
     options, file = replace(options, role=None), replace(file, content="")  # frees the bytes
     if format.read_grid:

@@ -159,8 +159,9 @@ _UNREAD = {
     rb"\{\\rtf": "rich text. Save it as plain text",
     rb"BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|\x1f\x8b": "compressed. Unpack it first",
     rb"SQLite format 3\0": "an SQLite database. Export the table as CSV",
-    rb".{8}DUCK[^\n]\0": "a DuckDB database. Use logicpref db, or lp.connect",
+    rb".{8}DUCK[^\n]\0": "a DuckDB database. Use logicpref db, or lp.Database",
     rb"ARROW1\0|FEA1\0": "an Arrow (Feather) file. Save it as Parquet",
+    rb"<stata_dta>|[i-s][\x01\x02]\x01\0|\$FL[23]@": "a Stata or SPSS file. Save it as CSV",
     rb"\x80[\x02-\x05]|\x93NUMPY": "a Python pickle or NumPy file. Save the data as CSV",
     rb"(?:\s|(?://|#)[^\n]*+|/\*.*?\*/)*+(?:strict\s+)?(?:di)?graph\b[^\n{,>]*+\s*+\{": (
         "Graphviz DOT. " + _BY_NETWORKX.format("nx_pydot.read_dot")

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from decimal import Decimal
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -246,3 +247,32 @@ def test_used_fords_has_its_published_gaps(shared):
     table = lp.read_table(shared / "data" / "used_fords.csv")
     assert [table.numbers(name).missing.sum() for name in ("Price", "Mileage")] == [6, 19]
     assert written(table, "csv") == (shared / "data" / "used_fords.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["950"] * 1500 + ["1.250", "400"],
+        ["950"] * 1500 + ["1.250 €"],
+        [f"{n // 1000}.{n % 1000:03}" for n in range(1001, 4000, 2)] + ["950"],
+    ],
+    ids=["late mark", "late amount", "late whole number"],
+)
+def test_a_doubtful_mark_is_questioned_however_late_it_shows(cells):
+    with pytest.raises(lp.FileError, match="reads as two different numbers"):
+        read("n,p\n" + "".join(f"r{at},{cell}\n" for at, cell in enumerate(cells))).numbers("p")
+
+
+def test_what_is_no_table_is_named_with_the_way_in(tmp_path):
+    frame = pd.DataFrame({"a": [1, 2]})
+    frame.to_stata(tmp_path / "old.dta")
+    frame.to_stata(tmp_path / "new.dta", version=118)
+    frame.to_json(tmp_path / "t.json")
+    for name, hint in {
+        "old.dta": "Stata",
+        "new.dta": "Stata",
+        "t.json": "orient",
+        "": "folder",
+    }.items():
+        with pytest.raises(lp.FileError, match=hint):
+            lp.read_table(tmp_path / name)

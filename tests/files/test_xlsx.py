@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -170,3 +171,22 @@ def test_a_name_too_long_for_a_cell_is_not_cut(tmp_path):
     with pytest.raises(lp.LimitError, match="32,767"):
         lp.write_relation([("a" * 40_000, "b")], tmp_path / "out.xlsx")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_zeros_that_a_writer_stores_for_its_formulas_are_no_results(caplog):
+    def table(first, second, flag=b'fullCalcOnLoad="1"'):
+        book = workbook(Sheet=[["a", "b"], [5, "=A2-5"], [9, "=A3-5"]])
+        for formula, result in ((b"A2-5", first), (b"A3-5", second)):
+            stored = b"<f>%s</f><v>%d</v>" % (formula, result)
+            old = re.search(rb"<f>%s</f><v ?/?>(</v>)?" % formula, sheet_of(book))[0]
+            book = edited(book, old, stored)
+        return lp.read_table(edited(book, b'fullCalcOnLoad="1"', flag))
+
+    def sheet_of(book):
+        return zipfile.ZipFile(book).read("xl/worksheets/sheet1.xml")
+
+    assert table(0, 4).texts("b") == ["0", "4"]
+    assert table(0, 0, flag=b"").texts("b") == ["0", "0"]
+    assert not caplog.text
+    assert table(0, 0).texts("b") == ["=A2-5", "=A3-5"]
+    assert "never calculated, from row 2" in caplog.text

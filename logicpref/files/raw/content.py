@@ -141,6 +141,11 @@ def _load_path(name: str) -> LoadedFile:
         limits.require_within(limits.MAX_FILE_BYTES, path.stat().st_size, "bytes", name)
         with path.open("rb") as stream:
             return _read_all(stream, name)
+    except IsADirectoryError as error:
+        raise FileError(
+            f"Cannot read {name}: it is a folder. Name one file. A table in many Parquet files can "
+            "be given as a data frame, or as a view in DuckDB."
+        ) from error
     except FileNotFoundError as error:
         neighbours = (neighbour.name for neighbour in path.parent.glob("*"))
         raise FileError(f"There is no file {name}.{suggestion(path.name, neighbours)}") from error

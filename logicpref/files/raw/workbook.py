@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import IO, TYPE_CHECKING, Any
 
@@ -44,6 +44,8 @@ _PLAIN_PART = re.compile(
 _EXTRA = re.compile(rb"<(?:\w+:)?(?:hyperlink|dataValidation|conditionalFormatting|definedName) ")
 _CURRENCY = re.compile(r"(?<=\[\$)[^-\]]+|(?<!\[)[$£¥\u20a0-\u20bf]")
 _FIXED_DIGITS = re.compile(r"(0+)(?:\.(0+))?")
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_OTHER_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*+(?<=/)>)\s*<(?:\w+:)?v>(?!0<)[^<]")
 _MERGE = re.compile(rb"""mergeCell\s++ref=["']([A-Z]++[0-9]++:[A-Z]++[0-9]++)""")
 
 # The first row and column and the last row and column, all from 0.
@@ -222,8 +224,13 @@ def _xlsx_sheets(content: bytes, name: str) -> Iterator[_Sheet]:
             left, top, right, bottom = range_boundaries(span.decode())
             yield top - 1, left - 1, bottom - 1, right - 1
 
+    def has_results(title: str) -> bool:
+        """Some writers store 0 for each formula, and leave the rest to the spreadsheet."""
+        is_left = _CALCULATE_ON_LOAD.search(reader.archive.read(reader.parser.workbook_part_name))
+        return not is_left or bool(_OTHER_RESULT.search(reader.archive.read(parts[title])))
+
     for sheet in reader.wb.worksheets:
-        rows = partial(_xlsx_rows, sheet, content, name)
+        rows = partial(_xlsx_rows, sheet, content, name, cache(partial(has_results, sheet.title)))
         yield _Sheet(
             sheet.title, sheet.sheet_state == "visible", rows, partial(merged, sheet.title)
         )
@@ -310,7 +317,9 @@ def _rows(sheet: _Sheet, place: str, float_columns: set[int]) -> Iterator[tuple[
             yield at + 1, row
 
 
-def _xlsx_rows(sheet: "Worksheet", content: bytes, name: str) -> Iterator[list[str]]:
+def _xlsx_rows(
+    sheet: "Worksheet", content: bytes, name: str, has_results: Callable[[], bool]
+) -> Iterator[list[str]]:
     results, results_read = None, 0
     currencies: dict[str, dict[str, None]] = {}  # by column
     for line, row in enumerate(_quietly(sheet.iter_rows()), 1):
@@ -318,9 +327,16 @@ def _xlsx_rows(sheet: "Worksheet", content: bytes, name: str) -> Iterator[list[s
             # openpyxl gives either formulas or their results, so results take a second pass.
             results = results or _quietly(_open(content, True).wb[sheet.title].iter_rows())
             computed = next(islice(results, line - results_read - 1, None))
+            place = f"{name}, sheet {sheet.title!r}"
+            _require_results(row, computed, place)
+            if has_results():
+                row = computed
+            elif not results_read:
+                notice(
+                    f"{place} has formulas that were never calculated, from row {line}. They are "
+                    "read as their text. Recalculate them in a spreadsheet, and save the file."
+                )
             results_read = line
-            _require_results(row, computed, f"{name}, sheet {sheet.title!r}")
-            row = computed
         for cell in row:
             if type(cell.value) in (int, float) and (sign := _CURRENCY.search(cell.number_format)):
                 currencies.setdefault(cell.column_letter, {})[sign[0]] = None
@@ -353,7 +369,7 @@ def _require_results(formulas: Sequence["Cell"], results: Sequence["Cell"], plac
 
 
 def _text(cell: "Cell") -> str:
-    value = cell.value
+    value = getattr(cell.value, "text", cell.value)  # of an array formula
     if not isinstance(value, str):
         return _spelled(value, cell.number_format if value is not None else "")
     text = value if value != value.strip() and cell.style_array.quotePrefix else value.strip()

@@ -94,7 +94,7 @@ class FileColumn:
             [cell] = self.texts(strays[:1])
             others = f", and nor are {len(strays) - 1:,} more" if len(strays) > 1 else ""
             remedy = "Correct it, or leave the cell empty if the value is missing."
-            if strays[0] == 0 and not any(map(str.isdigit, cell)):
+            if strays[0] == 0 and self.sql_type is None and not any(map(str.isdigit, cell)):
                 remedy += " If this row holds the units, delete it."
             if numerals.is_amount(cell):
                 remedy = (
@@ -255,8 +255,10 @@ class FileColumn:
             # Where the first cells all have a point, there is no need to find the others.
             pointed = has_point[:_SAMPLE_CELLS] if has_point[:_SAMPLE_CELLS].all() else has_point
             sample += self.texts(np.flatnonzero(pointed)[:_SAMPLE_CELLS])
+            # If the sample proves no mark, any whole number may put it in doubt.
+            is_enough = numerals.proven_mark(sample)[0] or not numbers.values[~has_point].any()
             with suppress(FileError):  # a later cell may prove the mark
-                if not has_point.any() or self._decimal_mark(sample) == ".":
+                if not has_point.any() or (is_enough and self._decimal_mark(sample) == "."):
                     return numbers, np.zeros_like(has_point)
         cells = self.texts(slice(None))
         if all(cell.lower() in _TRUTHS or cell in MISSING for cell in cells):
@@ -280,9 +282,7 @@ class FileColumn:
         if _POINT_CURRENCY.match(doubtful) if seen == "," else not is_continental:
             marks.add(".")
         # What the column itself suggests outweighs its neighbours.
-        if (seen == "." or not is_continental) and _may_be_grouped(
-            cells[:_SAMPLE_CELLS], seen, unit
-        ):
+        if (seen == "." or not is_continental) and _may_be_grouped(set(cells), seen, unit):
             marks.discard(seen)
         if len(marks) == 1:
             return marks.pop()
@@ -318,7 +318,7 @@ def column_names(titles: Sequence[str], name: str, options: Options) -> list[str
     return names
 
 
-def _may_be_grouped(cells: Sequence[str], mark: str, unit: str) -> bool:
+def _may_be_grouped(cells: set[str], mark: str, unit: str) -> bool:
     """Whether the mark in cells like 1.250 may well group thousands.
 
     Money seldom has three decimals. Who writes 950 with none, writes 1.25 with two. And 1.299

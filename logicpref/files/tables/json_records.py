@@ -24,7 +24,10 @@ def read_table(text: str, name: str, options: Options) -> Table:
     document = JsonDocument(text, name)
     records = document.value
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise FileError(f'{name} is no list of rows such as [{{"make": "VW", "price": 15000}}].')
+        raise FileError(
+            f'{name} is no list of rows such as [{{"make": "VW", "price": 15000}}]. pandas '
+            'writes that with to_json(orient="records").'
+        )
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     document.require_unicode(keys)
     limits.require_within(limits.MAX_CELLS, len(keys) * len(records), "cells", name)
