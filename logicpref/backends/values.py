@@ -27,3 +27,15 @@ def plain(cell: Any) -> Any:
         coarse = cell.astype("datetime64[us]")
         return coarse.item() if coarse == cell else cell
     return cell.item() if isinstance(cell, np.generic) else cell
+
+
+def unwidened(cell: Any, type: type) -> Any:
+    """What a cell of a column of narrow floats means, if a library has widened it to a double.
+
+    >>> unwidened(0.10000000149011612, np.float32), unwidened(0.100000001, np.float32)
+    (0.1, 0.100000001)
+    """
+    if type not in (np.float32, np.float16) or not isinstance(cell, float):
+        return cell
+    with np.errstate(over="ignore"):
+        return plain(type(cell)) if float(type(cell)) == cell else cell

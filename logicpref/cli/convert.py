@@ -36,5 +36,6 @@ def run(arguments: argparse.Namespace) -> int:
     for each in files.case_background(arguments).facts:
         if not each.is_used and each.signature[0] not in ROLES:
             print("Leaving out {}/{}, which is no role.".format(*each.signature), file=sys.stderr)
+    sys.stderr.writelines(f"{notice}\n" for notice in files.options_left(arguments))
     files.emit_relation(relation, arguments, role, is_update=True)
     return 0

@@ -17,7 +17,7 @@ from logicpref.backends.sql.table import StoredTable, storage_of
 from logicpref.cli import files, inputs, query_options, report, sql, typed
 from logicpref.cli.command import Commands, new_command, progress
 from logicpref.deadline import time_limited
-from logicpref.errors import FileError, LogicPrefError
+from logicpref.errors import FileError, LogicPrefError, warn
 from logicpref.files.formats import PAIR_OUTPUTS
 from logicpref.files.tables.table import Table, column_from, table_of
 from logicpref.queries.winnow import winnow
@@ -95,6 +95,8 @@ def _winnow(arguments: argparse.Namespace) -> int:
             partial(pairs.of_rows, table) if ids and pairs.is_formula(arguments.prefer) else None
         )
         prefs = sql.preferences(arguments, pairs, table, named)
+        if arguments.columns and not pairs.has_read_table:
+            warn("There is no table of pairs for --columns to apply to.")
         is_free = arguments.into is None and "level" not in map(str.lower, table.columns)
         options = query_options.winnow_options(arguments, prefs, may_show_level=is_free)
         best = winnow(table, prefs, **options)
@@ -160,6 +162,7 @@ class _Pairs:
     def __init__(self, db: "Database", arguments: argparse.Namespace, ids: str | None) -> None:
         """`ids` is the family of the column that holds the items, if there is one."""
         self._db, self._arguments, self._ids = db, arguments, ids
+        self.has_read_table = False
 
     def __call__(self, named: str, role: str) -> "StoredRelation | Relation":
         table = sql.in_schema(named, self._arguments)
@@ -167,7 +170,7 @@ class _Pairs:
             pairs = files.typed_relation(named, self._arguments, role)
             return Relation(map(self._item, pair) for pair in pairs)
         columns: Any = files.names_in(self._arguments.columns or "better,worse")
-        stored = self._db.relation(table, columns)
+        stored, self.has_read_table = self._db.relation(table, columns), True
         self._ids = self._ids or storage_of(self._db.table(table)).column(columns[0]).family
         return stored
 

@@ -193,9 +193,9 @@ def _options(arguments: argparse.Namespace, scope: str) -> Options:
 
 
 def options_left(arguments: argparse.Namespace) -> list[str]:
-    """The reading options that were aimed at no file, as where pairs are typed in its place."""
+    """Notices of the reading options that were aimed at no file, as where pairs are typed."""
     return [
-        flag
+        f"There is no file for {flag} to apply to."
         for flag, (name, *_) in (_READING_OPTIONS | _TABLE_OPTIONS).items()
         if name != "encoding"  # which a formula's file takes too
         if dict(getattr(arguments, f"read_{name}", None) or ()).keys() - _inputs(arguments).scopes

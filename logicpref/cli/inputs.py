@@ -129,9 +129,7 @@ def report_unused(arguments: argparse.Namespace) -> None:
     """Name every edit, fact and constant that the command has passed over."""
     arguments.finish = None
     notices = list(rules_of(arguments).unused())
-    notices += [
-        f"There is no file for {flag} to apply to." for flag in files.options_left(arguments)
-    ]
+    notices += files.options_left(arguments)
     for path, left in files.roles_left(arguments).items():
         if roles := [role for role in left if role not in ("add", "kept")]:
             notices.append(f"{path} has pairs for {', '.join(roles)} that were not used.")

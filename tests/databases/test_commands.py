@@ -155,3 +155,31 @@ def test_pairs_from_a_file_are_printed_as_a_query(run, original, tmp_path):
     )
     with duckdb.connect(original) as connection:
         assert sorted(row[0] for row in connection.sql(query).fetchall()) == ["t1", "t2", "t4"]
+
+
+def test_a_date_serves_as_an_id(run):
+    with duckdb.connect("shop.db") as connection:
+        connection.execute(
+            "CREATE TABLE days AS SELECT DATE '2024-01-01' + p AS day, p FROM "
+            "(VALUES (0), (1), (2)) AS t(p)"
+        )
+    options = "--prefer 'low(p)' --id day --drop '2024-01-01 > 2024-01-02' --format csv"
+    lines = run(f"db winnow shop.db days {options}").split()
+    assert lines == ["day,p", "2024-01-01,0", "2024-01-02,1"]
+
+
+@pytest.mark.parametrize(
+    ("words", "flag"),
+    [
+        ("db winnow shop.db cars --prefer 'low(price)' --columns a,b", "--columns"),
+        (
+            f"winnow {ROOT}/examples/cars.csv --prefer 'low(price)' --self-pairs skip",
+            "--self-pairs",
+        ),
+        (f"convert {ROOT}/examples/drinks.csv --header drop=no", "--header"),
+    ],
+    ids=["db", "winnow", "convert"],
+)
+def test_an_option_without_its_input_is_named(words, flag, capsys, caplog):
+    assert main(shlex.split(words)) == 0
+    assert flag in capsys.readouterr().err + caplog.text

@@ -208,3 +208,12 @@ def test_an_arrow_table_made_from_polars(text):
     ]:
         best = lp.winnow(table, prefs, **options)
         assert (best.schema, best.to_pylist()) == (table.schema, [rows[at] for at in expected])
+
+
+def test_a_widened_row_does_not_beat_itself(backend, db):
+    backend.create("t", {"p": "real", "q": "int"}, [(0.1, 1), (0.3, 1)])
+    frame = pd.DataFrame({"p": np.float32([0.1, 0.3]), "q": 1})
+    for table in (db.table("t"), frame):
+        for q, rivals in ((0, 0), (1, 0), (2, 1)):
+            row = {"p": float(np.float32(0.1)), "q": q}
+            assert len(lp.why_not(table, "prior(low(p), low(q))", row)) == rivals

@@ -231,3 +231,16 @@ def test_memory_is_linear_when_every_row_is_best():
     finally:
         tracemalloc.stop()
     assert peak < 400 * count  # one bit for each pair would be 2,500 bytes a row
+
+
+def test_a_text_that_misses_a_cell_by_its_case_is_named(caplog):
+    rows = [{"n": "Ann"}, {"n": "Bob"}]
+    assert lp.winnow(rows, "ranked(n, 'Bob', 'Cy')") == rows[1:] and not caplog.text
+    assert lp.winnow(rows, "ranked(n, 'ann', 'Cy')") == rows
+    assert caplog.messages == ["No row has 'ann' in column 'n'. Did you mean 'Ann'?"]
+
+
+def test_a_number_beside_the_durations_of_a_file_names_their_unit(caplog, tmp_path):
+    pq.write_table(pa.table({"t": pa.array([1, 5], pa.duration("ms"))}), tmp_path / "t.parquet")
+    assert list(lp.winnow(tmp_path / "t.parquet", "first(t < 2)")) == [{"t": 1}]
+    assert "units of 0.001 seconds" in caplog.text

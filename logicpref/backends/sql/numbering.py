@@ -13,7 +13,7 @@ from logicpref.backends.sql.algebra import NOTHING, PairTable
 from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.fetching import fetch_cells
 from logicpref.backends.sql.session import Scratch, Session
-from logicpref.backends.values import plain
+from logicpref.backends.values import plain, unwidened
 from logicpref.errors import LogicPrefError
 
 _ITEMS = "(SELECT better AS item FROM $pairs AS p UNION SELECT worse FROM $pairs AS p)"
@@ -104,19 +104,13 @@ class Numbering:
         # A database would take 1.5 for 2, or 7 for '7', without a word.
         stored = self._items(f"FROM {table} ORDER BY id ASC")
         for item, cell in zip(given, stored, strict=True):
-            if item != cell and not self._is_widened(item, cell):
+            if item != cell:
                 raise self._misfit(item)
         pairs = PairTable.of(self.session, keys)
         return self._adopted(self.session.scratch(_DECODED, pairs=pairs, known=table))
 
     def _items(self, rest: str) -> list[Any]:
         return [item for (item,) in fetch_cells(self.session, [self._item], rest)]
-
-    def _is_widened(self, item: Any, cell: Any) -> bool:
-        """Whether an item is a single-precision cell as a driver gives it, with false digits."""
-        return (
-            self._item.family == "single" and cell is not None and item == float(np.float32(cell))
-        )
 
     def _require_finite(self, numbers: Collection[int]) -> None:
         """DuckDB's driver gives infinity as 9999-12-31, which matches nothing when passed back."""
@@ -145,7 +139,8 @@ class Numbering:
         item = plain(item)
         if isinstance(item, datetime.datetime) and item.tzinfo:
             item = item.astimezone(datetime.UTC)
-        family = self._item.family
+        if (family := self._item.family) == "single":
+            item = unwidened(item, np.float32)
         if isinstance(item, str):
             fits = family in ("text", "other") and self.session.dialect.can_hold(item)
         else:

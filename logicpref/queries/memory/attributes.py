@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import partial
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -44,8 +44,7 @@ def keys_of(source: TableSource, name: str, kind: ColumnKind) -> KeyColumn:
     cells = read_as(source, name, kind)
     column = KeyColumn.of(cells, name)
     if kind == "text" and cells.time is None and not cells.missing.all():
-        example = cells.values[cells.missing.argmin()]
-        return replace(column, locator=partial(_locate_text, column, name, example))
+        return replace(column, locator=cache(_TextLocator(column, name, cells)))
     if cells.time is None:
         return replace(column, order=cells.order)
     in_seconds = column.scaled(cells.unit)
@@ -167,15 +166,32 @@ def in_declared_order(column: KeyColumn, name: str, atoms: Sequence[Atom]) -> Ke
     return KeyColumn(keys, column.missing, locate)
 
 
-def _locate_text(column: KeyColumn, name: str, example: str, text: str) -> tuple[Any, bool]:
-    key, is_found = column.locate(text)
-    is_missed_time = not is_found and moment_of(text) is not None and are_times([example])
-    if is_missed_time and times.shape_of(example) != times.shape_of(text):
-        warn(
-            f"{text!r} is compared as text, and column {name!r} spells its times like "
-            f"{str(example)!r}. To compare times, write {text.replace(' ', 'T')} without quotes."
-        )
-    return key, is_found
+class _TextLocator:
+    """Finds a text among a column's keys, and warns of one that is missed by its spelling."""
+
+    def __init__(self, column: KeyColumn, name: str, cells: Cells) -> None:
+        self._column, self._name, self._cells = column, name, cells
+
+    def __call__(self, text: str) -> tuple[Any, bool]:
+        key, is_found = self._column.locate(text)
+        if is_found:
+            return key, True
+        example = self._cells.values[self._cells.missing.argmin()]
+        is_missed_time = moment_of(text) is not None and are_times([example])
+        if is_missed_time and times.shape_of(example) != times.shape_of(text):
+            warn(
+                f"{text!r} is compared as text, and column {self._name!r} spells its times like "
+                f"{str(example)!r}. To compare times, write {text.replace(' ', 'T')} without "
+                "quotes."
+            )
+        elif text and (alike := self._by_folded.get(text.strip().casefold())):
+            warn(f"No row has {text!r} in column {self._name!r}. Did you mean {alike!r}?")
+        return key, False
+
+    @cached_property
+    def _by_folded(self) -> dict[str, str]:
+        texts = set(self._cells.values[~self._cells.missing].tolist())
+        return {text.strip().casefold(): str(text) for text in texts}
 
 
 def _as_in_their_file(cells: Cells, kind: str) -> Cells:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from logicpref.backends.formula.formula import Formula
-from logicpref.backends.values import plain
+from logicpref.backends.values import plain, unwidened
 from logicpref.errors import LogicPrefError, suggestion, warn
 from logicpref.queries.memory.cells import Cells, Positions
 from logicpref.queries.memory.ranking import Ranking
@@ -78,8 +78,8 @@ class WithRow(TableSource):
         return [*self._source.labels(name), _cell(self._source, self._row, name)]
 
     def cells(self, name: str, kind: ColumnKind) -> Cells:
-        cell = Cells.of([_cell(self._source, self._row, name)])
-        cells = self._source.cells(name, kind).joined(slice(None), cell)
+        cells, cell = self._source.cells(name, kind), _cell(self._source, self._row, name)
+        cells = cells.joined(slice(None), Cells.of([unwidened(cell, cells.values.dtype.type)]))
         return replace(cells, order=self._orders.get(name, cells.order))
 
     def spellings(self, name: str) -> list[str] | None:
@@ -117,10 +117,8 @@ def _having(source: TableSource, cells: Mapping[str, Any], rows: Positions) -> P
             rows = rows[column.missing[rows]]
             continue
         rows, labels = rows[~column.missing[rows]], source.labels(name)
-        is_equal = np.array([plain(labels[row]) == value for row in rows.tolist()], np.bool_)
-        if column.values.dtype in (np.float32, np.float16) and isinstance(value, float):
-            is_equal |= column.values[rows].astype(float) == value  # as a Series widens it
-        rows = rows[is_equal]
+        value = unwidened(value, column.values.dtype.type)
+        rows = rows[np.array([plain(labels[row]) == value for row in rows.tolist()], np.bool_)]
     return rows
 
 

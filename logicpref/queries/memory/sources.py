@@ -16,7 +16,7 @@ from logicpref.backends.frames import declared_order, nanoseconds_of_day, narrow
 from logicpref.backends.sql.table import StoredTable
 from logicpref.backends.values import plain
 from logicpref.deadline import check_deadline
-from logicpref.errors import FileError, LogicPrefError, import_optional, no_column
+from logicpref.errors import FileError, LogicPrefError, import_optional, no_column, warn
 from logicpref.files.tables.dates import MISSING, are_times
 from logicpref.files.tables.numerals import Numbers, is_amount
 from logicpref.files.tables.table import Table, column_of, order_of, place_of, times_of, with_column
@@ -341,6 +341,11 @@ class _FileSource(TableSource):
             and (needs_order or table.is_numeric(name))
         ):
             numbers = self._numbers(name, kind)
+            if column.per_second and kind == "number":
+                warn(
+                    f"Column {name!r} holds durations, and a number counts them in units of "
+                    f"{1 / column.per_second:g} seconds. A duration is written PT2H."
+                )
             is_single = column.sql_type == "FLOAT" and numbers.values.dtype != object
             return Cells(
                 numbers.values.astype(np.float32) if is_single else numbers.values, numbers.missing

@@ -5,12 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from logicpref.backends.finite.relation import Relation
 from logicpref.backends.one_row import one_row
 from logicpref.backends.select import backend_of
 from logicpref.backends.sql.dialects import Column
 from logicpref.backends.sql.fetching import IN_UTC
 from logicpref.backends.sql.table import Storage, StoredTable, storage_of
+from logicpref.backends.values import plain, unwidened
 from logicpref.datalog.schema import Derived
 from logicpref.errors import LogicPrefError
 from logicpref.queries.memory.cells import Positions
@@ -59,11 +62,15 @@ def row_with_id(
         )
     value = value if id == as_fetched else _as_stored(value, table.column(id))
     named = _fetched(_with_id(table, id, value), [id, *read], as_fetched)
+    if isinstance(value, str):  # as a date is typed, or any other value
+        value = next((row[id] for row in named if str(row[id]) == value), value)
     return named[row_named(source_of(named), value, id, read)]
 
 
 def _as_stored(cell: Any, column: Column | None) -> Any:
     """What a cell that the database's own driver gave is in its column."""
+    if column and column.family == "single":
+        return unwidened(plain(cell), np.float32)
     if column and column.is_padded and isinstance(cell, str):
         return cell.rstrip(" ")
     if column and column.is_fetched_local and type(cell) is datetime.datetime and not cell.tzinfo:
