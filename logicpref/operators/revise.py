@@ -88,7 +88,7 @@ def revise(
         note_misspelling(request.backend, request.prefs, new, "add")
         reviser = _Reviser(request, new, engine, source)
         # What is added or protected holds whatever else goes, so it must be consistent in itself.
-        certain = reviser.revised(request.protect)
+        certain = reviser.revised(request.protected, request.protect)
         if isinstance(certain, LogicPrefError):
             is_loop = isinstance(certain, OrderError) and len(certain.witness) == 2
             is_tie = is_loop and not request.backend.is_finite
@@ -125,8 +125,12 @@ class _Reviser(Generic[V]):
     engine: str
     rules: Rules
 
-    def revised(self, old: V) -> V | LogicPrefError:
-        """The closure of these old pairs and the new ones, or what is wrong with it."""
+    def revised(self, old: V, stated: V | None = None) -> V | LogicPrefError:
+        """The closure of an old order and the new pairs, or what is wrong with it.
+
+        stated: the pairs of that order to name in an error, if not all.
+        """
+        steps = old if stated is None else stated
         backend, wanted = self.request.backend, (Derived.REVISED, Derived.REVISED_CYCLIC)
         revised, cyclic, returned = backend.derive(
             *wanted,
@@ -138,12 +142,12 @@ class _Reviser(Generic[V]):
             drop=self.request.drop,
         )
         if pair := backend.example(cyclic):
-            path = shortest_path(backend, old | self.add, pair)
+            path = shortest_path(backend, steps | self.add, pair)
             return OrderError(f"The revision has a cycle: {show(backend, path)}.", path)
         if pair := backend.example(returned):
-            path = shortest_path(backend, old | self.add, pair)
-            dropped, steps = show(backend, pair), show(backend, path)
-            message = f"The revision brings back the dropped {dropped}: {steps}."
+            path = shortest_path(backend, steps | self.add, pair)
+            dropped, shown = show(backend, pair), show(backend, path)
+            message = f"The revision brings back the dropped {dropped}: {shown}."
             return ProtectionError(message, path)
         return revised
 

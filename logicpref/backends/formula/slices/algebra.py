@@ -16,6 +16,7 @@ from logicpref.backends.formula.diagrams.witness import Row, witness
 from logicpref.backends.formula.diagrams.workspace import Workspace
 from logicpref.backends.formula.language.printer import show_row
 from logicpref.backends.formula.language.syntax import (
+    FALSE,
     TRUE,
     And,
     Bound,
@@ -55,7 +56,7 @@ class SliceAlgebra:
         self._leads: dict[Sliced, _Leads] = {}
 
     def load(self, tree: Node) -> Sliced:
-        found = self._singled_out(tree, {})
+        found = self.empty() if tree == FALSE else self._singled_out(tree, {})
         return Plain(self._regions, tree) if found is None else found
 
     def empty(self) -> Sliced:
