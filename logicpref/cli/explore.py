@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from logicpref.backends.finite.relation import Relation
-from logicpref.backends.formula.formula import Formula
+from logicpref.backends.formula.formula import Formula, is_long_formula
 from logicpref.backends.select import backend_of
 from logicpref.cli import files, inputs, query_options, report, typed
 from logicpref.cli.command import Commands, new_command, progress
@@ -156,7 +156,10 @@ class _Shell(cmd.Cmd):
         old = self.explorer.result.prefs
         self._change(self.explorer.add, self._relation(text))
         new, compact = self.explorer.result.prefs, backend_of(old).compact
-        print(*summary_lines(Revision(new, compact(new - old), compact(old - new))), sep="\n")
+        if not self.is_finite and is_long_formula(new):  # its differences would be as long
+            print(f"Added: {text}, with all that follows. Any preference in its way is lost.")
+        else:
+            print(*summary_lines(Revision(new, compact(new - old), compact(old - new))), sep="\n")
         self._report()
 
     def do_next(self, _: str) -> None:

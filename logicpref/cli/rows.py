@@ -107,6 +107,8 @@ class RowNames:
     def pairs(self, text: str, formulas: Sequence[Formula]) -> list[tuple[Any, Any]]:
         """The pairs of rows in some rankings of their names."""
         named = typed.edges_in(text).relation()
+        if twice := next((better for better, worse in named if better == worse), None):
+            raise LogicPrefError(f"{text!r} ranks {twice} above itself. Name each row once.")
         columns_first = sorted(named.items, key=lambda name: name not in self.table.columns)
         rows = {name: self.row(name, formulas) for name in columns_first}
         return [(rows[better], rows[worse]) for better, worse in named]

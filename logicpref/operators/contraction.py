@@ -102,7 +102,11 @@ class Contraction(Changed, Generic[V]):
     def kept(self) -> V:
         """The preferences after the change: a strict partial order again."""
         # By the theorems, or else by the check that a user's own rules must pass.
-        kept = vouch_for(self._request.backend, self.prefs - self.removed)
+        backend = self._request.backend
+        kept = vouch_for(backend, self.prefs - self.removed)
+        if not backend.is_finite:
+            earlier = (*backend.history(self.prefs).earlier, self.prefs)
+            backend.record(kept, replace(backend.history(kept), earlier=earlier))
         return self._sparing(kept, self.drop, self.protect)
 
     @cached_property

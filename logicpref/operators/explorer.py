@@ -1,17 +1,17 @@
 """The paper's loop: drop, look, protect, try an alternative, undo, save (section 1)."""
 
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from logicpref.backends.order import closure, is_order, show
 from logicpref.backends.protocol import Backend
 from logicpref.backends.select import gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice
 from logicpref.datalog.schema import Derived
-from logicpref.errors import LogicPrefError, RuleError, warn
+from logicpref.errors import FormulaError, LogicPrefError, RuleError, warn
 from logicpref.files.api import write_relation
 from logicpref.files.formats import FORMULA_ENDING
 from logicpref.files.raw.output import Writable, whole_text_file
@@ -24,6 +24,14 @@ from logicpref.operators.request import within
 from logicpref.operators.revise import revise
 
 
+class _Asked(NamedTuple):
+    """A request: its pairs as the caller gave them, and as the relation that they were then."""
+
+    verb: str
+    given: object
+    pairs: Any
+
+
 @dataclass(frozen=True)
 class _State:
     """A contraction, and the requests behind it.
@@ -31,6 +39,7 @@ class _State:
     dropped: the pairs that were dropped by name. They stay so, even once they are no preference.
     held: the added pairs that an earlier request would have cost. They yield to a later one.
     promoted: each item, and the set of it alone.
+    asked: the requests to drop and to protect. A row in one may have more columns than are read.
     """
 
     result: Contraction[Any]
@@ -38,6 +47,7 @@ class _State:
     protect: Any
     held: Any
     promoted: tuple[tuple[Any, Any], ...] = ()
+    asked: tuple[_Asked, ...] = ()
 
 
 def _later_concepts(method: Method, is_finite: bool) -> list[str]:
@@ -99,14 +109,15 @@ class Explorer:
 
     def drop(self, pairs: object) -> Contraction[Any]:
         """Give up these preferences too."""
-        given = self._preferences(pairs, "drop")
-        return self._give_up(given, dropped=self._history[-1].dropped | given)
+        now, given = self._asking("drop", pairs)
+        return self._give_up(given, replace(now, dropped=now.dropped | given))
 
     def protect(self, pairs: object) -> Contraction[Any]:
         """Insist on these preferences too."""
-        now = self._history[-1]
-        protect = now.protect | self._preferences(pairs, "protect")
-        return self._step(now.result.prefs, now.result.drop, replace(now, protect=protect))
+        now, given = self._asking("protect", pairs)
+        return self._step(
+            now.result.prefs, now.result.drop, replace(now, protect=now.protect | given)
+        )
 
     def promote(self, row: object) -> Contraction[Any]:
         """Give up every preference over this row or item too, as `promote` does."""
@@ -114,7 +125,7 @@ class Explorer:
         item = item_of(backend, now.result.prefs, row)
         promoted, over = self._over(backend, now.result.prefs, item)
         require_unprotected(backend, over, now.protect)
-        return self._give_up(over, promoted=(*now.promoted, (item, promoted)))
+        return self._give_up(over, replace(now, promoted=(*now.promoted, (item, promoted))))
 
     def add(self, pairs: object) -> Contraction[Any]:
         """Revise the original preferences by these, with `resolve`, and contract them again.
@@ -122,7 +133,8 @@ class Explorer:
         The new pairs hold afterwards. Where that overrules an earlier drop or promotion, a
         warning says so. The result's `prefs` are the revised preferences.
         """
-        now, (backend, added) = self._history[-1], self._gathered(pairs)
+        backend, added = self._gathered(pairs)
+        now = self._with_true_rows(added)
         prefs, dropped = now.result.prefs, now.dropped
         # Saved preferences are too long to revise as they are, but still show their original.
         if (parts := backend.as_contraction(prefs)) and is_order(backend, parts[0]):
@@ -131,17 +143,29 @@ class Explorer:
         held = now.held & prefs if now.held else now.held
         certain = closure(backend, added | held | now.protect)
         notes, promoted = [], []
-        if pair := backend.example(dropped & certain):
+        if backend.example(back := dropped & certain):
             dropped = dropped - certain
-            notes.append(f"This brings back what was dropped, such as {show(backend, pair)}.")
+            if pair := backend.example(back - self._never_meant("drop", added)):
+                notes.append(f"This brings back what was dropped, such as {show(backend, pair)}.")
         drop = dropped & prefs
         for item, _ in now.promoted:
-            itself, over = self._over(backend, prefs, item)
+            # The pairs over it as they were, with any value in an attribute that is new.
+            _, former = self._over(self._gathered(())[0], now.result.prefs, item)
+            itself, over = None, former & prefs
+            with suppress(FormulaError):  # the row may lack such an attribute
+                itself, over = self._over(backend, prefs, item)
             if pair := backend.example(over & certain):
-                notes.append(f"This ends the promotion of {backend.name(pair[1])}.")
-            else:
+                better, worse = map(backend.name, pair)
+                notes.append(
+                    f"This ends the promotion of {worse}, as {better} would now beat it. "
+                    "What the new pairs do not imply stays dropped."
+                )
+            elif itself is not None:
                 drop = drop | over
                 promoted.append((item, itself))
+                continue
+            left = self._not_implied(backend, prefs, over | (former & prefs), certain)
+            dropped, drop = dropped | left, drop | left
         state = replace(now, dropped=dropped, held=held, promoted=tuple(promoted))
         result = self._step(prefs, drop, state, added)
         for note in notes:
@@ -192,12 +216,11 @@ class Explorer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _give_up(self, pairs: Any, **changes: Any) -> Contraction[Any]:
-        now = self._history[-1]
-        prefs, held = now.result.prefs, now.held
+    def _give_up(self, pairs: Any, state: _State) -> Contraction[Any]:
+        prefs, held = state.result.prefs, state.held
         if held:
-            held = held - self._contract(prefs, pairs, now.protect).removed
-        return self._step(prefs, now.result.drop | pairs, replace(now, held=held, **changes))
+            held = held - self._contract(prefs, pairs, state.protect).removed
+        return self._step(prefs, state.result.drop | pairs, replace(state, held=held))
 
     def _step(self, prefs: Any, drop: Any, state: _State, added: Any = None) -> Contraction[Any]:
         protect = state.protect | state.held if state.held else state.protect
@@ -218,17 +241,47 @@ class Explorer:
         backend, (*_, given) = gather(now.prefs, now.drop, now.protect, pairs)
         return backend, given
 
-    def _preferences(self, pairs: object, verb: str) -> Any:
-        backend, given = self._gathered(pairs)
-        return (
-            within(backend, self.result.prefs, given, verb, True) if self._ignore_extra else given
-        )
+    def _asking(self, verb: str, given: object) -> tuple[_State, Any]:
+        """The state with one more request, and its pairs."""
+        given = list(given) if isinstance(given, Iterator) else given
+        backend, pairs = self._gathered(given)
+        if self._ignore_extra:
+            pairs = within(backend, self.result.prefs, pairs, verb, True)
+        now = self._with_true_rows(pairs)
+        return replace(now, asked=(*now.asked, _Asked(verb, given, pairs))), pairs
+
+    def _with_true_rows(self, new: Any) -> _State:
+        """The state, in which a protected row has only its own value in any new attribute."""
+        now = self._history[-1]
+        if request_of(now.result).backend.is_finite or not now.protect:
+            return now
+        known = now.result.prefs.attributes + now.result.drop.attributes + now.protect.attributes
+        if set(new.attributes) <= set(known):
+            return now
+        return replace(now, protect=now.protect - self._never_meant("protect", new))
+
+    def _never_meant(self, verb: str, new: Any) -> Any:
+        """The pairs that were only asked for as no formula could tell them from the rows given."""
+        now = self.result
+        covered = meant = now.drop - now.drop
+        for each in self._history[-1].asked if not request_of(now).backend.is_finite else ():
+            if each.verb == verb:
+                true = each.pairs
+                with suppress(FormulaError):  # a row may lack a new attribute
+                    true = gather(now.prefs, now.drop, now.protect, new, each.given)[1][-1]
+                covered, meant = covered | each.pairs, meant | true
+        return covered - meant
 
     def _over(self, backend: Backend[Any], prefs: Any, item: object) -> tuple[Any, Any]:
         """The set of one item, and the preferences over it."""
         promoted = alone(backend, prefs, item)
         [over] = backend.derive(Derived.OVER, rules=self._rules, pref=prefs, promoted=promoted)
         return promoted, over
+
+    def _not_implied(self, backend: Backend[Any], prefs: Any, pairs: Any, added: Any) -> Any:
+        """Those of some preferences that the others and the added pairs do not bring back."""
+        facts = {"pref": prefs - pairs, "add": added, "drop": pairs}
+        return pairs - backend.derive(Derived.RETURNED, rules=self._rules, **facts)[0]
 
     def _unseen(self, now: Contraction[Any]) -> Generator[Contraction[Any], None, None]:
         earlier = (each.result for each in self._history)

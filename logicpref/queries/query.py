@@ -16,7 +16,6 @@ from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.backends.select import backend_of, kept_of
 from logicpref.deadline import check_deadline
 from logicpref.errors import LimitError, LogicPrefError, require_choice, suggestion, warn
-from logicpref.operators.contraction import Contraction
 from logicpref.queries.stand_ins import StandIn, stand_in_of
 
 if TYPE_CHECKING:
@@ -115,8 +114,7 @@ class Query:
         else:
             depth = 1 if levels is None and top is None else _count("levels", levels, ' or "all"')
         top = _count("top", top)
-        is_contracted = isinstance(prefs, Contraction) and isinstance(stated, Formula)
-        earlier = (prefs.prefs,) if is_contracted else ()  # type: ignore[attr-defined]
+        earlier = backend_of(stated).history(stated).earlier if isinstance(stated, Formula) else ()
         return Query(stated, groups, depth, top, ties, level_column, MISSING[missing], earlier)
 
     @property

@@ -50,7 +50,8 @@ ABOVE, BELOW = StandIn(None, 1), StandIn(None, -1)
 def stand_in_of(formula: Formula, attribute: str) -> StandIn:
     """The worst value of an attribute: it beats none, and all that beat any value beat it.
 
-    Failing that, as after a contraction, it is the only end that is beaten and beats nothing.
+    But a contraction takes preferences away. So an end that beats none comes before any value
+    inside, if it is the only such end, or the only one that is beaten.
 
     >>> stand_in_of(Formula("high(a)"), "a") == BELOW
     True
@@ -77,16 +78,18 @@ def stand_in_of(formula: Formula, attribute: str) -> StandIn:
         if not beats_inside and not liking.reach.get(cell, 0) & ~own:
             rivals = (each for each, cells in liking.reach.items() if each != cell and cells & own)
             beaten[stand_in] = loses_inside | sum(1 << each for each in rivals)
-            if beaten[stand_in] == liking.xs:
-                return stand_in
-    ends = [end for end in (ABOVE, BELOW) if beaten.get(end)]
-    if not ends or beaten[ends[0]] != beaten[ends[-1]]:
+    worst = [each for each, rivals in beaten.items() if rivals == liking.xs]
+    ends = [end for end in (ABOVE, BELOW) if end in beaten]
+    ends = [end for end in ends if end in worst] or [end for end in ends if beaten[end]] or ends
+    if ends and beaten[ends[0]] == beaten[ends[-1]] and (beaten[ends[0]] or len(ends) == 1):
+        return ends[0]
+    if not worst:
         raise LogicPrefError(
             f"The formula has no worst value of {attribute!r} for a missing one to stand for. "
             + _REMEDY,
             [attribute],
         )
-    return ends[0]
+    return worst[0]
 
 
 def _candidates(axis: Axis) -> Iterator[tuple[StandIn, int, bool]]:

@@ -137,6 +137,9 @@ def test_a_long_sitting_is_saved_read_back_and_continued(fords, tmp_path):
     best = [row for at, row in enumerate(rows) if at not in beaten]
     assert lp.winnow(rows, pickle.loads(pickle.dumps(explorer.result.kept))) == best
     assert not lp.contract(kept, pairs[200:]).kept(*pairs[200])
+    assert hash(kept) == hash(explorer.result.kept)
+    better, worse = pairs[200]
+    assert lp.revise(explorer.result, [(worse, better)], resolve=True).kept(worse, better)
 
 
 @pytest.mark.slow

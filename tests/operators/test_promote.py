@@ -165,6 +165,60 @@ def test_a_change_of_mind_keeps_the_promotions_that_it_does_not_contradict(caplo
     explorer.promote({"a": 2, "b": 2})
     explorer.promote({"a": 1, "b": 0})
     result = explorer.add("x.b < y.b and x.b >= 0")
-    assert caplog.messages == ["This ends the promotion of (a=2, b=2)."]
+    [message] = caplog.messages
+    assert message.startswith("This ends the promotion of (a=2, b=2), as ")
     assert lp.winnow(GRID, result) == [{"a": 0, "b": 0}, {"a": 1, "b": 0}]
     assert lp.winnow(GRID, explorer.undo()) == [GRID[0], GRID[3], GRID[8]]
+
+
+ALDER = {"rent": 900, "area": 45, "district": "north", "walk": 10}
+BIRCH = {"rent": 1100, "area": 70, "district": "south", "walk": 25}
+ELM = {"rent": 1200, "area": 60, "district": "centre", "walk": 30}
+FLATS, ROOMY = [ALDER, BIRCH, ELM], "pareto(low(rent), high(area))"
+TIE_BREAKER = "x.rent = y.rent and x.area = y.area and low(walk)"
+
+
+@pytest.mark.parametrize("elm", [ELM, {"rent": 1200, "area": 60}], ids=["whole", "bare"])
+def test_a_promotion_yields_only_what_an_addition_implies(elm):
+    explorer = lp.Explorer(ROOMY)
+    explorer.promote(elm)
+    result, nearer = explorer.add(TIE_BREAKER), ELM | {"walk": 5}
+    assert lp.winnow(FLATS, result) == FLATS and result.kept(nearer, ELM)
+    explorer.undo()
+    kept = explorer.add([(ALDER, ELM)]).kept
+    assert kept(ALDER, ELM) and kept(ALDER | {"rent": 1}, ELM) and not kept(BIRCH, ELM)
+    assert explorer.add(TIE_BREAKER).kept(ALDER, ELM)
+
+
+def test_protected_and_dropped_rows_have_their_own_values_in_a_new_attribute(caplog):
+    explorer = lp.Explorer(ROOMY)
+    explorer.protect(iter([(BIRCH, ELM)]))
+    for agreeing in ("first(district = 'south')", "low(walk)"):
+        assert explorer.add(agreeing).kept(BIRCH, ELM)
+        explorer.undo()
+    assert explorer.drop(f"{ROOMY} and y.district = 'north'").kept(BIRCH, ELM)
+    with pytest.raises(lp.OrderError, match="cycle"):
+        explorer.add("high(walk)")
+    explorer = lp.Explorer(ROOMY)
+    explorer.drop([(BIRCH, ELM)])
+    assert not explorer.add("first(district = 'centre')").kept(BIRCH, ELM)
+    assert "brings back" not in caplog.text
+    explorer.undo()
+    assert explorer.add("first(district = 'south')").kept(BIRCH, ELM)
+    assert "brings back" in caplog.text
+
+
+@pytest.mark.slow
+def test_many_reversed_pairs_of_rows_stay_short_and_agree_with_the_table():
+    rng = random.Random(5)
+    rows = [dict(zip("abc", rng.sample(range(40), 3), strict=True)) for _ in range(25)]
+    explorer = lp.Explorer("pareto(low(a), low(b), low(c))")
+    for _ in range(9):
+        before = lp.materialise(rows, explorer.result)
+        better, worse = rng.choice(list(before))
+        after = lp.materialise(rows, explorer.add([(rows[worse], rows[better])]))
+        # The first steps from the better row to the worse go, and all that then follows comes.
+        cut = {(better, x) for x in range(25) if x == worse or (x, worse) in before}
+        assert after == (before - cut | {(worse, better)}).closure()
+    text = str(explorer.result.kept)
+    assert len(text) < 30_000 and lp.materialise(rows, text) == after

@@ -115,3 +115,21 @@ def test_a_row_without_an_id_is_below_all_that_have_one(seed):
         return x["a"] is not None and (y["a"] is None or (x["a"], y["a"]) in pairs)
 
     assert levels_of(rows, pairs, id="a", **options) == levels_by_definition(rows, beats, **options)
+
+
+@pytest.mark.parametrize(
+    ("prefs", "drop", "stand_in"),
+    [
+        ("low(p)", "x.p < y.p and y.p > 5", 99),
+        ("high(p)", "x.p > y.p and y.p < 5", -99),
+        ("prior(first(p > 5), low(p))", "x.p > 5 and y.p <= 5", 5),
+    ],
+)
+def test_a_missing_value_stands_for_the_same_after_every_step(prefs, drop, stand_in):
+    cells = [1, 2, 7, 9]
+    rows, filled = ([{"p": p} for p in [*cells, last]] for last in (None, stand_in))
+    result = lp.contract(prefs, drop)
+    later = lp.promote(result, rows[1])
+    saved = [str(result.kept), str(later.kept)] if abs(stand_in) == 99 else []
+    for each in (result, result.kept, later, lp.contract(later, ()).kept, *saved):
+        assert best_positions(rows, each, missing="worst") == best_positions(filled, each)

@@ -238,6 +238,8 @@ def test_a_text_that_misses_a_cell_by_its_case_is_named(caplog):
     assert lp.winnow(rows, "ranked(n, 'Bob', 'Cy')") == rows[1:] and not caplog.text
     assert lp.winnow(rows, "ranked(n, 'ann', 'Cy')") == rows
     assert caplog.messages == ["No row has 'ann' in column 'n'. Did you mean 'Ann'?"]
+    lp.winnow([{"n": "St Paul"}], "first(n = 'St. Paul')")
+    assert "Did you mean 'St Paul'?" in caplog.text
 
 
 def test_a_number_beside_the_durations_of_a_file_names_their_unit(caplog, tmp_path):

@@ -6,7 +6,7 @@ Each has a text, a tree and a diagram, and works out those it was not given only
 import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from logicpref.backends.formula.diagrams.diagram import (
     Diagram,
@@ -40,6 +40,7 @@ ExactRow: TypeAlias = Mapping[str, Value]
 Word: TypeAlias = Literal["and", "or", "and not"]
 
 MANY_ROWS = 12
+_NODES_PER_ROW = 4
 
 _QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
 _IN_PARTS = re.compile(r"\w+ :=")
@@ -48,9 +49,10 @@ _STRUCTURE = re.compile(rf"\bo'\.|{_QUOTED}|([()]|(?<![^\W\d])or\b)", re.IGNOREC
 
 
 class _Form:
-    """rows: about how many single rows it names. is_order: it is known to be one."""
+    """rows: about how many single rows it names. is_order, earlier: as in a History."""
 
     is_order = False
+    earlier: tuple[Any, ...] = ()
     kinds: Kinds
 
     @cached_property
@@ -105,7 +107,9 @@ class Computed(_Form):
 
     def __init__(self, diagram: Diagram, rows: int = 0) -> None:
         self.diagram, self.kinds = diagram, diagram.kinds
-        self.rows = min(rows, max((len(axis.constants) for axis in diagram.axes), default=0))
+        # Its inputs' rows may be the same ones, but each new row leaves constants or nodes behind.
+        sizes = (len(axis.constants) for axis in diagram.axes)
+        self.rows = min(rows, max([len(diagram.nodes) // _NODES_PER_ROW, *sizes]))
 
     @cached_property
     def tree(self) -> Node:

@@ -162,7 +162,11 @@ class Formula:
             return False
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._diagram.kinds))
+        try:
+            return hash(frozenset(self._diagram.kinds))
+        except LimitError:  # then it names single rows, and so reads each of its attributes
+            check_deadline()
+            return hash(frozenset(self._kinds))
 
     def __str__(self) -> str:
         return self._source.text
@@ -260,7 +264,7 @@ class FormulaBackend(Backend[Formula]):
         return self._of_pairs([pair])
 
     def history(self, relation: Formula) -> History[Formula]:
-        return History(is_order=relation._source.is_order)
+        return History(is_order=relation._source.is_order, earlier=relation._source.earlier)
 
     def as_contraction(self, relation: Formula) -> tuple[Formula, Formula] | None:
         if not is_long_formula(relation):
@@ -269,8 +273,11 @@ class FormulaBackend(Backend[Formula]):
         return None if is_long_formula(whole) else (whole, removed)
 
     def record(self, relation: Formula, history: History[Formula]) -> None:
-        # A short one does without, so that what its closure prints does not depend on its past.
-        relation._source.is_order = history.is_order and is_long([relation._source])
+        # A short text does without, so that what its closure prints does not depend on its past.
+        source = relation._source
+        source.is_order = history.is_order and (isinstance(source, Computed) or is_long([source]))
+        first = {name: each for each in reversed(history.earlier) for name in each._kinds}
+        source.earlier = tuple(x for x in history.earlier if id(x) in map(id, first.values()))
 
     def name(self, item: Mapping[str, Any]) -> str:
         return show_row(read_rows(self._kinds, item, item)[0])

@@ -1,6 +1,7 @@
 """What an attribute of a formula is on a table: a column of the right kind, or an expression."""
 
 import numbers
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -184,14 +185,18 @@ class _TextLocator:
                 f"{str(example)!r}. To compare times, write {text.replace(' ', 'T')} without "
                 "quotes."
             )
-        elif text and (alike := self._by_folded.get(text.strip().casefold())):
+        elif (folded := _folded(text)) and (alike := self._by_folded.get(folded)):
             warn(f"No row has {text!r} in column {self._name!r}. Did you mean {alike!r}?")
         return key, False
 
     @cached_property
     def _by_folded(self) -> dict[str, str]:
         texts = set(self._cells.values[~self._cells.missing].tolist())
-        return {text.strip().casefold(): str(text) for text in texts}
+        return {_folded(text): str(text) for text in sorted(texts)}
+
+
+def _folded(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def _as_in_their_file(cells: Cells, kind: str) -> Cells:

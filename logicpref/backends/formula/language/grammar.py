@@ -52,6 +52,9 @@ _HINTS = {
     r"(?<=<)>": "Write != for unequal.",
     # In rPref and Preference SQL it joins preferences, and `and` would mean something else.
     rf"&+{_SHORTHAND}": "Write prior(a, b) for a & b, where a matters more and b breaks its ties.",
+    rf",{_SHORTHAND}": "Join preferences as pareto(a, b) if they matter alike, or as prior(a, b) "
+    "if a matters more.",
+    r"(?i:in)\s*[({\[]": "Write a = 'b' or a = 'c'; as a preference, ranked(a, {'b', 'c'}).",
     r"[\^%]|(?<=\*)\*|(?<=/)/": "Arithmetic has only + - * /, abs, min, max and floor.",
     r"&": "Write `and` instead of &.",
     r"\|": "Write `or` instead of |.",
