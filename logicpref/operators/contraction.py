@@ -101,8 +101,8 @@ class Contraction(Changed, Generic[V]):
     @cached_property
     def kept(self) -> V:
         """The preferences after the change: a strict partial order again."""
-        # By the theorems, or else by the check that a user's own rules must pass.
         backend = self._request.backend
+        # By the theorems, or else by the check that a user's own rules must pass.
         kept = vouch_for(backend, self.prefs - self.removed)
         if not backend.is_finite:
             earlier = (*backend.history(self.prefs).earlier, self.prefs)

@@ -38,7 +38,7 @@ class _State:
 
     dropped: the pairs that were dropped by name. They stay so, even once they are no preference.
     held: the added pairs that an earlier request would have cost. They yield to a later one.
-    promoted: each item, and the set of it alone.
+    promoted: each item, the set of it alone, and the preferences over it.
     asked: the requests to drop and to protect. A row in one may have more columns than are read.
     """
 
@@ -46,7 +46,7 @@ class _State:
     dropped: Any
     protect: Any
     held: Any
-    promoted: tuple[tuple[Any, Any], ...] = ()
+    promoted: tuple[tuple[Any, Any, Any], ...] = ()
     asked: tuple[_Asked, ...] = ()
 
 
@@ -125,7 +125,7 @@ class Explorer:
         item = item_of(backend, now.result.prefs, row)
         promoted, over = self._over(backend, now.result.prefs, item)
         require_unprotected(backend, over, now.protect)
-        return self._give_up(over, replace(now, promoted=(*now.promoted, (item, promoted))))
+        return self._give_up(over, replace(now, promoted=(*now.promoted, (item, promoted, over))))
 
     def add(self, pairs: object) -> Contraction[Any]:
         """Revise the original preferences by these, with `resolve`, and contract them again.
@@ -148,11 +148,9 @@ class Explorer:
             if pair := backend.example(back - self._never_meant("drop", added)):
                 notes.append(f"This brings back what was dropped, such as {show(backend, pair)}.")
         drop = dropped & prefs
-        for item, _ in now.promoted:
-            # The pairs over it as they were, with any value in an attribute that is new.
-            _, former = self._over(self._gathered(())[0], now.result.prefs, item)
+        for item, _, former in now.promoted:
             itself, over = None, former & prefs
-            with suppress(FormulaError):  # the row may lack such an attribute
+            with suppress(FormulaError):  # the row may lack a new attribute
                 itself, over = self._over(backend, prefs, item)
             if pair := backend.example(over & certain):
                 better, worse = map(backend.name, pair)
@@ -162,7 +160,7 @@ class Explorer:
                 )
             elif itself is not None:
                 drop = drop | over
-                promoted.append((item, itself))
+                promoted.append((item, itself, over))
                 continue
             left = self._not_implied(backend, prefs, over | (former & prefs), certain)
             dropped, drop = dropped | left, drop | left
@@ -231,7 +229,7 @@ class Explorer:
         return self._push(result, state)
 
     def _push(self, result: Contraction[Any], state: _State) -> Contraction[Any]:
-        result = with_promoted(result, tuple(each for _, each in state.promoted))
+        result = with_promoted(result, tuple(each for _, each, _ in state.promoted))
         self._history.append(replace(state, result=result))
         return result
 
@@ -243,7 +241,7 @@ class Explorer:
 
     def _asking(self, verb: str, given: object) -> tuple[_State, Any]:
         """The state with one more request, and its pairs."""
-        given = list(given) if isinstance(given, Iterator) else given
+        given = list(given) if isinstance(given, Iterator | list) else given
         backend, pairs = self._gathered(given)
         if self._ignore_extra:
             pairs = within(backend, self.result.prefs, pairs, verb, True)
@@ -269,6 +267,7 @@ class Explorer:
                 true = each.pairs
                 with suppress(FormulaError):  # a row may lack a new attribute
                     true = gather(now.prefs, now.drop, now.protect, new, each.given)[1][-1]
+                true = each.pairs if true - each.pairs else true  # the caller has changed a row
                 covered, meant = covered | each.pairs, meant | true
         return covered - meant
 
