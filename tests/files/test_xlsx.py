@@ -185,8 +185,11 @@ def test_the_zeros_that_a_writer_stores_for_its_formulas_are_no_results(caplog):
     def sheet_of(book):
         return zipfile.ZipFile(book).read("xl/worksheets/sheet1.xml")
 
-    assert table(0, 4).texts("b") == ["0", "4"]
+    assert table(3, 4).texts("b") == ["3", "4"]
     assert table(0, 0, flag=b"").texts("b") == ["0", "0"]
     assert not caplog.text
-    assert table(0, 0).texts("b") == ["=A2-5", "=A3-5"]
-    assert "never calculated, from row 2" in caplog.text
+    assert table(4, 0).texts("b") == ["4", "0"]
+    assert "from cell B3. They are read as 0" in caplog.text
+    for flag in (b'fullCalcOnLoad="1"', b'calcMode="manual" calcOnSave="0"'):
+        assert table(0, 0, flag).texts("b") == ["=A2-5", "=A3-5"]
+    assert "from cell B2. They are read as their text" in caplog.text

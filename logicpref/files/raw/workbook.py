@@ -44,7 +44,7 @@ _PLAIN_PART = re.compile(
 _EXTRA = re.compile(rb"<(?:\w+:)?(?:hyperlink|dataValidation|conditionalFormatting|definedName) ")
 _CURRENCY = re.compile(r"(?<=\[\$)[^-\]]+|(?<!\[)[$£¥\u20a0-\u20bf]")
 _FIXED_DIGITS = re.compile(r"(0+)(?:\.(0+))?")
-_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
 _OTHER_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*+(?<=/)>)\s*<(?:\w+:)?v>(?!0<)[^<]")
 _MERGE = re.compile(rb"""mergeCell\s++ref=["']([A-Z]++[0-9]++:[A-Z]++[0-9]++)""")
 
@@ -225,12 +225,13 @@ def _xlsx_sheets(content: bytes, name: str) -> Iterator[_Sheet]:
             yield top - 1, left - 1, bottom - 1, right - 1
 
     def has_results(title: str) -> bool:
-        """Some writers store 0 for each formula, and leave the rest to the spreadsheet."""
-        is_left = _CALCULATE_ON_LOAD.search(reader.archive.read(reader.parser.workbook_part_name))
-        return not is_left or bool(_OTHER_RESULT.search(reader.archive.read(parts[title])))
+        return bool(_OTHER_RESULT.search(reader.archive.read(parts[title])))
 
+    # Some writers store 0 for a formula, and leave it to the spreadsheet to calculate.
+    is_left = _CALCULATE_ON_LOAD.search(reader.archive.read(reader.parser.workbook_part_name))
     for sheet in reader.wb.worksheets:
-        rows = partial(_xlsx_rows, sheet, content, name, cache(partial(has_results, sheet.title)))
+        has_some = cache(partial(has_results, sheet.title)) if is_left else None
+        rows = partial(_xlsx_rows, sheet, content, name, has_some)
         yield _Sheet(
             sheet.title, sheet.sheet_state == "visible", rows, partial(merged, sheet.title)
         )
@@ -318,9 +319,10 @@ def _rows(sheet: _Sheet, place: str, float_columns: set[int]) -> Iterator[tuple[
 
 
 def _xlsx_rows(
-    sheet: "Worksheet", content: bytes, name: str, has_results: Callable[[], bool]
+    sheet: "Worksheet", content: bytes, name: str, has_results: Callable[[], bool] | None
 ) -> Iterator[list[str]]:
-    results, results_read = None, 0
+    """has_results: whether some result is not 0. None if the file says that all are calculated."""
+    results, results_read, is_noticed = None, 0, False
     currencies: dict[str, dict[str, None]] = {}  # by column
     for line, row in enumerate(_quietly(sheet.iter_rows()), 1):
         if any(cell.data_type == "f" for cell in row):
@@ -329,13 +331,19 @@ def _xlsx_rows(
             computed = next(islice(results, line - results_read - 1, None))
             place = f"{name}, sheet {sheet.title!r}"
             _require_results(row, computed, place)
-            if has_results():
-                row = computed
-            elif not results_read:
+            cells = zip(row, computed, strict=True)
+            zero = next(
+                (x for x, result in cells if x.data_type == "f" and result.value == 0), None
+            )
+            is_trusted = has_results is None or has_results()
+            if has_results and zero and not is_noticed:
+                is_noticed = True
                 notice(
-                    f"{place} has formulas that were never calculated, from row {line}. They are "
-                    "read as their text. Recalculate them in a spreadsheet, and save the file."
+                    f"{place} has formulas that may never have been calculated, from cell "
+                    f"{zero.coordinate}. They are read as {'0' if is_trusted else 'their text'}. "
+                    "Recalculate them in a spreadsheet, and save the file."
                 )
+            row = computed if is_trusted else row
             results_read = line
         for cell in row:
             if type(cell.value) in (int, float) and (sign := _CURRENCY.search(cell.number_format)):
