@@ -192,3 +192,17 @@ def test_hundreds_of_dropped_pairs_of_cars(backend, db, shared):
     prefs = f"pareto(high(year), low(mileage), low(price)) and not ({' or '.join(texts)})"
     expected = [(n, 1) for n in np.flatnonzero(~beats.any(axis=0))]
     assert printed(backend, prefs) == levels_of(db.table("things"), prefs) == expected
+
+
+@pytest.mark.slow
+@only("duckdb")
+def test_many_reversed_pairs_of_rows(backend, db):
+    draw, prefs = random.Random(1), "pareto(low(a), low(b), low(c))"
+    rows = [{"n": n} | {name: draw.randrange(1000) for name in "abc"} for n in range(60)]
+    backend.create("things", dict.fromkeys("nabc", "int"), [(*row.values(),) for row in rows])
+    explorer = lp.Explorer(prefs)
+    for better, worse in draw.sample(list(lp.materialise(rows, prefs)), 16):
+        result = explorer.add([(rows[worse], rows[better])])
+    kept = result.kept
+    expected = [(y["n"], 1) for y in rows if not any(kept(x, y) for x in rows)]
+    assert printed(backend, result) == levels_of(db.table("things"), result) == expected

@@ -32,6 +32,7 @@ from logicpref.queries.sql.condition import Attribute, Condition
 # With no more comparisons than this, a formula is written out.
 LONG = 1000
 _BOXES_PER_COMPARISON = 16
+_STEPS_PER_COMPARISON = 64
 
 # A bit for each allowed code, by the attribute's number and "x" or "y"; under "" for <, = and >.
 Box: TypeAlias = dict[tuple[int, str], int]
@@ -66,7 +67,7 @@ class Cases(Condition):
         }
         self._coded = [at for at, constants in enumerate(self._constants) if constants]
         self._lines: list[str] = []
-        self._lists = 0
+        self._lists = self._steps_left = 0
         self.text = self.written(tree)
 
     @property
@@ -114,6 +115,7 @@ class Cases(Condition):
             check_deadline()
             has_bounds = any(isinstance(atom, Bound) for atom in atoms(part))
             most = _BOXES_PER_COMPARISON * min(part.size, LONG)
+            self._steps_left = _STEPS_PER_COMPARISON * min(part.size, LONG)
             if has_bounds and (found := self._within([{}], part, is_any, most)) is not None:
                 boxes += found
             else:
@@ -124,6 +126,9 @@ class Cases(Condition):
 
     def _within(self, boxes: list[Box], node: Node, holds: bool, most: int) -> list[Box] | None:
         """The parts of some boxes where a node holds, or fails. None if they are too many."""
+        self._steps_left -= len(boxes)
+        if self._steps_left < 0:  # few boxes can take long to find, in a deep formula
+            return None
         if isinstance(node, Not):
             return self._within(boxes, node.part, not holds, most)
         if isinstance(node, Comparison | Bound):
