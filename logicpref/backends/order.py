@@ -63,6 +63,14 @@ def vouch_for(backend: Backend[V], order: V) -> V:
     return order
 
 
+def descended(backend: Backend[V], new: V, old: V) -> V:
+    """The new relation, in which a missing value is to stand for the same as in the old one."""
+    if not backend.is_finite:
+        earlier = (*backend.history(old).earlier, old)
+        backend.record(new, replace(backend.history(new), earlier=earlier))
+    return new
+
+
 def require_order(backend: Backend[V], prefs: V) -> None:
     """Raise OrderError, with a cycle or a broken triple, unless this is a strict partial order."""
     if backend.history(prefs).is_order:

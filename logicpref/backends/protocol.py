@@ -47,7 +47,7 @@ class History(Generic[V]):
     stated: if it is a closure with a cycle, the pairs as given, in which to show that cycle.
     is_order: it is sure to be a strict partial order, and so is never validated again.
     no_update_of: the files that it was worked out from, and must not be written over.
-    earlier: if it is a contracted formula, the first to read each attribute, the oldest first.
+    earlier: of the formulas that it came from, the first to read each attribute, oldest first.
     """
 
     origin: Origin | None = None

@@ -6,7 +6,15 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, Generic, cast
 
-from logicpref.backends.order import closure, holds, located, shortest_path, show, vouch_for
+from logicpref.backends.order import (
+    closure,
+    descended,
+    holds,
+    located,
+    shortest_path,
+    show,
+    vouch_for,
+)
 from logicpref.backends.protocol import Backend, Pair, V, require_pair
 from logicpref.backends.select import Changed
 from logicpref.datalog.edits import is_edited
@@ -104,10 +112,7 @@ class Contraction(Changed, Generic[V]):
         backend = self._request.backend
         # By the theorems, or else by the check that a user's own rules must pass.
         kept = vouch_for(backend, self.prefs - self.removed)
-        if not backend.is_finite:
-            earlier = (*backend.history(self.prefs).earlier, self.prefs)
-            backend.record(kept, replace(backend.history(kept), earlier=earlier))
-        return self._sparing(kept, self.drop, self.protect)
+        return self._sparing(descended(backend, kept, self.prefs), self.drop, self.protect)
 
     @cached_property
     def patch(self) -> Patch[V]:

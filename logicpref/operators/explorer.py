@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
-from logicpref.backends.order import closure, is_order, show
+from logicpref.backends.order import closure, descended, is_order, show
 from logicpref.backends.protocol import Backend
-from logicpref.backends.select import gather
+from logicpref.backends.select import backend_of, gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice
 from logicpref.datalog.schema import Derived
 from logicpref.errors import FormulaError, LogicPrefError, RuleError, warn
@@ -139,7 +139,15 @@ class Explorer:
         # Saved preferences are too long to revise as they are, but still show their original.
         if (parts := backend.as_contraction(prefs)) and is_order(backend, parts[0]):
             prefs, dropped = parts[0], dropped | parts[1]
+        kept, are_pairs = now.result.kept, backend_of(pairs).is_finite
+        # Or else room would be made among the kept pairs, where the removed ones have left it.
+        if (
+            are_pairs
+            and backend.derive(Derived.OPPOSED, pref=prefs, add=added, drop=added - added)[0]
+        ):
+            prefs = kept
         prefs = self._revise(prefs, added, protect=now.protect).kept
+        prefs = descended(backend, prefs, now.result.prefs) if are_pairs else prefs
         held = now.held & prefs if now.held else now.held
         certain = closure(backend, added | held | now.protect)
         notes, promoted = [], []
@@ -155,14 +163,17 @@ class Explorer:
             if pair := backend.example(over & certain):
                 better, worse = map(backend.name, pair)
                 notes.append(
-                    f"This ends the promotion of {worse}, as {better} would now beat it. "
+                    f"This ends the promotion of {worse}, as {better} would now beat it"
+                    f"{'' if backend.is_finite else ', if there is such a row'}. "
                     "What the new pairs do not imply stays dropped."
                 )
             elif itself is not None:
                 drop = drop | over
                 promoted.append((item, itself, over))
                 continue
-            left = self._not_implied(backend, prefs, over | (former & prefs), certain)
+            over = over | (former & prefs)
+            facts = {"pref": kept & prefs, "add": certain, "drop": over}
+            left = over - backend.derive(Derived.RETURNED, rules=self._rules, **facts)[0]
             dropped, drop = dropped | left, drop | left
         state = replace(now, dropped=dropped, held=held, promoted=tuple(promoted))
         result = self._step(prefs, drop, state, added)
@@ -253,8 +264,10 @@ class Explorer:
         now = self._history[-1]
         if request_of(now.result).backend.is_finite or not now.protect:
             return now
-        known = now.result.prefs.attributes + now.result.drop.attributes + now.protect.attributes
-        if set(new.attributes) <= set(known):
+        from logicpref.backends.formula.formula import kinds_of
+
+        known = [kinds_of(each) for each in (now.result.prefs, now.result.drop, now.protect)]
+        if not set(kinds_of(new)).difference(*known):
             return now
         return replace(now, protect=now.protect - self._never_meant("protect", new))
 
@@ -276,11 +289,6 @@ class Explorer:
         promoted = alone(backend, prefs, item)
         [over] = backend.derive(Derived.OVER, rules=self._rules, pref=prefs, promoted=promoted)
         return promoted, over
-
-    def _not_implied(self, backend: Backend[Any], prefs: Any, pairs: Any, added: Any) -> Any:
-        """Those of some preferences that the others and the added pairs do not bring back."""
-        facts = {"pref": prefs - pairs, "add": added, "drop": pairs}
-        return pairs - backend.derive(Derived.RETURNED, rules=self._rules, **facts)[0]
 
     def _unseen(self, now: Contraction[Any]) -> Generator[Contraction[Any], None, None]:
         earlier = (each.result for each in self._history)

@@ -6,9 +6,16 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, Generic, cast
 
-from logicpref.backends.order import is_order, require_order, shortest_path, show, vouch_for
+from logicpref.backends.order import (
+    descended,
+    is_order,
+    require_order,
+    shortest_path,
+    show,
+    vouch_for,
+)
 from logicpref.backends.protocol import V
-from logicpref.backends.select import ENGINES, Changed, gather
+from logicpref.backends.select import ENGINES, Changed, backend_of, gather
 from logicpref.datalog.loader import SHIPPED_RULES, RuleChoice, Rules
 from logicpref.datalog.schema import Derived
 from logicpref.deadline import current_deadline, time_limited
@@ -111,6 +118,8 @@ def revise(
             )
         added, removed = map(request.backend.compact, (kept - request.prefs, request.prefs - kept))
         kept = request.backend.with_items_of(kept, request.prefs)
+        if backend_of(add).is_finite:  # only a formula can change which value is worst
+            descended(request.backend, kept, request.prefs)
         return Revision(vouch_for(request.backend, kept), added, removed)
 
 

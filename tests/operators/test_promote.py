@@ -222,3 +222,32 @@ def test_many_reversed_pairs_of_rows_stay_short_and_agree_with_the_table():
         assert after == (before - cut | {(worse, better)}).closure()
     text = str(explorer.result.kept)
     assert len(text) < 30_000 and lp.materialise(rows, text) == after
+
+
+def test_an_addition_builds_on_what_is_kept():
+    explorer = lp.Explorer(lp.Relation.chain("abc"))
+    explorer.promote("c")
+    explorer.drop(pairs("ab"))
+    assert set(explorer.add(pairs("bc")).kept) == {("b", "c")}
+    explorer = lp.Explorer(lp.Relation.chain("abcd"))
+    explorer.add(pairs("ca"))
+    before = explorer.promote("d").kept
+    assert ("c", "a") in before
+    assert explorer.add(pairs("dc")).kept == (before | pairs("dc")).closure()
+
+
+def test_a_protected_row_has_its_own_value_in_the_column_of_an_expression(caplog):
+    near, far = {"hp": 120, "price": 1}, {"hp": 100, "price": 2}
+    explorer = lp.Explorer("pareto(around(hp, 120), low(price))")
+    explorer.protect([(near, far)])
+    assert explorer.add("high(hp)").kept(near, far)
+    assert "pairs to protect" not in caplog.text
+
+
+def test_added_rows_leave_the_worst_value_as_it_was():
+    colours = ["red", "green", "green", None]
+    rows = [{"colour": colour, "price": price} for price, colour in enumerate(colours)]
+    prefs, pair = "prior(ranked(colour, 'red', 'blue'), low(price))", [(rows[2], rows[1])]
+    for result in (lp.Explorer(prefs).add(pair), lp.revise(prefs, pair, resolve=True)):
+        ranked = lp.winnow(rows, result, missing="worst", levels="all", level_column="level")
+        assert [row["level"] for row in ranked] == [1, 3, 2, 4]

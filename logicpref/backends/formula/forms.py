@@ -202,6 +202,13 @@ def is_long(forms: Sequence[Form]) -> bool:
     return sum(form.rows for form in forms) > (MANY_ROWS if several else 8 * MANY_ROWS)
 
 
+def written_attributes(form: Form) -> list[str]:
+    """Those that a user typed, and so may have got wrong. Those of a row are no choice."""
+    if isinstance(form, Combined):
+        return [name for part in form.parts + form.excluded for name in written_attributes(part)]
+    return list(form.kinds) if isinstance(form, Written) else []
+
+
 def reconciled(forms: Sequence[Form]) -> list[Form]:
     """The forms, with a quoted date read as one wherever another of them orders its attribute."""
     ordered = {name for form in forms for name, kind in form.kinds.items() if kind not in UNORDERED}

@@ -15,6 +15,7 @@ from logicpref.backends.formula.forms import (
     is_long,
     read_form,
     reconciled,
+    written_attributes,
 )
 from logicpref.backends.formula.language.expressions import columns_of
 from logicpref.backends.formula.language.printer import show_row
@@ -286,10 +287,11 @@ class FormulaBackend(Backend[Formula]):
         return relation.simplified()
 
     def misspelling(self, prefs: Formula, pairs: Formula) -> str:
-        for name in pairs.attributes:
+        written = written_attributes(pairs._source)
+        for name in columns_of(written):
             if name not in prefs.attributes and (hint := suggestion(name, prefs.attributes)):
                 return f" The preferences do not mention {name!r}.{hint}"
-        for name in pairs._kinds:
+        for name in written:
             for other in prefs._kinds if name not in prefs._kinds else ():
                 if set(columns_of([name])) & set(columns_of([other])):
                     return (
