@@ -251,3 +251,16 @@ def test_added_rows_leave_the_worst_value_as_it_was():
     for result in (lp.Explorer(prefs).add(pair), lp.revise(prefs, pair, resolve=True)):
         ranked = lp.winnow(rows, result, missing="worst", levels="all", level_column="level")
         assert [row["level"] for row in ranked] == [1, 3, 2, 4]
+
+
+@pytest.mark.slow
+def test_a_formula_is_added_after_rows_with_few_values():
+    cells = [(0, 1, 1), (4, 0, 0), (0, 0, 1), (2, 1, 1), (0, 2, 1), (1, 3, 0)]
+    a, b, c, d, e, f = (dict(zip("abc", row, strict=True)) for row in cells)
+    explorer = lp.Explorer("low(a + b)")
+    explorer.protect([(a, b)])
+    explorer.add([(c, d)])
+    explorer.add([(e, b)])
+    explorer.drop([(e, f)])
+    kept = explorer.add("x.a = y.a and low(c)").kept
+    assert kept.is_order() and kept(a, b) and kept(a | {"c": 0}, a) and not kept(e, f)

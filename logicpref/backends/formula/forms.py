@@ -3,7 +3,9 @@
 Each has a text, a tree and a diagram, and works out those it was not given only on demand.
 """
 
+import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -26,6 +28,7 @@ from logicpref.backends.formula.language.syntax import (
     all_of,
     any_of,
     atoms,
+    constants_in,
     holds,
     negate,
     require_shallow,
@@ -62,6 +65,10 @@ class _Form:
     @cached_property
     def rows(self) -> int:
         return singled_out(self.tree, len(self.kinds))
+
+    @cached_property
+    def constants(self) -> frozenset[tuple[str, Value]]:
+        return frozenset(constants_in([self.tree]))
 
     @cached_property
     def diagram(self) -> Diagram:
@@ -107,6 +114,7 @@ class Computed(_Form):
 
     def __init__(self, diagram: Diagram, rows: int = 0) -> None:
         self.diagram, self.kinds = diagram, diagram.kinds
+        self.constants = frozenset((x.attribute, c) for x in diagram.axes for c in x.constants)
         # Its inputs' rows may be the same ones, but each new row leaves constants or nodes behind.
         sizes = (len(axis.constants) for axis in diagram.axes)
         self.rows = min(rows, max([len(diagram.nodes) // _NODES_PER_ROW, *sizes]))
@@ -151,6 +159,10 @@ class Combined(_Form):
         self.word, self.parts, self.excluded = word, parts, excluded
         self.kinds, self.depth = kinds, depth
         self.rows = sum(part.rows for part in parts + excluded)
+
+    @cached_property
+    def constants(self) -> frozenset[tuple[str, Value]]:
+        return frozenset().union(*(part.constants for part in self.parts + self.excluded))
 
     @cached_property
     def tree(self) -> Node:
@@ -199,7 +211,11 @@ def read_form(text: str, ordered: tuple[str, ...] = ()) -> Form:
 def is_long(forms: Sequence[Form]) -> bool:
     """Whether they name so many single rows that slices serve them better than a diagram."""
     several = any(len(form.kinds) > 1 for form in forms)
-    return sum(form.rows for form in forms) > (MANY_ROWS if several else 8 * MANY_ROWS)
+    if sum(form.rows for form in forms) <= (MANY_ROWS if several else 8 * MANY_ROWS):
+        return False
+    # However many rows they name, few constants make a small diagram.
+    counts = Counter(name for name, _ in frozenset().union(*(form.constants for form in forms)))
+    return math.prod(count + 1 for count in counts.values()) > 8 * MANY_ROWS
 
 
 def written_attributes(form: Form) -> list[str]:
