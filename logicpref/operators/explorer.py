@@ -140,7 +140,7 @@ class Explorer:
         if (parts := backend.as_contraction(prefs)) and is_order(backend, parts[0]):
             prefs, dropped = parts[0], dropped | parts[1]
         kept, are_pairs = now.result.kept, backend_of(pairs).is_finite
-        # Or else room would be made among the kept pairs, where the removed ones have left it.
+        # A conflict with a preference that has already gone must not cost a kept one.
         if (
             are_pairs
             and backend.derive(Derived.OPPOSED, pref=prefs, add=added, drop=added - added)[0]
