@@ -5,6 +5,7 @@ import io
 import json
 import pickle
 import re
+import sys
 import zipfile
 from fractions import Fraction
 from random import Random
@@ -232,6 +233,14 @@ def test_parquet_declares_orders(tmp_path):
     assert order_of(lp.read_table(path), "plain") is None
     pl.DataFrame({"size": pl.Series(cells, dtype=pl.Enum(SIZES))}).write_parquet(path)
     assert list(order_of(lp.read_table(path), "size")) == SIZES
+
+
+def test_texts_are_ranked_by_name_without_the_library_that_reads_their_order(tmp_path, monkeypatch):
+    frame = pd.DataFrame({"size": pd.Categorical(["large", "small"], SIZES, ordered=True)})
+    frame.to_parquet(tmp_path / "t.parquet")
+    table = lp.read_table(tmp_path / "t.parquet")
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    assert lp.winnow(table, "ranked(size, 'small', 'large')").texts("size") == ["small"]
 
 
 @pytest.mark.parametrize(("order", "use_dictionary"), [([3, 1], True), (["b", "a"], False)])

@@ -97,9 +97,8 @@ class Ranking:
         for name, column in columns.items():
             if column.keys.dtype in NARROW_FLOATS and query is self.query:
                 note_two_spellings(query.prefs, name, column.keys.dtype.type)
-            is_named = query.kinds[name] == "text" and query is self.query
-            if is_named and (labels := self.source.declared(name)):
-                note_unknown_labels(query.prefs, name, labels)
+            if query.kinds[name] == "text" and query is self.query:
+                self._note_unknown_labels(query.prefs, name)
             if column.order is not None:
                 formulas = (*query.earlier, query.prefs)
                 tests = [atom for formula in formulas for atom in atoms_on(formula, name)]
@@ -108,6 +107,14 @@ class Ranking:
                 column = column.filled(query.stand_in(name))
             columns[name] = column
         return columns
+
+    def _note_unknown_labels(self, formula: Formula, name: str) -> None:
+        try:
+            labels = self.source.declared(name)
+        except LogicPrefError:  # an order that cannot be read is no obstacle to matching texts
+            return
+        if labels:
+            note_unknown_labels(formula, name, labels)
 
     def _top(self, rows: Positions, levels: Positions, top: int) -> Positions:
         """The indices of the rows that have fewer than `top` before them in their group."""

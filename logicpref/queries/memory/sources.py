@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Protocol
@@ -232,9 +231,7 @@ class _FrameSource(TableSource):
         return cells if order is None else replace(cells, order=order)
 
     def declared(self, name: str) -> Sequence[Any] | None:
-        with suppress(LogicPrefError):  # chunks may differ, which matters only to an order
-            return declared_order(self._frame.get_column(self._label(name)))
-        return None
+        return declared_order(self._frame.get_column(self._label(name)))
 
     def _cells(self, series: Any) -> Cells:
         import narwhals as nw
