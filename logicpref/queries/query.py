@@ -11,7 +11,7 @@ import numpy as np
 
 from logicpref.backends.finite.relation import Relation, as_relation
 from logicpref.backends.formula.formula import Formula, diagram_of, kinds_of, tree_of
-from logicpref.backends.formula.language.syntax import Atom, Bound, Comparison, Number, atoms
+from logicpref.backends.formula.language.syntax import Atom, Bound, Comparison, Number, Value, atoms
 from logicpref.backends.formula.language.values import AttributeKind
 from logicpref.backends.select import backend_of, kept_of
 from logicpref.deadline import check_deadline
@@ -182,10 +182,14 @@ def atoms_on(formula: Formula, attribute: str) -> list[Atom]:
     return [Comparison(attribute, "<"), *cuts]
 
 
+def constants_on(formula: Formula, attribute: str) -> set[Value]:
+    """The constants that an attribute is tested against."""
+    return {atom.constant for atom in atoms_on(formula, attribute) if isinstance(atom, Bound)}
+
+
 def note_two_spellings(formula: Formula, attribute: str, type: type[np.floating]) -> None:
     """Warn if a formula tells a widened cell from a constant that a narrow column puts with it."""
-    bounds = (atom for atom in atoms_on(formula, attribute) if isinstance(atom, Bound))
-    constants = sorted({atom.constant for atom in bounds if not isinstance(atom.constant, str)})
+    constants = sorted(x for x in constants_on(formula, attribute) if not isinstance(x, str))
     placed = [(constant, float_neighbours(constant, type)) for constant in constants]
     for (less, around_less), (more, around_more) in pairwise(placed):
         cell, above = around_less if around_less[0] == around_less[1] else around_more
@@ -199,7 +203,7 @@ def note_two_spellings(formula: Formula, attribute: str, type: type[np.floating]
 
 def note_unknown_labels(formula: Formula, attribute: str, labels: Sequence[object]) -> None:
     """Warn of a text that is none of the labels that a column declares."""
-    named = {atom.constant for atom in atoms_on(formula, attribute) if isinstance(atom, Bound)}
+    named = constants_on(formula, attribute)
     # The empty text only marks an attribute as text.
     if all(isinstance(each, str) for each in labels) and (unknown := named - {"", *labels}):
         warn(

@@ -114,10 +114,13 @@ class Computed(_Form):
 
     def __init__(self, diagram: Diagram, rows: int = 0) -> None:
         self.diagram, self.kinds = diagram, diagram.kinds
-        self.constants = frozenset((x.attribute, c) for x in diagram.axes for c in x.constants)
         # Its inputs' rows may be the same ones, but each new row leaves constants or nodes behind.
         sizes = (len(axis.constants) for axis in diagram.axes)
         self.rows = min(rows, max([len(diagram.nodes) // _NODES_PER_ROW, *sizes]))
+
+    @cached_property
+    def constants(self) -> frozenset[tuple[str, Value]]:
+        return frozenset((x.attribute, c) for x in self.diagram.axes for c in x.constants)
 
     @cached_property
     def tree(self) -> Node:

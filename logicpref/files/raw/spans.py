@@ -1,6 +1,6 @@
 """Cells as spans of UTF-8 bytes, which NumPy compares and converts without a `str` for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,8 +66,7 @@ class Spans:
         size = 8 * count
         words: NDArray[np.uint64] = self._stretches(size).view("<u8")
         masks = _FIRST_BYTES[: size + 1, :size].view("<u8")
-        for at in range(0, len(words), _CACHED_CELLS):
-            part = slice(at, at + _CACHED_CELLS)
+        for part in _pieces(len(words)):
             words[part] &= masks.take(self.sizes[part], 0, mode="clip")
         return words
 
@@ -103,11 +102,11 @@ class Spans:
         texts = self[firsts].tolist()
         # A cell that only shares its hash, or is too long to tell, is looked up by its text.
         differs = (self.sizes > len(PADDING)) | (self.sizes != self.sizes[firsts].take(positions))
-        distinct = words.take(firsts, 0)
-        for at in range(0, 0 if counted else len(words), _CACHED_CELLS):
-            part = slice(at, at + _CACHED_CELLS)
-            unlike = np.flatnonzero(words[part] != distinct.take(positions[part], 0))
-            differs[at + unlike // words.shape[1]] = True
+        if not counted:
+            distinct = words.take(firsts, 0)
+            for part in _pieces(len(words)):
+                unlike = np.flatnonzero(words[part] != distinct.take(positions[part], 0))
+                differs[part][unlike // words.shape[1]] = True
         if not differs.any():
             return texts, positions
         known = {texts[at]: at for at in set(positions[differs].tolist())}
@@ -116,6 +115,10 @@ class Spans:
         known.update(zip(new, range(len(texts), len(texts) + len(new)), strict=True))
         positions[differs] = list(map(known.__getitem__, others))
         return texts + new, positions
+
+
+def _pieces(count: int) -> Iterator[slice]:
+    return (slice(at, at + _CACHED_CELLS) for at in range(0, count, _CACHED_CELLS))
 
 
 def _counted(codes: NDArray[np.uint8]) -> _Numbering | None:
@@ -138,12 +141,12 @@ def _counted(codes: NDArray[np.uint8]) -> _Numbering | None:
 
 def _hashed(words: NDArray[np.uint64]) -> _Numbering:
     keys = np.zeros(len(words), np.uint64)
-    for at in range(0, len(words), _CACHED_CELLS):
-        part = keys[at : at + _CACHED_CELLS]
-        for word in words[at : at + _CACHED_CELLS].T:
-            part ^= word
-            part ^= part >> 29
-            part *= _MIXER
+    for part in _pieces(len(words)):
+        some = keys[part]
+        for word in words[part].T:
+            some ^= word
+            some ^= some >> 29
+            some *= _MIXER
     # Hashes with the position in their low bits: a plain sort is far quicker than argsort.
     bits = len(words).bit_length()
     keys >>= bits

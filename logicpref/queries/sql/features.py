@@ -15,7 +15,7 @@ import numpy as np
 
 from logicpref.backends.formula.formula import Formula, kinds_of
 from logicpref.backends.formula.language.expressions import Expression, columns_of
-from logicpref.backends.formula.language.syntax import Bound, Value
+from logicpref.backends.formula.language.syntax import Value
 from logicpref.backends.formula.language.times import MOMENTS, moment_of
 from logicpref.backends.formula.language.values import (
     KIND_NAMES,
@@ -31,7 +31,7 @@ from logicpref.errors import LogicPrefError, warn
 from logicpref.queries.memory.attributes import keys_of
 from logicpref.queries.memory.cells import Cells, Positions
 from logicpref.queries.memory.sources import TableSource
-from logicpref.queries.query import ColumnKind, atoms_on, note_unknown_labels
+from logicpref.queries.query import ColumnKind, constants_on, note_unknown_labels
 from logicpref.queries.sql.times import INFINITY, PER_SECOND, in_nanoseconds, nanoseconds, time_type
 
 _NUMBERS = ("boolean", "integer", "decimal", "single", "double")
@@ -93,13 +93,12 @@ class Features:
         column = self._given.column(name)
         if column.is_enum:
             note_unknown_labels(self._formula, name, self._given.labels(name))
-        for atom in atoms_on(self._formula, name) if column.is_padded else ():
-            if isinstance(atom, Bound) and str(atom.constant).endswith(" "):
-                warn(
-                    f"No row has {atom.constant!r} in column {name!r}: its text counts without "
-                    "the blanks that fill it up. Strip them, or fetch rows from db.table(...)."
-                )
-                return
+        texts = map(str, constants_on(self._formula, name)) if column.is_padded else ()
+        if padded := [text for text in texts if text.endswith(" ")]:
+            warn(
+                f"No row has {min(padded)!r} in column {name!r}: its text counts without the "
+                "blanks that fill it up. Strip them, or fetch rows from db.table(...)."
+            )
 
     def _first(self, name: str, wanted: str) -> str | None:
         """The text of some cell that meets a condition."""
@@ -175,8 +174,7 @@ def _advice(column: Column, needed: AttributeKind, found: AttributeKind | None) 
 
 def quoted_kind(formula: Formula, name: str) -> AttributeKind:
     """The kind of time that all the constants of a text attribute spell. Else it is just text."""
-    bounds = (atom for atom in atoms_on(formula, name) if isinstance(atom, Bound))
-    moments = map(moment_of, {atom.constant for atom in bounds})
+    moments = map(moment_of, constants_on(formula, name))
     kinds: set[AttributeKind] = {"text" if moment is None else moment.kind for moment in moments}
     return kinds.pop() if len(kinds) == 1 else "text"
 
